@@ -1,0 +1,126 @@
+"""The options, input and output that the commands share."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Protocol
+
+import typer
+
+from exactctm.display import escape
+from exactctm.errors import InputError
+from exactctm.files import require_writable
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import quoted
+from exactctm.progress import Progress
+
+ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model file or a cell table.")]
+Inflow = Annotated[
+    str | None, typer.Option("--inflow", metavar="R1,R2,...", help="One inflow for each cell.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or an entry such as inflow_2."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, with exact numbers.")]
+ExactValues = Annotated[bool, typer.Option("--exact", help="Print exact values in place of short decimals.")]
+TimeLimit = Annotated[
+    float, typer.Option("--time-limit", metavar="S", help="Seconds allowed for the search.")
+]
+Tolerance = Annotated[
+    str, typer.Option("--tolerance", metavar="T", help="The wanted (upper - lower) / upper.")
+]
+Method = Annotated[
+    str, typer.Option("--method", metavar="auto|paper", help="'paper' uses the paper's two theorems only.")
+]
+CertificatePath = Annotated[Path | None, typer.Option("--certificate", help="Write the certificate here.")]
+PlotPath = Annotated[Path | None, typer.Option("--plot", help="Draw to this .png, .svg or .pdf file.")]
+
+_QUIET_SECONDS = 2.0
+
+
+class Result(Protocol):
+    def to_json(self) -> dict[str, Any]: ...
+    def text(self, *, exact: bool = False) -> str: ...
+
+
+def assignments(option: str, entries: Sequence[str] | None) -> dict[str, str]:
+    """NAME=VALUE entries as a dictionary."""
+    values: dict[str, str] = {}
+    for entry in entries or ():
+        name, _, value = (part.strip() for part in entry.rpartition("="))
+        if not name or not value:
+            raise InputError(f"{option} {quoted(entry)}: expected NAME=VALUE")
+        if name in values:
+            raise InputError(f"{option}: {name} is set twice")
+        values[name] = value
+    return values
+
+
+def read_model(path: str, inflow: str | None, settings: Sequence[str] | None) -> Model:
+    """Load a model with `--inflow` and `--set` applied, and print its notes on standard error."""
+    from exactctm.model.readers import load
+
+    model = load(
+        path, values=assignments("--set", settings), inflow=None if inflow is None else inflow.split(",")
+    )
+    for note in model.notes:
+        print(f"note: {escape.terminal(note)}", file=sys.stderr)
+    return model
+
+
+def prepare_outputs(*outputs: Path | None, inputs: Sequence[str] = ()) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace another named file."""
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in filter(None, outputs):
+        require_writable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path}: this command already reads or writes that file; choose another name")
+        taken.add(os.path.realpath(path))
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value), flush=True)
+
+
+def emit(result: Result, as_json: bool, exact: bool = False) -> None:
+    if as_json:
+        print_json(result.to_json())
+        return
+    headline, newline, rest = result.text(exact=exact).partition("\n")
+    if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
+        headline = typer.style(headline, bold=True)
+    typer.echo(headline, nl=False)
+    print(newline + rest, flush=True)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """Progress on standard error: a spinner on a terminal, otherwise a line every few seconds."""
+    spinner = None
+    last = time.monotonic()
+
+    def say(message: str) -> None:
+        nonlocal spinner, last
+        message = escape.terminal(message)
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.text import Text
+
+            if spinner is None:
+                spinner = Console(stderr=True).status("", spinner="line")
+                spinner.start()
+            spinner.update(Text(message))
+        elif time.monotonic() - last >= _QUIET_SECONDS:
+            last = time.monotonic()
+            print(message, file=sys.stderr, flush=True)
+
+    try:
+        yield say
+    finally:
+        if spinner is not None:
+            spinner.stop()

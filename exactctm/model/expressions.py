@@ -1,0 +1,161 @@
+"""Arithmetic over named values, parsed into trees. No text is ever run as code."""
+
+import re
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import TypeAlias
+
+from exactctm.errors import InputError
+from exactctm.model.algebra import Algebra, N
+from exactctm.model.limits import MAX_DIGITS, MAX_EXPONENT, MAX_EXPRESSION_LENGTH, MAX_NESTING
+from exactctm.model.numbers import bits, exact_text, quoted, rational
+
+# A number, a name, or (operator, left, right) with one of + - * / ** min max.
+Expression: TypeAlias = "Fraction | str | tuple[str, Expression, Expression]"
+
+_TOKEN = re.compile(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[^\W\d]\w*|\*\*|\S)")
+_MAX_BITS = MAX_DIGITS * 10 // 3
+
+
+def parse(text: str) -> Expression:
+    """The tree of `text`.
+
+    >>> parse("6000 - drop")
+    ('-', Fraction(6000, 1), 'drop')
+    >>> parse("open('x')")
+    Traceback (most recent call last):
+    exactctm.errors.InputError: "open('x')" is not arithmetic: unexpected '('
+    """
+    if len(text) > MAX_EXPRESSION_LENGTH:
+        raise InputError(f"{quoted(text)} is longer than {MAX_EXPRESSION_LENGTH} characters")
+    parser = _Parser(text)
+    tree = parser.sum(0)
+    parser.expect("")
+    return tree
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = ["", *reversed(_TOKEN.findall(text.strip()))]
+
+    def take(self, *wanted: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in wanted else ""
+
+    def unexpected(self) -> InputError:
+        found = quoted(self.tokens[-1]) if self.tokens[-1] else "end"
+        return InputError(f"{quoted(self.text)} is not arithmetic: unexpected {found}")
+
+    def expect(self, token: str) -> None:
+        if self.tokens[-1] != token:
+            raise self.unexpected()
+        self.tokens.pop()
+
+    def sum(self, depth: int) -> Expression:
+        tree = self.product(depth)
+        while operator := self.take("+", "-"):
+            depth += 1
+            tree = (operator, tree, self.product(depth))
+        return tree
+
+    def product(self, depth: int) -> Expression:
+        tree = self.power(depth)
+        while operator := self.take("*", "/"):
+            depth += 1
+            tree = (operator, tree, self.power(depth))
+        return tree
+
+    def power(self, depth: int) -> Expression:
+        if depth > MAX_NESTING:
+            raise InputError(f"{quoted(self.text)} nests more than {MAX_NESTING} operations")
+        if sign := self.take("+", "-"):
+            tree = self.power(depth + 1)
+            if sign == "+":
+                return tree
+            return -tree if isinstance(tree, Fraction) else ("-", Fraction(0), tree)
+        tree = self.atom(depth)
+        return ("**", tree, self.power(depth + 1)) if self.take("**", "^") else tree
+
+    def atom(self, depth: int) -> Expression:
+        if self.take("("):
+            tree = self.sum(depth + 1)
+            self.expect(")")
+            return tree
+        token = self.tokens[-1]
+        if not (token[:1].isalnum() or token[:1] == "_" or token[1:2].isdigit()):
+            raise self.unexpected()
+        self.tokens.pop()
+        if token in ("min", "max") and self.take("("):
+            left = self.sum(depth + 1)
+            self.expect(",")
+            right = self.sum(depth + 1)
+            self.expect(")")
+            return (token, left, right)
+        return rational(token) if token[0] in ".0123456789" else token
+
+
+def names_in(tree: Expression) -> Iterator[str]:
+    if isinstance(tree, str):
+        yield tree
+    elif isinstance(tree, tuple):
+        yield from names_in(tree[1])
+        yield from names_in(tree[2])
+
+
+def unparse(tree: Expression) -> str:
+    """Text that parses to the same value."""
+    if isinstance(tree, str):
+        return tree
+    if isinstance(tree, Fraction):
+        return exact_text(tree)
+    operator, left, right = tree
+    if operator in ("min", "max"):
+        return f"{operator}({unparse(left)}, {unparse(right)})"
+    sides = [unparse(side) for side in (left, right)]
+    return f" {operator} ".join(side if re.fullmatch(r"\w+", side) else f"({side})" for side in sides)
+
+
+def evaluate(tree: Expression, lookup: Callable[[str], N], algebra: Algebra[N]) -> N:
+    """The value of a tree. An exponent is a whole number that is written out, without names."""
+    if isinstance(tree, Fraction):
+        return algebra.number(tree)
+    if isinstance(tree, str):
+        return lookup(tree)
+    operator, left = tree[0], evaluate(tree[1], lookup, algebra)
+    if operator == "**":
+        return _power(left, tree[2], algebra)
+    right = evaluate(tree[2], lookup, algebra)
+    match operator:
+        case "+":
+            return _bounded(left + right)
+        case "-":
+            return _bounded(left - right)
+        case "*":
+            return _bounded(left * right)
+        case "/":
+            return _bounded(_divide(left, right))
+        case "min":
+            return algebra.min(left, right)
+    return algebra.max(left, right)
+
+
+def _divide(left: N, right: N) -> N:
+    try:
+        return left / right
+    except ZeroDivisionError:
+        raise InputError("division by zero") from None
+
+
+def _power(base: N, exponent: Expression, algebra: Algebra[N]) -> N:
+    if not isinstance(exponent, Fraction) or exponent.denominator != 1 or abs(exponent) > MAX_EXPONENT:
+        raise InputError(f"an exponent must be a plain whole number of size at most {MAX_EXPONENT}")
+    result = algebra.number(1)
+    for digit in f"{abs(exponent.numerator):b}":
+        result = _bounded(result * result * base if digit == "1" else result * result)
+    return result if exponent >= 0 else _divide(algebra.number(1), result)
+
+
+def _bounded(value: N) -> N:
+    if isinstance(value, Fraction) and bits(value) > _MAX_BITS:
+        raise InputError(f"the result has more than {MAX_DIGITS} digits")
+    return value

@@ -8,12 +8,13 @@ from typing import TypeAlias
 from exactctm.errors import InputError
 from exactctm.model.algebra import Algebra, N
 from exactctm.model.limits import MAX_DIGITS, MAX_EXPONENT, MAX_EXPRESSION_LENGTH, MAX_NESTING
-from exactctm.model.numbers import bits, exact_text, quoted, rational
+from exactctm.model.numbers import bits, quoted, rational, written
 
 # A number, a name, or (operator, left, right) with one of + - * / ** min max.
 Expression: TypeAlias = "Fraction | str | tuple[str, Expression, Expression]"
 
 _TOKEN = re.compile(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[^\W\d]\w*|\*\*|\S)")
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 3, "min": 4, "max": 4}
 _MAX_BITS = MAX_DIGITS * 10 // 3
 
 
@@ -31,7 +32,12 @@ def parse(text: str) -> Expression:
     parser = _Parser(text)
     tree = parser.sum(0)
     parser.expect("")
-    return tree
+    level = [tree]
+    for _ in range(MAX_NESTING + 1):  # brackets on the left deepen the tree without deepening the parser
+        level = [side for node in level if isinstance(node, tuple) for side in node[1:]]
+        if not level:
+            return tree
+    raise InputError(f"{quoted(text)} nests more than {MAX_NESTING} operations")
 
 
 class _Parser:
@@ -103,16 +109,26 @@ def names_in(tree: Expression) -> Iterator[str]:
 
 
 def unparse(tree: Expression) -> str:
-    """Text that parses to the same value."""
+    """Text that parses to the same value.
+
+    >>> unparse(parse("((a - b) - (c - 0.50)) * d^2"))
+    '(a - b - (c - 0.5)) * d ** 2'
+    """
     if isinstance(tree, str):
         return tree
     if isinstance(tree, Fraction):
-        return exact_text(tree)
+        return written(tree)
     operator, left, right = tree
     if operator in ("min", "max"):
         return f"{operator}({unparse(left)}, {unparse(right)})"
-    sides = [unparse(side) for side in (left, right)]
-    return f" {operator} ".join(side if re.fullmatch(r"\w+", side) else f"({side})" for side in sides)
+    binding = _BINDING[operator]
+    return f"{_operand(left, binding + (operator == '**'))} {operator} {_operand(right, binding + 1)}"
+
+
+def _operand(tree: Expression, needed: int) -> str:
+    text = unparse(tree)
+    bare = _BINDING[tree[0]] >= needed if isinstance(tree, tuple) else not ("/" in text or text[0] == "-")
+    return text if bare or isinstance(tree, str) else f"({text})"
 
 
 def evaluate(tree: Expression, lookup: Callable[[str], N], algebra: Algebra[N]) -> N:

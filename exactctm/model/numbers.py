@@ -73,6 +73,24 @@ def exact_text(value: Fraction) -> str:
     return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
 
 
+def written(value: Fraction) -> str:
+    """The exact value as a person would type it: a decimal where one ends, else a fraction.
+
+    >>> written(Fraction(4039, 10000)), written(Fraction(1, 3))
+    ('0.4039', '1/3')
+    """
+    scale = 10**30
+    if value.denominator == 1 or scale % value.denominator:
+        return exact_text(value)
+    whole, part = divmod(abs(value.numerator) * (scale // value.denominator), scale)
+    return f"{'-' if value < 0 else ''}{Decimal(whole)}.{part:030}".rstrip("0")
+
+
+def stated(value: Fraction) -> str:
+    """A refused value in its error message: exact, unless that is long."""
+    return written(value) if bits(value) <= 100 else "about " + decimal_text(value, 12)
+
+
 def to_json(value: Any) -> Any:
     """Nested lists and dictionaries, with each rational as its exact text."""
     if isinstance(value, Fraction):

@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from exactctm.display.report import Report, Table, count
-from exactctm.model.numbers import shown
+from exactctm.model.numbers import decimal_text, written
 from exactctm.model.road import CELL_FIELDS, Road
 
 DISTANCE_UNITS = {"us": "mi", "metric": "km"}
+
+
+def greatest_capacities(road: Road[Fraction]) -> list[Fraction]:
+    """Each cell's F^max. Most modes share a cell's value, so each object is compared only once."""
+    return [max(dict(zip(map(id, column), column)).values()) for column in zip(*road.capacity)]
 
 
 def summary(
@@ -18,17 +23,24 @@ def summary(
     mode_names: Sequence[str],
     exact: bool,
 ) -> Report:
-    greatest = [road.greatest_capacity(k) for k in range(road.cells)]
+    def shown(value: Fraction) -> str:
+        return written(value) if exact else decimal_text(value)
+
+    greatest = greatest_capacities(road)
     columns = [*(getattr(road, field) for field in CELL_FIELDS), greatest]
     cells = [
-        [f"{k + 1} {cell_names[k]}".strip(), *(shown(column[k], exact) for column in columns)]
+        [f"{k + 1} {cell_names[k]}".strip(), *(shown(column[k]) for column in columns)]
         for k in range(road.cells)
     ]
     modes = [
         [
             mode,
-            ", ".join(f"cell {k + 1}: {shown(f, exact)}" for k, f in enumerate(row) if f != greatest[k]),
-            ", ".join(f"{to}: {shown(rate, exact)}" for to, rate in zip(mode_names, rates) if rate),
+            ", ".join(
+                f"cell {k + 1}: {shown(f)}"
+                for k, f in enumerate(row)
+                if f is not greatest[k] and f != greatest[k]
+            ),
+            ", ".join(f"{to}: {shown(rate)}" for to, rate in zip(mode_names, rates) if rate),
         ]
         for mode, row, rates in zip(mode_names, road.capacity, road.rates)
     ]

@@ -5,20 +5,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from exactctm.errors import InputError
-from exactctm.model.algebra import Algebra, N
+from exactctm.model.algebra import EXACT, Algebra, N
 from exactctm.model.expressions import Expression, evaluate, names_in, unparse
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import quoted, stated
 from exactctm.model.road import CELL_FIELDS, Road
-
-
-def capacity_name(k: int, mode: str) -> str:
-    return f"capacity_{k + 1}[{mode}]"
-
-
-def rate_name(source: str, target: str) -> str:
-    return f"rate[{source},{target}]"
+from exactctm.model.shorthands import CELL_KEYS, DOMAINS, INCIDENT_STEMS, Domain, Incident
+from exactctm.model.shorthands import capacity_name as capacity_name
+from exactctm.model.shorthands import rate_name as rate_name
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -36,6 +32,7 @@ class Template:
     `definitions` holds the parameters; every cell field, as `inflow_2` or `capacity_2`; each
     `capacity_2[mode]` that is not the cell's own; each `rate[source,target]` that is not zero; and
     each incident's values, such as `remaining[crash]`. `places` says where in its file a name is defined.
+    `incidents` and `overlap` record the shorthand that the modes came from, if they did.
     """
 
     cells: int
@@ -43,24 +40,46 @@ class Template:
     definitions: Mapping[str, Expression]
     parameters: tuple[str, ...] = ()
     places: Mapping[str, str] = field(default_factory=dict)
+    incidents: tuple[Incident, ...] = ()
+    overlap: str = "none"
 
     def definition(self, name: str) -> Expression:
         """The definition of any name, the implied capacities and zero rates included."""
         if name in self.definitions:
             return self.definitions[name]
         if match := re.fullmatch(r"(capacity_[1-9][0-9]*)\[(.*)\]", name, re.DOTALL):
-            if match[1] in self.definitions and match[2] in self._mode_set:
+            if match[1] in self.definitions and match[2] in self._mode_index:
                 return match[1]
-        elif name.startswith("rate[") and name.endswith("]"):
-            for source in self.mode_names:
-                target = name.removeprefix(f"rate[{source},")[:-1]
-                if name == rate_name(source, target) and target != source and target in self._mode_set:
-                    return Fraction(0)
+        elif (pair := self.transition(name)) and pair[0] != pair[1]:
+            return Fraction(0)
         raise InputError(f"{quoted(name)} is not a name in this model{suggestion(name, self.definitions)}")
 
+    def transition(self, name: str) -> tuple[int, int] | None:
+        """The positions of the two modes, if `name` is a `rate[source,target]`."""
+        if name.startswith("rate[") and name.endswith("]"):
+            for comma in re.finditer(",", name):
+                source, target = name[len("rate[") : comma.start()], name[comma.end() : -1]
+                if source in self._mode_index and target in self._mode_index:
+                    return self._mode_index[source], self._mode_index[target]
+        return None
+
+    def mode_capacity(self, name: str) -> tuple[int, int] | None:
+        """The positions of the mode and the cell, if the defined `name` is a `capacity_2[mode]`."""
+        if not (name.startswith("capacity_") and name.endswith("]")):
+            return None
+        cell, _, mode = name[len("capacity_") : -1].partition("[")
+        return self._mode_index[mode], int(cell) - 1
+
     @cached_property
-    def _mode_set(self) -> frozenset[str]:
-        return frozenset(self.mode_names)
+    def _mode_index(self) -> dict[str, int]:
+        return {mode: i for i, mode in enumerate(self.mode_names)}
+
+    @cached_property
+    def _domains(self) -> dict[str, Domain]:
+        """Ranges of the values from which others are derived, so that an error names its first cause."""
+        keys = [key for key in CELL_KEYS if key in DOMAINS]
+        cells = {f"{key}_{k + 1}": DOMAINS[key] for key in keys for k in range(self.cells)}
+        return cells | {one.entry(key): DOMAINS[key] for one in self.incidents for key in INCIDENT_STEMS}
 
     def place(self, name: str) -> str:
         return self.places.get(name, name)
@@ -83,17 +102,30 @@ class Template:
                     values[name] = evaluate(tree, values.__getitem__, algebra)
                 except InputError as error:
                     raise InputError(f"{self.place(name)}: {quoted(unparse(tree))}: {error}") from None
+                if algebra is EXACT and not given:
+                    self._require_in_domain(name, values[name])
         return values
+
+    def _require_in_domain(self, name: str, value: Any) -> None:
+        if (domain := self._domains.get(name)) and not domain[0](value):
+            cause = domain[1].replace("is not positive", "is negative") if value < 0 else domain[1]
+            raise InputError(f"{self.place(name)}: {stated(value)} {cause}")
 
     def road(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> Road[N]:
         values = self.values(algebra, given)
         zero, cells, modes = algebra.number(0), range(self.cells), self.mode_names
         own = [values[f"capacity_{k + 1}"] for k in cells]
+        capacity, rates = [own.copy() for _ in modes], [[zero] * len(modes) for _ in modes]
+        for name, value in values.items():
+            if at := self.mode_capacity(name):
+                capacity[at[0]][at[1]] = value
+            elif at := self.transition(name):
+                rates[at[0]][at[1]] = value
         return Road(
             algebra,
             **{name: tuple(values[f"{name}_{k + 1}"] for k in cells) for name in CELL_FIELDS},
-            capacity=tuple(tuple(values.get(capacity_name(k, i), own[k]) for k in cells) for i in modes),
-            rates=tuple(tuple(values.get(rate_name(i, j), zero) for j in modes) for i in modes),
+            capacity=tuple(map(tuple, capacity)),
+            rates=tuple(map(tuple, rates)),
         )
 
     @cached_property

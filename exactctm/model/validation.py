@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.model.limits import MAX_CELLS, MAX_MODES
-from exactctm.model.numbers import decimal_text, quoted
+from exactctm.model.numbers import quoted, stated
 from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.model.template import capacity_name, rate_name
 
@@ -24,12 +24,23 @@ def require_distinct(kind: str, names: Sequence[str]) -> None:
             raise InputError(f"duplicate name: {times} {kind}s are named {quoted(name)}")
 
 
+def require_separable(mode_names: Sequence[str], place: str) -> None:
+    """Refuse commas in modes' names where they would give two rates one `rate[source,target]`."""
+    if any("," in name for name in mode_names):
+        [(name, times)] = Counter(rate_name(i, j) for i in mode_names for j in mode_names).most_common(1)
+        if times > 1:
+            raise InputError(
+                f"{place}: {quoted(name)} would name two rates; take the commas out of the names"
+            )
+
+
 def validate(road: Road[Fraction], mode_names: Sequence[str], place: Callable[[str], str]) -> None:
     """Refuse values outside the model's domain. `place` turns an entry's name into its place in a file."""
 
     def refuse(name: str, value: Fraction, cause: str) -> InputError:
-        return InputError(f"{place(name)}: {decimal_text(value, 12)} {cause}")
+        return InputError(f"{place(name)}: {stated(value)} {cause}")
 
+    require_separable(mode_names, place("rates"))
     for field in CELL_FIELDS:
         for k, value in enumerate(getattr(road, field)):
             if field == "mainline_ratio" and not 0 < value <= 1:

@@ -1,0 +1,92 @@
+"""The schema of a model file, which TOML and JSON share."""
+
+import os
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from exactctm.errors import InputError
+from exactctm.model.numbers import quoted
+from exactctm.model.readers.cells import add_cells
+from exactctm.model.readers.entries import TOP_KEYS, Draft, Entry, Record
+from exactctm.model.readers.modes import INCIDENT_KEYS, MODE_KEYS, add_incidents, add_modes
+from exactctm.model.shorthands import CELL_KEYS, OWN_FIELDS, RATIOS
+from exactctm.model.summary import DISTANCE_UNITS
+
+_RESERVED = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+|{'|'.join(OWN_FIELDS)}")
+
+
+def read_document(draft: Draft, data: Any) -> None:
+    top = Entry(data, draft.path).record(TOP_KEYS, joint=": ")
+    entries = top.entries
+    draft.name = top.name()
+    if "units" in entries:
+        draft.units = entries["units"].choice(list(DISTANCE_UNITS))
+    if "overlap" in entries:
+        draft.overlap = entries["overlap"].choice(["none", "independent"])
+    if "parameters" in entries:
+        _add_parameters(draft, entries["parameters"].record())
+    defaults = entries["defaults"].record(CELL_KEYS) if "defaults" in entries else Record({}, draft.path)
+    if not (key := top.one_of("cell", "cells")):
+        raise InputError(f'{draft.path}: the model has no cells; add [[cell]] or cells = "table.csv"')
+    add_cells(draft, _records(draft, entries[key], "cell", ("name", *CELL_KEYS), defaults), defaults)
+    key = top.one_of("mode", "incident", "incidents")
+    if key != "mode" and "rates" in entries:
+        raise entries["rates"].error("a rate matrix needs a [[mode]] for each of its rows")
+    if key == "mode":
+        if "overlap" in entries:
+            raise entries["overlap"].error("it applies to [[incident]], not to [[mode]]")
+        add_modes(draft, _listed(draft, entries[key], "mode", MODE_KEYS), entries.get("rates"))
+    elif key:
+        add_incidents(draft, _records(draft, entries[key], "incident", INCIDENT_KEYS, defaults))
+    if "set" in entries:
+        redefine(draft, entries["set"].record().entries)
+
+
+def redefine(draft: Draft, changes: dict[str, Entry]) -> None:
+    """Replace definitions by name."""
+    template = draft.template()
+    for name, entry in changes.items():
+        try:
+            template.definition(name)
+        except InputError as error:
+            raise InputError(f"{draft.path}: {error}") from None
+        ratio = name in draft.parameters or name.startswith(RATIOS)
+        draft.define(name, entry.expression(ratio), entry.place)
+
+
+def _add_parameters(draft: Draft, record: Record) -> None:
+    for name, entry in record.entries.items():
+        if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("nan", "inf", "infinity"):
+            cause = "cannot name a parameter; use letters, digits and _, with a letter first"
+            raise InputError(f"{record.place}: {quoted(name)} {cause}")
+        if _RESERVED.fullmatch(name):
+            raise InputError(
+                f"{record.place}: {quoted(name)} is named like a cell field; choose another name"
+            )
+        draft.define(name, entry.expression(ratio=True), entry.place)
+    draft.parameters = tuple(record.entries)
+
+
+def _listed(draft: Draft, entry: Entry, kind: str, keys: Sequence[str]) -> list[Record]:
+    if isinstance(entry.value, dict):
+        raise entry.error(f"expected a list; in TOML write [[{kind}]], with double brackets")
+    return [member.record(keys) for member in entry.items(f"{draft.path}: {kind}")]
+
+
+def _records(draft: Draft, entry: Entry, kind: str, keys: Sequence[str], defaults: Record) -> list[Record]:
+    """Cells or incidents, listed in the file or held by the table that it names."""
+    sheet = None
+    if isinstance(entry.value, dict) and "file" in entry.value:
+        source = entry.record(("file", "sheet")).entries
+        entry, sheet = source["file"], source["sheet"].text() if "sheet" in source else None
+    elif not isinstance(entry.value, str):
+        return _listed(draft, entry, kind, keys)
+    from exactctm.model.readers.tables import read_table
+
+    if not entry.text().strip():
+        raise entry.error("the table's file name is empty")
+    path = os.path.join(os.path.dirname(draft.path), entry.text().replace("\\", "/"))
+    if not os.path.isfile(path):
+        raise entry.error(f"the table {path} {'is not a file' if os.path.exists(path) else 'does not exist'}")
+    return read_table(draft, path, sheet, kind, defaults.entries)

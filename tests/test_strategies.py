@@ -1,0 +1,104 @@
+from fractions import Fraction
+from itertools import pairwise
+
+import pytest
+from hypothesis import find, given, settings
+from hypothesis import strategies as st
+
+from exactctm import InputError, Model, strategies
+from exactctm.theory.box import lower_densities, upper_densities
+
+SEARCH = settings(max_examples=1000, derandomize=True, database=None, phases=["generate"])
+SHRINK = settings(max_examples=1000, derandomize=True, database=None)
+ROAD = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}
+
+
+def overflows(model):
+    return None in upper_densities(model._road)[1:]
+
+
+def ramp_ties_with_capacity(model):
+    return model.cells > 1 and model.inflow[-1] == min(row[-1] for row in model.capacity) > 0
+
+
+@pytest.mark.parametrize(
+    "feature",
+    [
+        lambda model: model.cells == 1 and model.modes > 1,
+        lambda model: model.modes == 1 and model.cells > 1,
+        lambda model: any(0 in row for row in model.capacity),
+        lambda model: model.capacity[0][0] > model._road.apex(0),
+        lambda model: model.inflow[0] == model.capacity[-1][0] > 0,
+        lambda model: model.modes == 3 and not model.rates[0][1],
+        ramp_ties_with_capacity,
+        overflows,
+    ],
+)
+def test_models_reach_the_corner_cases(feature):
+    assert feature(find(strategies.models(), feature, settings=SEARCH))
+
+
+def test_models_shrink_to_the_papers_numbers():
+    found = find(strategies.models(), lambda model: model.cells > 1 and model.modes > 1, settings=SHRINK)
+    assert found == Model(**ROAD, capacity=[[6000, 6000]] * 2, rates=[[0, 1], [1, 0]])
+
+
+@given(st.data(), st.booleans())
+def test_options_are_obeyed(data, overflow):
+    sizes = {"min_cells": 3, "max_cells": 5, "min_modes": 2, "max_modes": 4}
+    model = data.draw(strategies.models(**sizes, overflow=overflow, above_apex=False, zero_capacity=False))
+    assert 3 <= model.cells <= 5 and 2 <= model.modes <= 4
+    assert overflows(model) == overflow
+    assert all(0 < f <= model._road.apex(k) for row in model.capacity for k, f in enumerate(row))
+
+
+@given(strategies.corridors())
+def test_corridors_are_empty_and_have_one_mode(model):
+    assert model.modes == 1 and not any(model.inflow)
+
+
+@given(strategies.mode_chains(max_modes=6))
+def test_chains_are_accepted_as_irreducible(rates):
+    assert Model(**ROAD, capacity=[[6000]] * len(rates), rates=rates).rates == rates
+
+
+@given(strategies.models(min_cells=2, overflow=False), st.data())
+def test_states_lie_where_asked(model, data):
+    box = list(zip(lower_densities(model._road), upper_densities(model._road)))
+
+    def inside(state):
+        return all(low <= n and (high is None or n <= high) for n, (low, high) in zip(state, box))
+
+    assert inside(data.draw(strategies.states(model, where="inside")))
+    on = data.draw(strategies.states(model, where="on"))
+    assert inside(on) and any(n in ends for n, ends in zip(on, box))
+    outside = data.draw(strategies.states(model, where="outside"))
+    assert not inside(outside) and min(outside) >= 0
+    assert all(type(n) is Fraction for n in on + outside)
+
+
+def test_nothing_is_outside_a_box_that_holds_every_state():
+    assert strategies.states(Model(**ROAD, capacity=6000), where="outside").is_empty
+
+
+@given(strategies.models(min_modes=2), st.data())
+def test_mode_paths_follow_the_chain(model, data):
+    path = data.draw(strategies.mode_paths(model, min_stays=2))
+    modes = [model.mode_names.index(name) for name, _ in path]
+    assert all(model.rates[i][j] > 0 for i, j in pairwise(modes))
+    assert all(hours > 0 for _, hours in path)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: strategies.models(min_cells=3, max_cells=2), "min_cells=3"),
+        (lambda: strategies.models(min_modes=0), "min_modes=0"),
+        (lambda: strategies.models(max_cells=1, overflow=True), "second cell"),
+        (lambda: strategies.states(Model(**ROAD, capacity=1), where="near"), "where: 'near'"),
+        (lambda: strategies.mode_paths("model.toml"), "expected a Model"),
+    ],
+)
+def test_bad_options_are_named(call, message):
+    with pytest.raises(InputError, match=message):
+        call()

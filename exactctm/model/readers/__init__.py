@@ -1,6 +1,7 @@
 """Reading a model from a model file or a cell table."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 
 from exactctm.errors import InputError
@@ -34,10 +35,24 @@ def load(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a model file, not {quoted(path)}")
     draft = Draft(os.fsdecode(path))
-    kind = os.path.splitext(draft.path)[1][1:].lower()
-    if kind in ("toml", "json"):
-        text = decode(draft.path, read_bytes(draft.path), draft.notes)
-        read_document(draft, parse_document(draft.path, text, kind))
+    data = read_bytes(draft.path)
+    if kind := _document_kind(draft.path, data):
+        read_document(draft, parse_document(draft.path, decode(draft.path, data, draft.notes), kind))
     else:
-        read_document(draft, {"cells": os.path.basename(draft.path)})
+        from exactctm.model.readers.sources import read_bare_table
+
+        read_bare_table(draft, data)
     return assemble(draft, values, inflow)
+
+
+def _document_kind(path: str, data: bytes) -> str | None:
+    """Either "toml" or "json", or None for a table. The content decides where the name does not."""
+    suffix = os.path.splitext(path)[1][1:].lower()
+    if suffix in ("toml", "json"):
+        return suffix
+    if suffix in ("csv", "tsv") or data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
+        return None
+    text = decode(path, data, [])
+    if text.lstrip().startswith("{"):
+        return "json"
+    return "toml" if re.search(r"^[ \t]*(\[\[cell\]\]|cells?[ \t]*=)", text, re.MULTILINE) else None

@@ -27,7 +27,8 @@ def assemble(
     )
     _require_zero_sums(draft, template)
     remarks = [*_idle_changes(template, changes), *warnings(model, draft.lanes)]
-    notes = (*draft.notes, *(f"{draft.path}: {remark}" for remark in remarks))
+    unread = [f"{place}: not read" for place, read in draft.sheets.items() if not read]
+    notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks))
     vars(model)["notes"] = tuple(dict.fromkeys(notes))  # the warnings need the validated numbers
     return model
 

@@ -6,17 +6,22 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactctm.errors import InputError
+from exactctm.model.limits import MAX_CELLS
 from exactctm.model.numbers import quoted
 from exactctm.model.readers.cells import add_cells
 from exactctm.model.readers.entries import TOP_KEYS, Draft, Entry, Record
 from exactctm.model.readers.modes import INCIDENT_KEYS, MODE_KEYS, add_incidents, add_modes
+from exactctm.model.road import CELL_FIELDS
 from exactctm.model.shorthands import CELL_KEYS, OWN_FIELDS, RATIOS
 from exactctm.model.summary import DISTANCE_UNITS
 
+_VECTOR_KEYS = (*OWN_FIELDS, "rates", "name", "units", "cell_names", "mode_names", "parameters")
 _RESERVED = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+|{'|'.join(OWN_FIELDS)}")
 
 
 def read_document(draft: Draft, data: Any) -> None:
+    if isinstance(data, dict) and isinstance(data.get("length"), list) and not {"cell", "cells"} & set(data):
+        data = _from_vectors(Entry(data, draft.path).record(_VECTOR_KEYS, joint=": "))
     top = Entry(data, draft.path).record(TOP_KEYS, joint=": ")
     entries = top.entries
     draft.name = top.name()
@@ -41,6 +46,41 @@ def read_document(draft: Draft, data: Any) -> None:
         add_incidents(draft, _records(draft, entries[key], "incident", INCIDENT_KEYS, defaults))
     if "set" in entries:
         redefine(draft, entries["set"].record().entries)
+
+
+def _from_vectors(top: Record) -> dict[str, Any]:
+    """The usual schema, from one list for each field: the form of `show --json` and of a certificate."""
+    for key in (*OWN_FIELDS, "rates"):
+        top.one_of(key, required=True)
+
+    def column(key: str, size: int, each: str) -> list[Any]:
+        entry = top.entries.get(key, Entry([""] * size, key))
+        if len(members := entry.items(key)) != size:
+            raise entry.error(f"expected {size} values, one for each {each}, found {len(members)}")
+        return [member.value for member in members]
+
+    size, rows = (
+        len(top.entries["length"].value),
+        top.entries["capacity"].items(f"{top.place}: capacity, row"),
+    )
+    if size > MAX_CELLS or not rows:
+        raise InputError(
+            f"{top.place}: a model has at most {MAX_CELLS} cells, and a row of capacity for each mode"
+        )
+    columns = {key: column(key, size, "cell") for key in CELL_FIELDS}
+    columns["name"] = column("cell_names", size, "cell")
+    columns["capacity"] = [member.value for member in rows[0].items("")]
+    if len(columns["capacity"]) != size:
+        raise rows[0].error(f"expected {size} values, one for each cell, found {len(columns['capacity'])}")
+    modes = [
+        {"name": name, "capacity": row.value}
+        for name, row in zip(column("mode_names", len(rows), "mode"), rows)
+    ]
+    del modes[0]["capacity"]
+    kept: dict[str, Any] = {
+        key: top.entries[key].value for key in ("name", "units", "rates") if key in top.entries
+    }
+    return {**kept, "cell": [dict(zip(columns, values)) for values in zip(*columns.values())], "mode": modes}
 
 
 def redefine(draft: Draft, changes: dict[str, Entry]) -> None:
@@ -82,7 +122,7 @@ def _records(draft: Draft, entry: Entry, kind: str, keys: Sequence[str], default
         entry, sheet = source["file"], source["sheet"].text() if "sheet" in source else None
     elif not isinstance(entry.value, str):
         return _listed(draft, entry, kind, keys)
-    from exactctm.model.readers.tables import read_table
+    from exactctm.model.readers.sources import read_table
 
     if not entry.text().strip():
         raise entry.error("the table's file name is empty")

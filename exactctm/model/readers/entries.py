@@ -46,7 +46,7 @@ class Entry(NamedTuple):
         if isinstance(self.value, list | dict | None):
             raise self.unexpected("a number")
         try:
-            tree = _expression(self.value, ratio)
+            tree = read_expression(self.value, ratio)
         except InputError as error:
             raise self.error(str(error)) from None
         if isinstance(tree, Fraction) and bits(tree) > 4 * MAX_DIGITS:
@@ -118,6 +118,7 @@ class Draft:
     definitions: dict[str, Expression] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    sheets: dict[str, bool] = field(default_factory=dict)  # whether each was read, by place
     lanes: dict[int, Fraction] = field(default_factory=dict)  # by cell, where written as a number
     zero_sums: list[tuple[str, list[Expression]]] = field(default_factory=list)  # a rate matrix's rows
 
@@ -189,7 +190,7 @@ def _advice(key: str, keys: Collection[str]) -> str:
     return nearest or f"; the keys here are {', '.join(keys)}"
 
 
-def _expression(value: object, ratio: bool) -> Expression:
+def read_expression(value: object, ratio: bool = False) -> Expression:
     if isinstance(value, Numeral) or not isinstance(value, str):
         return rational(value)
     text = value.strip()

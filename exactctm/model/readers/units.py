@@ -1,0 +1,94 @@
+"""The units that a header may state, and their exact sizes."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from typing import NamedTuple
+
+_MILE = Fraction("1.609344")  # in kilometres, by definition
+_KILOMETRES = {"us": _MILE, "metric": Fraction(1)}
+
+
+class Unit(NamedTuple):
+    """`size` is in kilometres, hours and vehicles; `distance` is the power of distance in it."""
+
+    size: Fraction = Fraction(1)
+    distance: int = 0
+    system: str = ""
+
+    def factor(self, system: str) -> Fraction:
+        """What turns a value in this unit into the units of a model."""
+        return self.size / _KILOMETRES[system] ** self.distance
+
+
+def squashed(text: str) -> str:
+    """Only the letters and digits, so that case, spacing and punctuation do not matter.
+
+    >>> squashed("Free-flow Speed (km/h)")
+    'freeflowspeedkmperh'
+    """
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"[\W_]", "", text.replace("/", "per").replace("%", "percent"))
+
+
+def _spelled(*groups: tuple[str, Unit]) -> dict[str, Unit]:
+    return {word: unit for words, unit in groups for word in words.split()}
+
+
+_LENGTHS = _spelled(
+    ("mi mile miles", Unit(_MILE, 1, "us")),
+    ("ft foot feet", Unit(_MILE / 5280, 1, "us")),
+    ("yd yard yards", Unit(_MILE / 1760, 1, "us")),
+    ("km kms kilometre kilometres kilometer kilometers", Unit(Fraction(1), 1, "metric")),
+    ("m metre metres meter meters", Unit(Fraction(1, 1000), 1, "metric")),
+)
+_TIMES = _spelled(
+    ("h hr hrs hour hours", Unit()),
+    ("min mins minute minutes", Unit(Fraction(1, 60))),
+    ("s sec secs second seconds", Unit(Fraction(1, 3600))),
+)
+_COUNTING_TIMES = (
+    _TIMES | {f"{n}min": Unit(Fraction(n, 60)) for n in (5, 10, 15, 30)} | {"30s": Unit(Fraction(1, 120))}
+)
+_LONG_TIMES = _TIMES | _spelled(
+    ("d day", Unit(Fraction(24))), ("week", Unit(Fraction(168))), ("yr year", Unit(Fraction(8760)))
+)
+_VEHICLES = ("veh", "vehs", "vehicles", "v", "pc", "pcu", "cars")
+
+
+def _joints(bottom: str) -> tuple[str, ...]:
+    """The spellings of "per". It may be lost with an underscore, except where that makes a plural."""
+    return ("per", "p") if bottom == "s" else ("per", "p", "")
+
+
+def _per(tops: tuple[str, ...], bottoms: dict[str, Unit]) -> dict[str, Unit]:
+    return {
+        top + per + word: Unit(1 / unit.size, -unit.distance, unit.system)
+        for word, unit in bottoms.items()
+        for top in tops
+        for per in (_joints(word) if top.isalpha() else ("per",))
+    }
+
+
+# "m" beside an hour, or after "vp", is as often a mile as a metre: only the settled spellings are known.
+_SPEEDS = {
+    far + per + long: Unit(length.size / time.size, 1, length.system)
+    for far, length in _LENGTHS.items()
+    for long, time in _TIMES.items()
+    for per in _joints(long)
+    if far != "m" or long.startswith("s")
+} | _spelled(("mph", _LENGTHS["mi"]), ("kph", _LENGTHS["km"]), ("fps", Unit(_MILE * 3600 / 5280, 1, "us")))
+_SPEEDS |= {"ms": _SPEEDS["mpers"], "fts": _SPEEDS["fps"]}
+_DENSITIES = {word: unit for word, unit in _per((*_VEHICLES, "", "1"), _LENGTHS).items() if word[-2:] != "pm"}
+_DENSITIES |= dict.fromkeys(("vpm", "pcpm"), _DENSITIES["vehpermi"])
+
+UNITS: dict[str, dict[str, Unit]] = {
+    "length": _LENGTHS,
+    "speed": _SPEEDS,
+    "density": _DENSITIES,
+    "flow": _per((*_VEHICLES, "", "1"), _COUNTING_TIMES),
+    "frequency": _per(("", "1", "incidents", "events"), _LONG_TIMES),
+    "minutes": {word: Unit(unit.size * 60) for word, unit in _TIMES.items()},
+    "ratio": _spelled(("percent pct", Unit(Fraction(1, 100))), ("fraction share", Unit())),
+    "count": _spelled(("count number", Unit())),
+}

@@ -1,0 +1,52 @@
+"""`exactctm simulate`."""
+
+import math
+from typing import Annotated
+
+import typer
+
+from exactctm.cli import common
+
+
+def command(
+    model: common.ModelPath,
+    hours: Annotated[str, typer.Option("--hours", metavar="H", help="Hours to simulate.")] = "1000",
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the random mode path.")] = 0,
+    saturated: Annotated[
+        bool, typer.Option("--saturated", help="Keep cell 1 queued, to estimate the largest stable inflow_1.")
+    ] = False,
+    start: Annotated[
+        str | None, typer.Option("--start", metavar="N1,N2,...", help="One starting density for each cell.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", metavar="S", help="Stop after this many seconds.")
+    ] = None,
+    plot: common.PlotPath = None,
+    inflow: common.Inflow = None,
+    settings: common.Settings = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Estimate long-run flows and queues from a random sample path.
+
+    Ctrl-C stops the run and reports the estimates so far.
+    """
+    from exactctm.display.plots import plot_format, save_figure
+    from exactctm.simulation.estimates import simulate
+
+    common.prepare_outputs(plot, inputs=[model])
+    if plot:
+        plot_format(plot)
+    loaded = common.read_model(model, inflow, settings)
+    with common.progress() as progress:
+        result = simulate(
+            loaded,
+            hours=hours,
+            seed=seed,
+            start=None if start is None else start.split(","),
+            saturated=saturated,
+            time_limit=math.inf if time_limit is None else time_limit,
+            progress=progress,
+        )
+    common.emit(result, as_json)
+    if plot:
+        save_figure(result.plot(), plot)

@@ -1,0 +1,1 @@
+"""Formulas and exact one-sided derivatives, read off one recorded run of the theory's formulas."""

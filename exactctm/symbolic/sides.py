@@ -1,0 +1,69 @@
+"""A quantity's exact behaviour on each side of the model's values."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
+
+from exactctm.model.numbers import shown, to_json
+from exactctm.symbolic.branches import roots
+from exactctm.symbolic.graph import fraction
+from exactctm.symbolic.rays import Neighbourhood, Ray
+from exactctm.symbolic.traces import Quantity, Trace
+
+Status = Literal["finite", "jump", "unbounded", "undefined", "outside"]
+
+
+@dataclass(frozen=True, repr=False)
+class Side:
+    """There is a `derivative` only if `status` is "finite". Otherwise the quantity has a "jump" to
+    `limit`, or is "unbounded" or "undefined" on this side, or the side lies "outside" the valid models.
+    """
+
+    status: Status
+    derivative: Fraction | None = None
+    limit: Fraction | None = None
+    reason: str = ""
+
+    def describe(self, exact: bool) -> str:
+        if self.derivative is not None:
+            return shown(self.derivative, exact)
+        return f"none: {self.reason}" if self.limit is None else f"none: jumps to {shown(self.limit, exact)}"
+
+    def to_json(self, side: str) -> dict[str, Any]:
+        return {
+            side: to_json(self.derivative),
+            f"{side}_status": self.status,
+            f"{side}_limit": to_json(self.limit),
+        }
+
+    def __repr__(self) -> str:
+        return f"<Side: {self.describe(exact=True)}>"
+
+
+class Sides:
+    """Moves one input at a time, for a quantity that has a value at the model's values."""
+
+    def __init__(self, trace: Trace, quantity: Quantity) -> None:
+        self._trace, self._node, self._bounded = trace, trace.node(quantity), trace.bounded(quantity)
+        self._around = Neighbourhood(roots(trace, quantity) + trace.edge_nodes)
+
+    def along(self, name: str, way: int) -> tuple[Side, Ray]:
+        """The left side for `way` -1, the right for +1."""
+        trace, node = self._trace, self._node
+        direction = {trace.inputs[name]: way}
+        if trace.chain.hides(node):
+            direction |= trace.chain.speeds(direction)
+        ray = Ray(self._around, direction)
+        for edge in trace.edges:
+            if (ray.moves(edge.low) or ray.moves(edge.high)) and not ray.at_most(edge.low, edge.high):
+                return Side("outside", reason=edge.breach), ray
+        # Spare capacity is continuous, so it stays positive. The box is not.
+        for k, upper in enumerate(self._bounded, 1):
+            if ray.limit(upper) is None:
+                cause = f"undefined, as the ramp of {trace.model._cell_label(k)} can overflow"
+                return Side("undefined", reason=cause), ray
+        if (limit := ray.limit(node)) is None:
+            return Side("unbounded", reason="becomes unbounded"), ray
+        if limit != node.value:
+            return Side("jump", limit=fraction(limit)), ray
+        return Side("finite", fraction(way * ray.slope(node)), fraction(limit)), ray

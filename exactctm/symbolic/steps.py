@@ -1,0 +1,54 @@
+"""A general form as a chain of short equations, which stays small where the closed form does not."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import sympy
+
+from exactctm.symbolic.graph import Node, TooLarge, cone
+from exactctm.symbolic.traces import Quantity, Trace, catalogue
+from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, size
+
+_WORTH_A_NAME = 8
+
+
+class Steps:
+    """Names the other quantities below the wanted ones, and each long part that is used twice."""
+
+    def __init__(self, trace: Trace, writer: Writer, wanted: Sequence[Quantity]) -> None:
+        self._writer = writer
+        self._written: dict[Node, Expr] = {}
+        order = cone(map(trace.node, wanted))
+        self._named: dict[Node, Expr] = {}
+        for quantity in catalogue(trace.model).values():
+            if trace.computed(quantity) and quantity.name not in trace.inputs and trace.node(quantity).args:
+                self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
+        uses = Counter(arg for node in order for arg in node.args)
+        sizes: dict[Node, int] = {}
+        self.parts: list[str] = []
+        for node in order:
+            sizes[node] = min(MAX_SIZE, sum(sizes[arg] for arg in node.args)) or 1
+            if node not in self._named and uses[node] > 1 and sizes[node] >= _WORTH_A_NAME:
+                self.parts.append(f"part[{len(self.parts) + 1}]")
+                self._named[node] = sympy.Symbol(self.parts[-1])
+            if node in self._named:
+                sizes[node] = 1
+
+    def chain(self, name: str, root: Node) -> tuple[tuple[Expr, Expr], ...]:
+        """(symbol, expression) pairs, each using only those before it. The last is the root's."""
+        order = cone([root])
+        if sum(len(node.args) - 1 for node in order if node.args) > MAX_SIZE:
+            raise TooLarge
+        pairs = [(self._named[n], self._write(n)) for n in order[:-1] if n in self._named]
+        own = sympy.Symbol(name)
+        pairs.append((self._named.get(root, own), self._write(root)))
+        if pairs[-1][0] != own:
+            pairs.append((own, pairs[-1][0]))
+        if sum(size(expression) for _, expression in pairs) > MAX_SIZE:
+            raise TooLarge
+        return tuple(pairs)
+
+    def _write(self, node: Node) -> Expr:
+        if node not in self._written:
+            self._written[node] = self._writer.write(node, self._named)
+        return self._written[node]

@@ -1,0 +1,45 @@
+import re
+from fractions import Fraction
+
+import pytest
+
+import exactctm
+from exactctm.theory.quantities import Quantities
+
+
+@pytest.fixture(scope="session")
+def exact_value():
+    """A quantity's value by name, computed in plain rationals; None where unbounded or undefined."""
+
+    def exact_value(model, name):
+        family, cell, mode = re.fullmatch(r"([A-Za-z_]+?)(?:_(\d+))?(?:\[(.*)\])?", name).groups()
+        quantities = Quantities(model._road)
+        boxed = family in ("discharge", "sufficient_margin")
+        weighted = boxed or family in ("gamma", "Gamma", "weighted_inflow")
+        if (weighted and min(quantities.spare_capacity) <= 0) or (boxed and None in quantities.upper[1:]):
+            return None
+        value = getattr(quantities, family)
+        value = value if mode is None else value[model.mode_names.index(mode)]
+        value = value if cell is None else value[int(cell) - 1]
+        assert value is None or isinstance(value, Fraction)
+        return value
+
+    return exact_value
+
+
+@pytest.fixture
+def example2(examples):
+    return exactctm.load(examples / "example2.toml")
+
+
+@pytest.fixture
+def write(tmp_path):
+    """A model file with the paper's diagram in every cell."""
+
+    def write(text):
+        path = tmp_path / "road.toml"
+        defaults = "[defaults]\nfree_flow_speed = 60\nwave_speed = 20\njam_density = 400\ncapacity = 6000\n"
+        path.write_text(f"{text}\n{defaults}", encoding="utf-8")
+        return path
+
+    return write

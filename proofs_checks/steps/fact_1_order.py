@@ -1,0 +1,49 @@
+"""Fact 1: higher densities, inflows or mainline ratios give higher densities ever after.
+
+Where two runs agree in one cell, the run that is higher elsewhere gains at least as fast there. Kamke's
+comparison theorem does the rest. The same lemmas let a box be tested at two of its corners.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import z3
+
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.symbols import CELL
+
+
+def obligations() -> Iterator[Obligation]:
+    cell = CELL
+    n, m = z3.Reals("n m")
+    more = replace(cell, r=z3.Real("r_more"), beta=z3.Real("beta_more"))
+    valid = [cell.valid, more.valid, n >= 0]
+    yield Lemma(
+        "sending grows with density and mainline ratio",
+        valid,
+        {"denser": n <= m, "higher ratio": cell.beta <= more.beta},
+        cell.send(n) <= more.send(m),
+    )
+    yield Lemma(
+        "room falls with density and inflow",
+        valid,
+        {"denser": n <= m, "more inflow": cell.r <= more.r},
+        cell.room(n) >= more.room(m),
+    )
+    room, less_room, offered, more_offered, onward, less_onward = z3.Reals("R R1 s s1 o o1")
+    yield Lemma(
+        "room / beta falls with beta",
+        [*valid, less_room >= 0],
+        {"less room": less_room <= room, "higher ratio": cell.beta <= more.beta},
+        less_room / more.beta <= room / cell.beta,
+    )
+    yield Lemma(
+        "a cell's gain grows with all but its own density",
+        [*valid, offered >= 0, less_onward >= 0],
+        {
+            "offered more": offered <= more_offered,
+            "less room": less_onward <= onward,
+            "more inflow": cell.r <= more.r,
+        },
+        cell.gain(offered, n, onward) <= more.gain(more_offered, n, less_onward),
+    )

@@ -16,13 +16,15 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
 def delimited_grid(path: str, text: str, kind: str) -> Grid:
-    """The rows from the header on. The delimiter is the one under which the header names most fields."""
+    """The delimiter is the one under which a header names the most fields."""
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{path}: the table has more than the limit of {MAX_ROWS} rows")
     if max(map(text.count, _DELIMITERS)) > MAX_ENTRIES:
         raise InputError(f"{path}: the table has more than the limit of {MAX_ENTRIES} entries")
     text = text.translate(_INVISIBLE)
-    _, first, delimiter = max((_trial(text, one, kind) for one in _DELIMITERS), key=lambda trial: trial[0])
+    _, first, delimiter, titles = max(
+        (_trial(text, one, kind) for one in _DELIMITERS), key=lambda trial: trial[0]
+    )
     # Spaces after a closing quote are harmless, and the only slip that strict reading should forgive.
     text = re.sub(rf'" +(?=[{delimiter}\n]|\Z)', '"', text.split("\n", first - 1)[-1])
     rows: list[Row] = []
@@ -33,10 +35,11 @@ def delimited_grid(path: str, text: str, kind: str) -> Grid:
     except csv.Error as error:
         where = f"after row {rows[-1].number}" if rows else f"row {first}"
         raise InputError(f"{path}: {where}: a quote is misplaced or a field is too long ({error})") from None
-    return Grid(path, rows, delimiter)
+    return Grid(path, titles + rows, delimiter)
 
 
-def _trial(text: str, delimiter: str, kind: str) -> tuple[int, int, str]:
+def _trial(text: str, delimiter: str, kind: str) -> tuple[int, int, str, list[Row]]:
+    """Read leniently: the number of fields in the header, its line, the delimiter, and the rows above."""
     rows: list[Row] = []
     try:
         for row in islice(_rows(text, delimiter, 1, strict=False), HEADER_WITHIN):
@@ -44,7 +47,7 @@ def _trial(text: str, delimiter: str, kind: str) -> tuple[int, int, str]:
     except csv.Error:
         pass  # the strict reading reports it
     index, fields = find_header(rows, kind)
-    return len(fields), rows[index].number if fields else 1, delimiter
+    return len(fields), rows[index].number if fields else 1, delimiter, rows[:index]
 
 
 def _rows(text: str, delimiter: str, first: int, strict: bool) -> Iterator[Row]:

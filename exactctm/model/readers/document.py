@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from exactctm.errors import InputError
-from exactctm.model.limits import MAX_CELLS
+from exactctm.model.limits import MAX_CELLS, MAX_MODES
 from exactctm.model.numbers import quoted
 from exactctm.model.readers.cells import add_cells
 from exactctm.model.readers.entries import TOP_KEYS, Draft, Entry, Record
@@ -111,6 +111,9 @@ def _add_parameters(draft: Draft, record: Record) -> None:
 def _listed(draft: Draft, entry: Entry, kind: str, keys: Sequence[str]) -> list[Record]:
     if isinstance(entry.value, dict):
         raise entry.error(f"expected a list; in TOML write [[{kind}]], with double brackets")
+    most = MAX_CELLS if kind == "cell" else MAX_MODES
+    if isinstance(entry.value, list) and len(entry.value) > most:
+        raise entry.error(f"{len(entry.value)} {kind}s are more than the limit of {most}")
     return [member.record(keys) for member in entry.items(f"{draft.path}: {kind}")]
 
 

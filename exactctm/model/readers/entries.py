@@ -91,7 +91,8 @@ class Record(NamedTuple):
     place: str
 
     def name(self, default: str = "") -> str:
-        return (self.entries["name"].text() if "name" in self.entries else "") or default
+        entry = self.entries.get("name")
+        return (entry.text() if entry and entry.value is not None else "") or default
 
     def one_of(self, *keys: str, required: bool = False) -> str | None:
         """Which of the keys is present. They exclude each other."""
@@ -193,7 +194,9 @@ def _advice(key: str, keys: Collection[str]) -> str:
 def read_expression(value: object, ratio: bool = False) -> Expression:
     if isinstance(value, Numeral) or not isinstance(value, str):
         return rational(value)
-    text = value.strip()
+    text = value.strip().replace("\u2212", "-").replace("\u2013", "-")
+    if text.lower() in ("", "n/a"):
+        raise InputError(f"{quoted(value)} is not a number")
     if text.lower().lstrip("+-") in _NOT_FINITE:
         raise InputError(f"{quoted(value)} is not a finite number")
     if text.endswith("%"):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from exactctm.errors import InputError
@@ -11,9 +10,10 @@ from exactctm.model.readers.entries import listed
 from exactctm.model.readers.grid import Grid, Row, Stored, Value
 from exactctm.model.readers.headers import find_header, heading, lookalike
 from exactctm.model.readers.spelling import spelled
-from exactctm.model.readers.units import Unit
+from exactctm.model.readers.units import Unit, squashed
 from exactctm.model.shorthands import ALTERNATIVES, OWN_FIELDS
 
+RAMPS = ("inflow", "mainline_ratio", "off_ramp_ratio")  # the columns that may be left empty
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 _REMARK = re.compile(r"#|//|(sources?|notes?) ?:", re.IGNORECASE)
 _EXPECTED = {
@@ -45,6 +45,10 @@ def layout(
     if rows and (merged := _with_units(header, rows[0], kind)):
         header, rows = merged, rows[1:]
     columns = _columns(grid, header, kind)
+    numeric = [column.position for column in columns if column.dimension and column.key not in RAMPS]
+    for row in grid.rows[:index]:
+        if len(numeric) > 1 and all(is_number(row.at(position)) for position in numeric):
+            raise InputError(f"{grid.place}: row {row.number} holds data, but the header is below it")
     rows = _without_remarks(grid, header, rows, kind, notes)
     if not rows and kind == "cell":
         raise InputError(f"{grid.place}: the table has a header, and no cells below it")
@@ -61,21 +65,22 @@ def layout(
 
 
 def _with_units(header: Row, below: Row, kind: str) -> Row | None:
-    """The header joined with the row below it, if that is a row of units."""
-    if any(not isinstance(value, str) or (is_number(value) and value != "1") for value in below.values):
-        return None
-    joined: list[Value] = [
-        f"{name} ({unit})"
-        if name and unit not in ("", "-", "1") and (one := heading(name, kind)) and one.dimension
-        else name
-        for name, unit in ((name, below.at(i)) for i, name in enumerate(header.values))
-    ]
-    changed = [heading(new, kind) for old, new in zip(header.values, joined) if old != new]
-    return (
-        Row(header.number, joined)
-        if changed and all(changed) and any(one and one.unit for one in changed)
-        else None
-    )
+    """The header joined with the row below it, if that holds a unit or a dash under each field."""
+    joined, marked = list(header.values), False
+    for position, name in enumerate(header.values):
+        one, unit = heading(name, kind), below.at(position)
+        if not one or not one.dimension or unit == "":
+            continue
+        if not isinstance(unit, str) or is_number(unit):
+            return None
+        if not squashed(unit):  # a dash, which among ramps would be an empty entry
+            marked |= one.key not in RAMPS
+            continue
+        new = heading(f"{name} ({unit})", kind)
+        if not new or not new.unit:
+            return None
+        joined[position], marked = f"{name} ({unit})", True
+    return Row(header.number, joined) if marked else None
 
 
 def _columns(grid: Grid, header: Row, kind: str) -> list[Column]:
@@ -114,7 +119,7 @@ def _without_remarks(grid: Grid, header: Row, rows: list[Row], kind: str, notes:
                 f"{grid.place}: row {row.number}: {quoted(text)} looks like a summary row; "
                 f"delete it, or rename the {kind}"
             )
-        elif text.startswith("#") and not hashed:
+        elif re.match(r"#(?![A-Z/0]+[!?]$|N/A$)", text) and not hashed:
             raise InputError(
                 f"{grid.place}: row {row.number}: {quoted(text)} may be commented out; "
                 "delete the row or the #"
@@ -136,26 +141,32 @@ def _require_aligned(
     short = []
     for row in rows:
         spilled = any(map(is_number, row.values[named:])) or any(row.values[width:])
-        split = (
-            grid.delimiter == "," and len(row.values) > width and not even and _has_split_number(row, named)
-        )
+        overlong = len(row.values) > width
+        split = grid.delimiter == "," and _has_split_number(row, columns, overlong and not even)
         if spilled or split:
             raise InputError(
-                f"{grid.place}: row {row.number}: {len(row.values)} entries do not fit the header's {named} "
-                f"columns; put quotes around a name or number that holds {grid.delimiter!r}"
+                f"{grid.place}: row {row.number}: the entries do not fit the header's {named} columns; "
+                f"put quotes around a name or number that holds {grid.delimiter!r}"
             )
         lost = [column.key for column in columns if column.position >= len(row.values) and column.dimension]
-        if set(lost) - {"inflow", "mainline_ratio", "off_ramp_ratio"}:
+        if set(lost) - set(RAMPS):
             raise InputError(f"{grid.place}: row {row.number}: the row ends before {listed(lost)}")
         if len(row.values) < named:
             short.append(row.number)
+    if even and len(rows[0].values) > width and grid.delimiter == ",":
+        notes.append(f"{grid.place}: every row is longer than the header; check that no number holds a comma")
     if short:
         notes.append(f"{grid.place}: short rows, whose last entries are read as empty: {listed(short)}")
 
 
-def _has_split_number(row: Row, named: int) -> bool:
-    texts = [str(value) for value in row.values[:named]]
-    return any(left[-1:].isdigit() and right.isdigit() for left, right in pairwise(texts))
+def _has_split_number(row: Row, columns: list[Column], suspect: bool) -> bool:
+    """Whether an entry looks like the end of the one before. The 000 of 6,000 does in any row."""
+    ending = "[0-9]+" if suspect else "0[0-9]{2}"
+    return any(
+        re.fullmatch(ending, str(row.at(column.position))) and str(row.at(column.position - 1))[-1:].isdigit()
+        for column in columns
+        if column.dimension and column.position
+    )
 
 
 def _without_numbering(grid: Grid, columns: list[Column], rows: list[Row], notes: list[str]) -> list[Column]:

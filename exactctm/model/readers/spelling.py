@@ -9,6 +9,7 @@ from exactctm.errors import InputError
 from exactctm.model.numbers import quoted, rational
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+_SIGNS |= {0xFF10 + digit: str(digit) for digit in range(10)} | {0xFF0E: "."}  # full-width forms
 _MARKS = {".": "a decimal point", ",": "a decimal comma"}
 
 

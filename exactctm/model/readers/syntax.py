@@ -34,6 +34,8 @@ def _toml(text: str) -> Any:
     for key, most in (("cell", MAX_CELLS), ("mode", MAX_MODES), ("incident", MAX_MODES)):
         if (found := bare.count(f"[[{key}]]")) > most:
             raise InputError(f"{found} {key}s are more than the limit of {most}")
+    if bare.count("{") > 2 * MAX_CELLS:
+        raise InputError(f"there are more inline tables than the limit of {MAX_CELLS} cells allows")
     for pattern, cause in (
         (_DEEP_KEY, f"a key is nested more than {MAX_NESTING} deep"),
         (_LONG_NUMBER, f"a number has more than {MAX_DIGITS} digits"),
@@ -41,6 +43,8 @@ def _toml(text: str) -> Any:
         if match := pattern.search(bare):
             line = bare.count("\n", 0, match.start()) + 1
             raise InputError(f"line {line}: {cause}")
+    if "\u00a0" in bare and not re.search("\"{3}|'{3}", text):  # no-break spaces, pasted from a web page
+        text = re.sub(f"({_STRING_OR_COMMENT.pattern})|\u00a0", lambda match: match[1] or " ", text)
     try:
         return tomllib.loads(text, parse_float=lambda number: Numeral(number.replace("_", "")))
     except tomllib.TOMLDecodeError as error:

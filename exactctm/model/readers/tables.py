@@ -11,16 +11,15 @@ from exactctm.model.limits import MAX_CELLS
 from exactctm.model.numbers import quoted, stated, written
 from exactctm.model.readers.entries import Draft, Entry, Parsed, Record, listed, read_expression
 from exactctm.model.readers.grid import Grid, Row, Stored, Unreadable, Value
-from exactctm.model.readers.layout import Column, layout
+from exactctm.model.readers.layout import RAMPS, Column, layout
 from exactctm.model.readers.spelling import Spelled, ambiguity, decimal_mark, spelled
 from exactctm.model.shorthands import CELL_KEYS
 from exactctm.model.summary import DISTANCE_UNITS
 
-_RAMPS = ("inflow", "mainline_ratio", "off_ramp_ratio")
 _DASHES = ("-", "\u2013", "\u2014")
 _ENTRY_NAME = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+")
 # Dates, ranges and the like, which would pass for arithmetic.
-_NOT_ARITHMETIC = re.compile(r"[\d. ]+(-[\d. ]+)+|[\d ]+(/[\d ]+){2,}|\(.*\)")
+_NOT_ARITHMETIC = re.compile(r"[\d. ]+([-\u2013\u2212][\d. ]+)+|[\d ]+(/[\d ]+){2,}|\(.*\)")
 
 
 def table_records(draft: Draft, grid: Grid, kind: str, defaults: Collection[str] = ()) -> list[Record]:
@@ -46,7 +45,7 @@ def table_records(draft: Draft, grid: Grid, kind: str, defaults: Collection[str]
         entries = {}
         for column in columns:
             where, value = f"{place}, {column.header}", row.at(column.position)
-            if value == "" or (value in _DASHES and column.key in _RAMPS):
+            if value == "" or (value in _DASHES and column.key in RAMPS):
                 if column.key == "length" and "length" not in defaults:
                     raise InputError(f"{where}: the entry is empty")
                 continue
@@ -57,9 +56,7 @@ def table_records(draft: Draft, grid: Grid, kind: str, defaults: Collection[str]
                 raise InputError(f"{where}: {error}") from None
         records.append(Record(entries, place))
     if reader.settled:
-        draft.notes.append(
-            f"{grid.place}: as the table's other numbers show, {listed(list(reader.settled), 3)}"
-        )
+        draft.notes.append(f"{grid.place}: check the decimal mark: {listed(list(reader.settled), 3)}")
     _note_doubts(draft, grid, columns, rows, records, defaults)
     return records
 
@@ -99,11 +96,13 @@ class _Reader:
         if self.mark:
             number = spelling.value(self.mark)
             if own != self.mark or (own == "," and column.dimension == "flow"):
-                self.settled[f"{quoted(spelling.text)} means {stated(number)}"] = None
+                self.settled[f"{quoted(spelling.text)} is read as {stated(number)}"] = None
             return number
         # A point is decimal in plain CSV. Elsewhere it is trusted only where thousands would be odd.
         large = column.dimension in ("flow", "density") or bool(column.unit and column.unit.size < 0.01)
         if own == "." and (self.grid.delimiter == "," or (self.grid.delimiter != ";" and not large)):
+            if column.dimension == "flow":
+                self.settled[f"{quoted(spelling.text)} is read as {stated(spelling.value(own))}"] = None
             return spelling.value(".")
         raise ambiguity(spelling)
 
@@ -116,7 +115,7 @@ class _Reader:
         try:
             tree = read_expression(text)
         except InputError as error:
-            raise (error if self.draft.parameters or len(text) > 60 else refusal) from None
+            raise (refusal if "is not arithmetic" in str(error) else error) from None
         for name in names_in(tree):
             if name not in self.draft.parameters and not _ENTRY_NAME.fullmatch(name):
                 raise (
@@ -174,7 +173,7 @@ def _note_doubts(
                     f"{grid.place}: {quoted(column.header)} is read in percent, and no entry is above 1%; "
                     "if they are shares, take the unit out of the header"
                 )
-        if column.key in _RAMPS and len(trees) < len(rows) and _shares_default(column.key, defaults):
+        if column.key in RAMPS and len(trees) < len(rows) and _shares_default(column.key, defaults):
             draft.notes.append(
                 f"{grid.place}: empty entries of {quoted(column.header)} take the value in [defaults]"
             )
@@ -185,4 +184,4 @@ def _note_doubts(
 
 
 def _shares_default(key: str, defaults: Collection[str]) -> bool:
-    return any(one in defaults for one in (["inflow"] if key == "inflow" else _RAMPS[1:]))
+    return any(one in defaults for one in (["inflow"] if key == "inflow" else RAMPS[1:]))

@@ -49,11 +49,11 @@ class Exact(Algebra[Fraction]):
 class Shortened(Exact):
     """Rationals that are cut to `digits` digits when they grow long, so that cost stays linear."""
 
-    digits = 40
+    def __init__(self, digits: int) -> None:
+        self.digits = digits
 
     def carry(self, value: Fraction, direction: Direction = "nearest") -> Fraction:
         return value if bits(value) <= 4 * self.digits else rounded(value, self.digits, direction)
 
 
 EXACT = Exact()
-SHORTENED = Shortened()

@@ -1,0 +1,112 @@
+"""The model, its flows, and invariant boxes, in the paper's symbols."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from .reading import fields, items, number, numbers, require
+
+MAX_CELLS, MAX_MODES = 10_000, 1_024
+KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio capacity rates"
+Vector = list[Fraction]
+Box = tuple[Vector, list[Fraction | None]]  # None is unbounded
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """A proof must hold for every rate matrix between `rates` and `rates_high`; in a model they are one."""
+
+    length: Vector
+    v: Vector
+    w: Vector
+    jam: Vector
+    r: Vector
+    beta: Vector
+    capacity: list[Vector]
+    rates: list[Vector]
+    rates_high: list[Vector]
+
+    @property
+    def cells(self) -> range:
+        return range(len(self.length))
+
+    @property
+    def modes(self) -> range:
+        return range(len(self.capacity))
+
+    def critical(self, k: int) -> Fraction:
+        return max(row[k] for row in self.capacity) / self.v[k]
+
+    def full(self, k: int) -> Fraction:
+        """The density from which cell k has no room."""
+        return self.jam[k] - self.r[k] / self.w[k]
+
+    def room(self, k: int, n: Fraction | None) -> Fraction:
+        return Fraction(0) if n is None else max(Fraction(0), self.w[k] * (self.jam[k] - n) - self.r[k])
+
+    def flow(self, i: int, k: int, n: Fraction | None, n_next: Fraction | None) -> Fraction:
+        """f_k in mode i. The last cell ignores `n_next`."""
+        send = self.beta[k] * (self.capacity[i][k] if n is None else min(self.v[k] * n, self.capacity[i][k]))
+        return send if k == self.cells[-1] else min(send, self.room(k + 1, n_next))
+
+    def gains(self, i: int, n: Vector | list[Fraction | None]) -> Vector:
+        """l_k dn_k/dt for every cell."""
+        f = [Fraction(0), *(self.flow(i, k, *pair) for k, pair in enumerate(zip(n, [*n[1:], None])))]
+        return [f[k] + self.r[k] - f[k + 1] / self.beta[k] for k in self.cells]
+
+    def nominal_flows(self) -> Vector:
+        flows = [self.r[0]]
+        for k in self.cells[1:]:
+            flows.append(self.beta[k - 1] * flows[-1] + self.r[k])
+        return flows
+
+
+def read_corridor(model: Any) -> Corridor:
+    *vectors, capacity, rates = fields(model, "model", KEYS)
+    cells = len(items(vectors[0], "model.length", 1, MAX_CELLS))
+    modes = len(items(capacity, "model.capacity", 1, MAX_MODES))
+    length, v, w, jam, r, beta = (numbers(x, f"model.{key}", cells) for x, key in zip(vectors, KEYS.split()))
+    capacity = [numbers(row, "model.capacity", cells) for row in capacity]
+    rates = [numbers(row, "model.rates", modes) for row in items(rates, "model.rates", modes)]
+    return valid(Corridor(length, v, w, jam, r, beta, capacity, rates, rates))
+
+
+def valid(c: Corridor) -> Corridor:
+    positive = min(c.length + c.v + c.w + c.jam) > 0
+    require(positive, "positive", "lengths, speeds and jam densities must be positive")
+    require(all(0 < beta <= 1 for beta in c.beta), "ratio", "mainline ratios must lie in (0, 1]")
+    signs = all(x.numerator >= 0 for row in [c.r, *c.capacity, *c.rates] for x in row)
+    require(signs, "not-negative", "inflows, capacities and rates must not be negative")
+    require(not any(c.rates_high[i][i] for i in c.modes), "diagonal", "the diagonal of rates must be zero")
+    for matrix in (c.rates, list(zip(*c.rates))):
+        reached, stack = {0}, [0]
+        while stack:
+            found = {j for j, rate in enumerate(matrix[stack.pop()]) if j not in reached and rate}
+            reached |= found
+            stack.extend(found)
+        require(len(reached) == len(c.modes), "irreducible", "the mode chain is not irreducible")
+    return c
+
+
+def read_box(c: Corridor, box: Any) -> Box:
+    """A cell's gain grows with its neighbours' densities, so each face is tested at one corner."""
+    lower, upper = fields(box, "box", "lower upper")
+    lower = numbers(lower, "box.lower", len(c.cells))
+    upper = [None if x is None else number(x, "box.upper") for x in items(upper, "box.upper", len(c.cells))]
+    require(upper[0] is None, "box-first-cell", "the first cell must be unbounded")
+    ordered = all(low >= 0 and (high is None or low <= high) for low, high in zip(lower, upper))
+    require(ordered, "box-order", "the box must have 0 <= lower <= upper")
+    for i in c.modes:
+        for k, (at_lower, at_upper) in enumerate(zip(c.gains(i, lower), c.gains(i, upper))):
+            face = f"face of cell {k + 1} in mode {i + 1}"
+            require(at_lower >= 0, "box-lower-face", f"trajectories leave the lower {face}")
+            require(
+                upper[k] is None or at_upper <= 0, "box-upper-face", f"trajectories leave the upper {face}"
+            )
+    return lower, upper
+
+
+def most_vehicles(c: Corridor, box: Box, weights: Vector) -> Fraction:
+    """The greatest Σ weight l n in a bounded box, while the first cell is not above its critical density."""
+    tops = [c.critical(0), *(x for x in box[1] if x is not None)]
+    return sum((x * y * z for x, y, z in zip(weights, c.length, tops, strict=True)), Fraction(0))

@@ -1,0 +1,65 @@
+"""The paper's two theorems."""
+
+from fractions import Fraction
+from typing import Any
+
+from .corridor import Box, Corridor, Vector, most_vehicles, read_box
+from .reading import fields, number, numbers, position, require
+
+
+def theorem_1(c: Corridor, proof: Any) -> None:
+    """Unstable: one cell's demand exceeds its mean spillback-adjusted capacity."""
+    _, box, cell, p = fields(proof, "proof", "method box cell stationary")
+    lower, _ = read_box(c, box)
+    k, p = position(cell, "proof.cell", len(c.cells)), numbers(p, "proof.stationary", len(c.modes))
+    require(c.rates == c.rates_high, "fixed-rates", "Theorem 1 needs rates that are known exactly")
+    require(sum(p) == 1, "stationary-sum", "the stationary distribution does not sum to 1")
+    for j in c.modes:
+        entering = sum(p[i] * c.rates[i][j] for i in c.modes if c.rates[i][j])
+        leaving = p[j] * sum(filter(None, c.rates[j]))
+        require(
+            entering == leaving, "stationary-balance", f"the distribution is not stationary at mode {j + 1}"
+        )
+    n_next = [*lower, None][k + 1]
+    mean = sum(p[i] * c.flow(i, k, None, n_next) / c.beta[k] for i in c.modes)
+    require(c.nominal_flows()[k] > mean, "overload", f"cell {k + 1} is not above its mean adjusted capacity")
+
+
+def theorem_2(c: Corridor, proof: Any, theta: Fraction | None) -> tuple[Fraction, Fraction] | None:
+    """Stable: a_i exp(b Σ Γ l n) is a Lyapunov function. Gives the moment bound's factor and exponent."""
+    _, box, weights, a, b = fields(proof, "proof", "method box Gamma a b")
+    box, weights = read_box(c, box), numbers(weights, "proof.Gamma", len(c.cells))
+    a, b = numbers(a, "proof.a", len(c.modes)), number(b, "proof.b")
+    require(None not in box[1][1:], "bounded-box", "Theorem 2 needs a bounded box")
+    require(b > 0, "b-positive", "b must be positive")
+    require(min(a) > 0, "a-positive", "every a must be positive")
+    gamma = [weights[k] / c.beta[k] - weights[k + 1] for k in c.cells[:-1]] + weights[-1:]
+    require(min(gamma) > 0, "weights-positive", "every weight gamma must be positive")
+    inflow = sum(weight * r for weight, r in zip(weights, c.r))
+
+    def growth(i: int, first: Fraction) -> Fraction:
+        rates = zip(c.rates[i], c.rates_high[i], a)
+        switching = sum((high if x > a[i] else low) * (x - a[i]) for low, high, x in rates if high)
+        return Fraction(a[i] * b * (inflow - _least_discharge(c, box, gamma, i, first)) + switching)
+
+    critical = c.critical(0)
+    for i in c.modes:
+        require(growth(i, critical) <= -1, "bilinear", f"the inequality of mode {i + 1} does not hold")
+    if theta is None:
+        return None
+    require(theta <= b * min(weights), "theta-weights", "theta exceeds b times the least Gamma")
+    most = max(a)
+    d = max(abs(growth(i, box[0][0]) + a[i] / most) for i in c.modes)
+    return d * most / min(a), b * most_vehicles(c, box, weights)
+
+
+def _least_discharge(c: Corridor, box: Box, gamma: Vector, i: int, first: Fraction) -> Fraction:
+    """The least γᵀf. It is concave in each density on either side of the point where room ends."""
+    best = {first: Fraction(0)}
+    for k in c.cells[1:]:
+        low, high = box[0][k], box[1][k] or Fraction(0)
+        best = {
+            n_next: min(total + gamma[k - 1] * c.flow(i, k - 1, n, n_next) for n, total in best.items())
+            for n_next in {low, high, max(low, min(high, c.full(k)))}
+        }
+    return min(total + gamma[-1] * c.flow(i, c.cells[-1], n, None) for n, total in best.items())

@@ -22,6 +22,11 @@ class _Sign:
     polynomial: Polynomial
     strict: bool
 
+    @property
+    def is_bound(self) -> bool:
+        """Whether it compares one symbol with a number."""
+        return bool(sum(self.polynomial.degrees()) == 1)
+
 
 class Branches:
     """The branches along one ray, for quantities below the writer's roots."""
@@ -123,7 +128,7 @@ class Branches:
                 signs.append(_Sign(factor, strict or power < 0))
         if not self._evident(_Sign(vanishing, strict)):
             signs.append(_Sign(vanishing, strict))
-        longest = max((polynomial_size(sign.polynomial) for sign in signs), default=0)
+        longest = max((polynomial_size(s.polynomial) for s in signs if not s.is_bound), default=0)
         return None if longest > _LONG and self._whole_size(low, high) < longest else signs
 
     def _whole_size(self, low: Node, high: Node) -> int:
@@ -149,10 +154,10 @@ class Branches:
         others: dict[str, _Sign] = {}
         for sign in signs:
             polynomial = sign.polynomial
-            used = [i for i, degree in enumerate(polynomial.degrees()) if degree]
-            if len(used) == 1 and polynomial.total_degree() == 1:
+            if sign.is_bound:
                 slope, constant = [*polynomial.coeffs(), 0][:2]
-                side, bound = (used[0], slope < 0), (-constant / abs(slope), sign.strict)
+                side = polynomial.degrees().index(1), slope < 0
+                bound = -constant / abs(slope), sign.strict
                 bounds[side] = max(bounds.get(side, bound), bound)
                 continue
             if (key := str(polynomial)) not in others and (room := room - polynomial_size(polynomial)) < 0:

@@ -278,7 +278,7 @@ def _refusal(trace: Trace, what: str) -> InputError:
     advice = "choose fewer symbols, such as --symbols inflow_1" if symbols > 1 else "choose another symbol"
     return InputError(
         f"the formula for {what} in {count(symbols, 'symbol')} is too large to be useful; {advice}, "
-        "or another quantity with --of. `sensitivity` gives exact derivatives at any size"
+        "or another quantity with --of. `sensitivity` still gives exact derivatives"
     )
 
 

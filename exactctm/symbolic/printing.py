@@ -187,7 +187,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         parts = [
             _bracketed(self._print(f)) if f.is_Add or f.is_Piecewise else self._print(f) for f in ordered
         ]
-        return r"\,".join(parts) or "1"
+        return (r"\," if _width("".join(parts)) <= _LINE else r"\,\allowbreak ").join(parts) or "1"
 
     def _fraction(self, top: str, bottom: str) -> str:
         if max(_width(top), _width(bottom)) <= _LINE:

@@ -100,6 +100,10 @@ class Sensitivity(Reported):
     def _elasticity(self, derivative: Fraction | None) -> Fraction | None:
         return None if derivative is None or not self.value else derivative * abs(self.at / self.value)
 
+    def _elasticity_text(self, side: str, exact: bool) -> str:
+        elasticity = self._elasticity(self.sides[side].derivative)
+        return f"undefined, as {self.of} is 0" if elasticity is None else shown(elasticity, exact)
+
     def _row_json(self) -> dict[str, Any]:
         found = {"wrt": self.wrt, "at": to_json(self.at), "defined_from": list(self.defined_from)}
         for name, side in self.sides.items():
@@ -137,10 +141,7 @@ class Sensitivity(Reported):
     def _report(self, exact: bool = False) -> Report:
         rows = []
         for label, name in self._branches().items():
-            elasticity = self._elasticity(self.sides[name].derivative)
-            rows.append(
-                [label, "elasticity", "undefined at 0" if elasticity is None else shown(elasticity, exact)]
-            )
+            rows.append([label, "elasticity", self._elasticity_text(name, exact)])
             if name in self.formulas:
                 where = self.conditions.get(name)
                 rows.append(["", "formula", printing.text(self.formulas[name])])
@@ -155,10 +156,13 @@ class Sensitivity(Reported):
         page: list[tuple[str, list[str]]] = [(self._headline(False) + ".", [])]
         page.append((" ".join(self._remarks(False)), []))
         for label, name in self._branches().items():
-            if name in self.formulas:
+            page.append((f"{label}: elasticity {self._elasticity_text(name, False)}", []))
+            if name not in self.formulas:
+                page.append(("  The formula is too large to be useful.", []))
+            else:
                 of, wrt = self._notation[printing.as_quantity(self.of)], self._notation[self.wrt]
                 formula = printing.latex(self.formulas[name], self._notation)
-                page.append((f"  {label}", [rf"\frac{{\partial {of}}}{{\partial {wrt}}} = {formula}"]))
+                page.append(("  formula", [rf"\frac{{\partial {of}}}{{\partial {wrt}}} = {formula}"]))
                 if (where := self.conditions.get(name)) is None:
                     page.append(("  near this value", []))
                 elif where:

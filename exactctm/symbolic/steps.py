@@ -10,6 +10,7 @@ from exactctm.symbolic.traces import Quantity, Trace, catalogue
 from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, size
 
 _WORTH_A_NAME = 8
+_MAX_CHAIN = MAX_SIZE // 2
 
 
 class Steps:
@@ -37,14 +38,14 @@ class Steps:
     def chain(self, name: str, root: Node) -> tuple[tuple[Expr, Expr], ...]:
         """(symbol, expression) pairs, each using only those before it. The last is the root's."""
         order = cone([root])
-        if sum(len(node.args) - 1 for node in order if node.args) > MAX_SIZE:
+        if sum(len(node.args) - 1 for node in order if node.args) > _MAX_CHAIN:
             raise TooLarge
         pairs = [(self._named[n], self._write(n)) for n in order[:-1] if n in self._named]
         own = sympy.Symbol(name)
         pairs.append((self._named.get(root, own), self._write(root)))
         if pairs[-1][0] != own:
             pairs.append((own, pairs[-1][0]))
-        if sum(size(expression) for _, expression in pairs) > MAX_SIZE:
+        if sum(size(expression) for _, expression in pairs) > _MAX_CHAIN:
             raise TooLarge
         return tuple(pairs)
 

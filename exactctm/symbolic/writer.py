@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import sympy
+from flint import fmpq
 from sympy.functions.elementary.piecewise import ExprCondPair
 
 from exactctm.symbolic.graph import ARITHMETIC, Node, Number, TooLarge, cone
@@ -33,7 +34,8 @@ def weight(number: Number) -> int:
 
 
 def size(expression: Expr) -> int:
-    return sum(1 for part in sympy.preorder_traversal(expression) if not part.args)
+    leaves = (part for part in sympy.preorder_traversal(expression) if not part.args)
+    return sum(weight(fmpq(leaf.p, leaf.q)) if leaf.is_Rational else 1 for leaf in leaves)
 
 
 class Writer:

@@ -181,6 +181,7 @@ def test_a_real_corridor_in_one_symbol_or_in_all(run, corridors):
     assert (status, "fewer symbols" in error) == (2, True)
     formula = derive(load(corridors / "i210w.toml"), "necessary_margin", "inflow_1")["necessary_margin"]
     assert formula.active.subs("inflow_1", 5812) == sympy.Rational(formula.value)
+    assert [bound.rel_op for bound in formula.conditions] == [">=", "<="]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Formulas and derivatives against plain rational arithmetic, on models in which ties are common."""
 
+import re
 from fractions import Fraction
 
 import sympy
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 import exactctm
 from exactctm import InputError, derive, sensitivity
 from exactctm.strategies import models
+from exactctm.symbolic import printing
 from exactctm.symbolic.traces import FAMILIES, catalogue
 
 STEP = Fraction(1, 10**40)
@@ -144,3 +146,26 @@ def test_a_derivative_and_its_formula_agree_with_difference_quotients(exact_valu
             if inside and None not in near:
                 here, there = (exact_value(other, result.of) for other in near)
                 assert abs((there - here) / (way * STEP**2) - number(formula, values)) < CLOSE
+
+
+def read_latex(latex):
+    """The value of printed LaTeX whose symbols were printed as numbers in brackets."""
+    code = re.sub(r"\\(left|right|Bigl|Bigr|big|allowbreak| )", "", latex).replace(r"\,", "*")
+    code = re.sub(r"\\(min|max)\\\{", r"\1(", code).replace(r"\}", ")")
+    count = 1
+    while count:
+        code, powers = re.subn(r"\^\{(\d+)\}", r"**\1", code)
+        code, count = re.subn(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", code)
+        count += powers
+    return eval(re.sub(r"\d+", r"F(\g<0>)", code.replace(" ", "")), {"F": Fraction})
+
+
+@given(models(max_cells=3), st.data())
+def test_latex_reads_back_as_the_same_value(model, data):
+    of = data.draw(quantities(model))
+    derivation = derive(model, of, data.draw(st.lists(st.sampled_from(names(model)), min_size=2, max_size=6)))
+    symbols = {symbol.name: f"({value})" for symbol, value in derivation.values.items()}
+    formula = derivation[of]
+    for expression in (formula.general, formula.active):
+        if formula.value is not None and expression is not None and not expression.has(sympy.Piecewise):
+            assert read_latex(printing.latex(expression, symbols)) == formula.value

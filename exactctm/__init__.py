@@ -27,8 +27,8 @@ _HOMES = {
     "Throughput": "search.throughputs",
     "region": "search.regions",
     "Region": "search.regions",
-    "certify_range": "ranges",
-    "RangeVerdict": "ranges",
+    "certify_range": "ranges.covering",
+    "RangeVerdict": "ranges.result",
     "derive": "symbolic.derivations",
     "Derivation": "symbolic.derivations",
     "sensitivity": "symbolic.sensitivities",
@@ -40,8 +40,8 @@ _HOMES = {
     "Trajectory": "simulation.precise",
     "audit": "paper.auditing",
     "Audit": "paper.auditing",
-    "sweep": "sweeps",
-    "Sweep": "sweeps",
+    "sweep": "sweeps.running",
+    "Sweep": "sweeps.result",
 }
 __all__ = list(_HOMES)
 
@@ -56,8 +56,8 @@ if TYPE_CHECKING:
     from exactctm.model.writer import save as save
     from exactctm.paper.auditing import Audit as Audit
     from exactctm.paper.auditing import audit as audit
-    from exactctm.ranges import RangeVerdict as RangeVerdict
-    from exactctm.ranges import certify_range as certify_range
+    from exactctm.ranges.result import RangeVerdict as RangeVerdict
+    from exactctm.ranges.covering import certify_range as certify_range
     from exactctm.search.limits import Limit as Limit
     from exactctm.search.limits import limit as limit
     from exactctm.search.regions import Region as Region
@@ -70,8 +70,8 @@ if TYPE_CHECKING:
     from exactctm.simulation.estimates import simulate as simulate
     from exactctm.simulation.precise import Trajectory as Trajectory
     from exactctm.simulation.precise import trajectory as trajectory
-    from exactctm.sweeps import Sweep as Sweep
-    from exactctm.sweeps import sweep as sweep
+    from exactctm.sweeps.result import Sweep as Sweep
+    from exactctm.sweeps.running import sweep as sweep
     from exactctm.symbolic.derivations import Derivation as Derivation
     from exactctm.symbolic.derivations import derive as derive
     from exactctm.symbolic.sensitivities import Ranking as Ranking

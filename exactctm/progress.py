@@ -1,5 +1,6 @@
 """Time limits and progress messages for long searches."""
 
+import copy
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -9,6 +10,7 @@ from exactctm.errors import InputError
 
 Progress = Callable[[str], None]
 DEFAULT_TIME_LIMIT = 300.0
+INTERRUPTED = "the search was interrupted"
 
 
 class OutOfTime(Exception):
@@ -23,7 +25,6 @@ class Budget:
             raise InputError(f"time limit: {time_limit} is not a number of seconds, zero or more")
         self.time_limit = time_limit
         self.stopped: str | None = None
-        self.interrupted = False
         self._deadline = time.monotonic() + time_limit
         self._progress = progress
 
@@ -35,6 +36,12 @@ class Budget:
         """Leave the enclosing `guard` if the time is up."""
         if self.remaining <= 0:
             raise OutOfTime
+
+    def silent(self) -> "Budget":
+        """The same clock without messages, for a search within a search."""
+        inner = copy.copy(self)
+        inner._progress = None
+        return inner
 
     def say(self, message: str) -> None:
         if self._progress:
@@ -48,6 +55,6 @@ class Budget:
         except OutOfTime:
             self.stopped = f"the time limit of {self.time_limit:g} s ran out"
         except KeyboardInterrupt:
-            self.stopped, self.interrupted = "the search was interrupted", True
+            self.stopped = INTERRUPTED
         except MemoryError:
             self.stopped = "the search ran out of memory"

@@ -1,5 +1,6 @@
 """Claims about one model, and about its inflows: a limit, a throughput or a region."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -102,6 +103,16 @@ def _limit(c: Corridor, claim: Any, axes: list[int], stable: list[Vector], unsta
     )
 
 
+def uncovered_corners(most: Sequence[Fraction], unstable: Iterable[Sequence[Fraction]]) -> set[tuple[Fraction, ...]]:
+    """Every inflow up to `most` that no unstable point covers lies below one of these corners."""
+    corners = {tuple(most)}
+    for point in unstable:
+        cut = {z for z in corners if all(x < y or x == 0 for x, y in zip(point, z))}
+        corners = corners - cut | {(*z[:j], x, *z[j + 1 :]) for z in cut for j, x in enumerate(point) if x}
+        require(len(corners) <= MAX_CORNERS, "corners", f"the covering has over {MAX_CORNERS} corners")
+    return corners
+
+
 def _throughput(
     c: Corridor, claim: Any, axes: list[int], stable: list[Vector], unstable: list[Vector]
 ) -> str:
@@ -111,19 +122,14 @@ def _throughput(
     def throughput(point: Vector) -> Fraction:
         return sum(map(Fraction.__mul__, c.length, _at(c, axes, point).nominal_flows()), Fraction(0))
 
-    # Every inflow that is not proved unstable lies below one of these corners.
-    corners = {tuple(most)}
-    for point in unstable:
-        cut = {z for z in corners if all(x < y or x == 0 for x, y in zip(point, z))}
-        corners = corners - cut | {(*z[:j], x, *z[j + 1 :]) for z in cut for j, x in enumerate(point) if x}
-        require(len(corners) <= MAX_CORNERS, "corners", f"the covering has over {MAX_CORNERS} corners")
+    corners = uncovered_corners(most, unstable)
     require(all(throughput(list(z)) <= high for z in corners), "throughput-upper", "upper is not covered")
     ranges = ", ".join(f"inflow_{k + 1} in 0..{down(x)}" for k, x in zip(axes, most))
     words = f"With {ranges}, no stable inflow has a throughput above {up(high)}"
     if low is None:
         return words + "."
     low = number(low, "claim.lower")
-    reached = any(_below(point, most) and throughput(point) >= low for point in stable)
+    reached = any(throughput(list(map(min, point, most))) >= low for point in stable)
     require(reached, "throughput-lower", "no stable point within claim.max reaches lower")
     return f"{words}, and one reaches {down(low)}."
 

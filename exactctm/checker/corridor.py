@@ -1,10 +1,10 @@
 """The model, its flows, and invariant boxes, in the paper's symbols."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from .reading import fields, items, number, numbers, require
+from .reading import fields, items, number, numbers, position, require
 
 MAX_CELLS, MAX_MODES = 10_000, 1_024
 KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio capacity rates"
@@ -54,6 +54,11 @@ class Corridor:
         f = [Fraction(0), *(self.flow(i, k, *pair) for k, pair in enumerate(zip(n, [*n[1:], None])))]
         return [f[k] + self.r[k] - f[k + 1] / self.beta[k] for k in self.cells]
 
+    def switching(self, i: int, x: Vector) -> Fraction:
+        """The greatest Σ_j λ_ij (x_j - x_i) that the rates allow."""
+        terms = zip(self.rates[i], self.rates_high[i], x)
+        return sum(((high if y > x[i] else low) * (y - x[i]) for low, high, y in terms if high), Fraction(0))
+
     def nominal_flows(self) -> Vector:
         flows = [self.r[0]]
         for k in self.cells[1:]:
@@ -86,6 +91,20 @@ def valid(c: Corridor) -> Corridor:
             stack.extend(found)
         require(len(reached) == len(c.modes), "irreducible", "the mode chain is not irreducible")
     return c
+
+
+def in_phases(c: Corridor, phases: Any) -> Corridor:
+    """The same road with its modes split into phases. The modes switch by the same law, so verdicts agree."""
+    modes, rows = fields(phases, "phases", "mode rates")
+    mode = [position(i, "phases.mode", len(c.modes)) for i in items(modes, "phases.mode", 1, MAX_MODES)]
+    rates = [numbers(row, "phases.rates", len(mode)) for row in items(rows, "phases.rates", len(mode))]
+    require(c.rates == c.rates_high, "phases-fixed-rates", "phases need rates that are known exactly")
+    for own, row in zip(mode, rates):
+        into = [Fraction(0) for _ in c.modes]
+        for other, rate in zip(mode, row):
+            into[other] += rate if other != own else 0
+        require(into == c.rates[own], "phases-law", "a phase must enter each other mode at its mode's rate")
+    return valid(replace(c, capacity=[c.capacity[i] for i in mode], rates=rates, rates_high=rates))
 
 
 def read_box(c: Corridor, box: Any) -> Box:

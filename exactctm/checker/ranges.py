@@ -17,6 +17,14 @@ _OPERATORS = ("+", "-", "*", "/", "min", "max")
 def range_claim(c: Corridor, claim: Any, proof: Any) -> str:
     _, verdict, ranges, steps, entries = fields(claim, "claim", "kind verdict ranges steps entries")
     names, whole = read_ranges(ranges)
+    spans = " and ".join(f"{name!r} in {up(low)}..{down(high)}" for name, (low, high) in zip(names, whole))
+    if verdict == "mixed":
+        for side, point in zip(("stable", "unstable"), fields(proof, "proof", "stable unstable")):
+            at, inner = fields(point, "a point", "at proof")
+            at = numbers(at, "a point's values", len(whole))
+            require(all(a <= x <= b for x, (a, b) in zip(at, whole)), "point-inside", "a point is out of range")
+            prove(worst_model(c, steps, entries, [(x, x) for x in at], True), side, inner)
+        return f"The model is stable for some {spans}, and unstable for others."
     method, cover = fields(proof, "proof", "method cover")
     require(method == "cover", "method-cover", "a claim about ranges needs a proof by covering")
     parts = [(cover, whole, 0)]
@@ -31,7 +39,6 @@ def range_claim(c: Corridor, claim: Any, proof: Any) -> str:
                 parts.append((child, [*part[:j], half, *part[j + 1 :]], depth + 1))
         else:
             prove(worst_model(c, steps, entries, part, verdict == "stable"), verdict, node)
-    spans = " and ".join(f"{name!r} in {up(low)}..{down(high)}" for name, (low, high) in zip(names, whole))
     return f"The model is {verdict} for every {spans}, with the entries that the claim defines from them."
 
 

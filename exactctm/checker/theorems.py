@@ -9,19 +9,21 @@ from .reading import fields, number, numbers, position, require
 
 def theorem_1(c: Corridor, proof: Any) -> None:
     """Unstable: one cell's demand exceeds its mean spillback-adjusted capacity."""
-    _, box, cell, p = fields(proof, "proof", "method box cell stationary")
+    by_offsets = "offsets" in proof
+    _, box, cell, p = fields(proof, "proof", "method box cell " + ("offsets" if by_offsets else "stationary"))
     lower, _ = read_box(c, box)
-    k, p = position(cell, "proof.cell", len(c.cells)), numbers(p, "proof.stationary", len(c.modes))
-    require(c.rates == c.rates_high, "fixed-rates", "Theorem 1 needs rates that are known exactly")
-    require(sum(p) == 1, "stationary-sum", "the stationary distribution does not sum to 1")
-    for j in c.modes:
-        entering = sum(p[i] * c.rates[i][j] for i in c.modes if c.rates[i][j])
-        leaving = p[j] * sum(filter(None, c.rates[j]))
-        require(
-            entering == leaving, "stationary-balance", f"the distribution is not stationary at mode {j + 1}"
-        )
-    n_next = [*lower, None][k + 1]
-    mean = sum(p[i] * c.flow(i, k, None, n_next) / c.beta[k] for i in c.modes)
+    k, p = position(cell, "proof.cell", len(c.cells)), numbers(p, "the proof's vector", len(c.modes))
+    adjusted = [c.flow(i, k, None, [*lower, None][k + 1]) / c.beta[k] for i in c.modes]
+    if by_offsets:  # whatever the rates, the switching terms average to zero
+        mean = max(adjusted[i] + c.switching(i, p) for i in c.modes)
+    else:
+        require(c.rates == c.rates_high, "fixed-rates", "a stationary distribution needs fixed rates")
+        require(sum(p) == 1, "stationary-sum", "the stationary distribution does not sum to 1")
+        for j in c.modes:
+            entering = sum(p[i] * c.rates[i][j] for i in c.modes if c.rates[i][j])
+            leaving = p[j] * sum(filter(None, c.rates[j]))
+            require(entering == leaving, "stationary-balance", f"mode {j + 1} is not in balance")
+        mean = sum(map(Fraction.__mul__, p, adjusted), Fraction(0))
     require(c.nominal_flows()[k] > mean, "overload", f"cell {k + 1} is not above its mean adjusted capacity")
 
 
@@ -38,9 +40,7 @@ def theorem_2(c: Corridor, proof: Any, theta: Fraction | None) -> tuple[Fraction
     inflow = sum(weight * r for weight, r in zip(weights, c.r))
 
     def growth(i: int, first: Fraction) -> Fraction:
-        rates = zip(c.rates[i], c.rates_high[i], a)
-        switching = sum((high if x > a[i] else low) * (x - a[i]) for low, high, x in rates if high)
-        return Fraction(a[i] * b * (inflow - _least_discharge(c, box, gamma, i, first)) + switching)
+        return Fraction(a[i] * b * (inflow - _least_discharge(c, box, gamma, i, first)) + c.switching(i, a))
 
     critical = c.critical(0)
     for i in c.modes:

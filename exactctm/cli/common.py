@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -38,6 +39,9 @@ Method = Annotated[
     str, typer.Option("--method", metavar="auto|paper", help="'paper' uses the paper's two theorems only.")
 ]
 CertificatePath = Annotated[Path | None, typer.Option("--certificate", help="Write the certificate here.")]
+Maxima = Annotated[
+    list[str] | None, typer.Option("--max", metavar="NAME=VALUE", help="End an inflow's axis here.")
+]
 PlotPath = Annotated[Path | None, typer.Option("--plot", help="Draw to this .png, .svg or .pdf file.")]
 
 _QUIET_SECONDS = 2.0
@@ -59,6 +63,10 @@ def assignments(option: str, entries: Sequence[str] | None) -> dict[str, str]:
             raise InputError(f"{option}: {name} is set twice")
         values[name] = value
     return values
+
+
+def read_maxima(entries: Sequence[str] | None) -> dict[str, str]:
+    return assignments("--max", [part for entry in entries or () for part in re.split(r",(?=\s*inflow)", entry)])
 
 
 def read_model(path: str, inflow: str | None, settings: Sequence[str] | None) -> Model:
@@ -96,6 +104,17 @@ def emit(result: Result, as_json: bool, exact: bool = False) -> None:
         headline = typer.style(headline, bold=True)
     typer.echo(headline, nl=False)
     print(newline + rest, flush=True)
+
+
+def deliver(result: Any, certificate: Path | None, as_json: bool, exact: bool) -> None:
+    """Save a result's certificate and show the result, so that neither is lost if the other fails."""
+    try:
+        if certificate and result.certificate:
+            result.certificate.save(certificate)
+        elif certificate:
+            print("note: no certificate was written, because no verdict is proved", file=sys.stderr)
+    finally:
+        emit(result, as_json, exact)
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Searches for proofs. Floats guide them; every result passes through the checker."""

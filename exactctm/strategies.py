@@ -8,9 +8,11 @@ common, and everything shrinks towards one cell, one mode and the paper's number
 ((Fraction(6000, 1),),)
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import Any, Literal
 
 try:
@@ -21,13 +23,14 @@ except ModuleNotFoundError as error:
 from exactctm.errors import InputError
 from exactctm.model.corridor import Model, Vector, require_model
 from exactctm.model.limits import MAX_CELLS, MAX_MODES
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import quoted, rounded
 from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.theory.box import lower_densities, upper_densities
 
-__all__ = ["corridors", "mode_chains", "mode_paths", "models", "states"]
+__all__ = ["corridors", "inflows", "mode_chains", "mode_paths", "models", "states"]
 
 
+@cache
 def _values(text: str) -> st.SearchStrategy[Fraction]:
     """One of the listed numbers, shrinking towards the first."""
     return st.sampled_from([Fraction(word) for word in text.split()])
@@ -156,6 +159,42 @@ def _any_inflows(road: Road[Fraction]) -> st.SearchStrategy[Vector]:
         return _values("0 0 500 100 1000 600") | _flows(road.greatest_capacity(k) / 2)
 
     return st.tuples(_flows(road.greatest_capacity(0) + _FLOW_STEP), *map(ramps, range(1, road.cells)))
+
+
+def inflows(
+    model: Model, *, kind: Literal["any", "stable", "unstable", "near-limit"] = "any"
+) -> st.SearchStrategy[Vector]:
+    """Inflows, one for each cell, for `model.with_inflow`.
+
+    All kinds but "any" call `limit` once, with the model's ramps, or with none if those leave no stable
+    `inflow_1`. "stable" and "unstable" are proved: they lie below and above its bracket. "near-limit" puts
+    `inflow_1` in the bracket or within 1% of it. Where nothing is proved stable, "stable" is empty.
+    """
+    require_model(model)
+    _require_choice("kind", kind, ("any", "stable", "unstable", "near-limit"))
+    if kind == "any":
+        return _any_inflows(model._road)
+    from exactctm.search.limits import limit
+
+    tolerance = Fraction(1, 100 if kind == "near-limit" else 20)
+    bracket = limit(model, tolerance=tolerance)
+    if bracket.stable_below is None and any(model.inflow[1:]):
+        model = model.with_inflow([0] * model.cells)
+        bracket = limit(model, tolerance=tolerance)
+    low, high, ramps = bracket.stable_below, bracket.unstable_above, model.inflow[1:]
+    # No cell carries more than its greatest capacity.
+    high = model._road.greatest_capacity(0) if high is None else max(high, Fraction(0))
+    if kind == "unstable":
+        more = _values("0 100 500 1000")
+        return st.tuples(*(more.map(r.__add__) for r in (Fraction(math.floor(high) + 1), *ramps)))
+    if kind == "near-limit":
+        begin, end = (low or Fraction(0)) * Fraction(99, 100), high * Fraction(101, 100)
+        between = _SHARES.map(lambda share: rounded(begin + share * (end - begin), 6))
+        return st.tuples(st.sampled_from([low or high, high]) | between, *map(st.just, ramps))
+    if low is None:
+        return st.nothing()
+    first = rounded(low * Fraction(9999, 10000), 4, "down")
+    return st.tuples(*(_SHARES.map(Fraction(1).__sub__).map(r.__mul__) for r in (first, *ramps)))
 
 
 def states(

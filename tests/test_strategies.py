@@ -1,14 +1,16 @@
+import runpy
 from fractions import Fraction
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, seed, settings
 from hypothesis import strategies as st
 
-from exactctm import InputError, Model, strategies
+from exactctm import InputError, Model, certify, load, strategies
 from exactctm.theory.box import lower_densities, upper_densities
 
-SEARCH = settings(max_examples=1000, derandomize=True, database=None, phases=["generate"])
+SEARCH = settings(max_examples=1000, derandomize=True, database=None, phases=[Phase.generate])
 SHRINK = settings(max_examples=1000, derandomize=True, database=None)
 ROAD = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}
 
@@ -17,8 +19,9 @@ def overflows(model):
     return None in upper_densities(model._road)[1:]
 
 
-def ramp_ties_with_capacity(model):
-    return model.cells > 1 and model.inflow[-1] == min(row[-1] for row in model.capacity) > 0
+def neighbours_tie(model):
+    road = model._road
+    return model.cells > 1 and road.send(0, 0, 10**6) + model.inflow[1] == road.least_capacity(1)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +33,7 @@ def ramp_ties_with_capacity(model):
         lambda model: model.capacity[0][0] > model._road.apex(0),
         lambda model: model.inflow[0] == model.capacity[-1][0] > 0,
         lambda model: model.modes == 3 and not model.rates[0][1],
-        ramp_ties_with_capacity,
+        neighbours_tie,
         overflows,
     ],
 )
@@ -102,3 +105,35 @@ def test_mode_paths_follow_the_chain(model, data):
 def test_bad_options_are_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(st.sampled_from(["stable", "unstable"]), st.data())
+def test_inflows_have_the_verdict_asked_for(kind, data):
+    model = data.draw(strategies.models(max_cells=2, max_modes=2, zero_capacity=False))
+    inflow = data.draw(strategies.inflows(model, kind=kind))
+    assert certify(model.with_inflow(inflow)).verdict == kind
+
+
+def test_inflows_near_the_limit_lie_on_both_sides_of_it():
+    model = Model(**ROAD, capacity=[[6000], [3000]], rates=[[0, 1], [1, 0]])
+    near = strategies.inflows(model, kind="near-limit")
+    for side in (lambda inflow: inflow[0] < 4490, lambda inflow: inflow[0] > 4510):
+        assert find(near, side, settings=SHRINK)[0] == pytest.approx(4500, rel=0.02)
+
+
+def test_a_closed_road_has_no_stable_inflow():
+    assert strategies.inflows(Model(**ROAD, capacity=0), kind="stable").is_empty
+
+
+def test_the_conjecture_in_the_docs_is_refuted_and_saved(tmp_path, monkeypatch):
+    page = (Path(__file__).parent.parent / "docs" / "testing.md").read_text(encoding="utf-8")
+    code = page.split("```python\n")[1].split("```")[0]
+    assert len(list(filter(None, code.splitlines()))) <= 10
+    monkeypatch.chdir(tmp_path)
+    Path("conjecture.py").write_text(code)
+    conjecture = runpy.run_path("conjecture.py")["test_spare_capacity_prevents_overflow"]
+    with pytest.raises(AssertionError):
+        seed(0)(conjecture)()
+    model = load("counterexample.toml")
+    assert overflows(model) and certify(model, method="paper").gamma is not None

@@ -34,7 +34,7 @@ def test_each_kind_of_fault_is_found(obligation, fault):
 
 def test_a_sound_step_passes(capsys):
     assert main(["theorem_1"]) == 0
-    assert "2 of 2 statements proved" in capsys.readouterr().out
+    assert "3 of 3 statements proved" in capsys.readouterr().out
 
 
 def test_unknown_fails(monkeypatch, capsys):

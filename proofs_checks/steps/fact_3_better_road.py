@@ -47,3 +47,12 @@ def obligations() -> Iterator[Obligation]:
             cell.room(x / shortest) <= cell.room(x / length),
         ),
     )
+    yield Lemma(
+        "the longest cell, sped up, is better than any length",
+        [cell.valid, x >= 0, shortest > 0, length > 0, longest > 0],
+        {"not shorter": shortest <= length, "not longer": length <= longest},
+        z3.And(
+            (cell.v * longest / shortest) * (x / longest) >= cell.v * (x / length),
+            cell.room(x / longest) >= cell.room(x / length),
+        ),
+    )

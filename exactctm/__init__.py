@@ -56,8 +56,8 @@ if TYPE_CHECKING:
     from exactctm.model.writer import save as save
     from exactctm.paper.auditing import Audit as Audit
     from exactctm.paper.auditing import audit as audit
-    from exactctm.ranges.result import RangeVerdict as RangeVerdict
     from exactctm.ranges.covering import certify_range as certify_range
+    from exactctm.ranges.result import RangeVerdict as RangeVerdict
     from exactctm.search.limits import Limit as Limit
     from exactctm.search.limits import limit as limit
     from exactctm.search.regions import Region as Region

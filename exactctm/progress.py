@@ -29,6 +29,10 @@ class Budget:
         self._progress = progress
 
     @property
+    def interrupted(self) -> bool:
+        return self.stopped == INTERRUPTED
+
+    @property
     def remaining(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 

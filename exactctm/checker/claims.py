@@ -103,7 +103,9 @@ def _limit(c: Corridor, claim: Any, axes: list[int], stable: list[Vector], unsta
     )
 
 
-def uncovered_corners(most: Sequence[Fraction], unstable: Iterable[Sequence[Fraction]]) -> set[tuple[Fraction, ...]]:
+def uncovered_corners(
+    most: Sequence[Fraction], unstable: Iterable[Sequence[Fraction]]
+) -> set[tuple[Fraction, ...]]:
     """Every inflow up to `most` that no unstable point covers lies below one of these corners."""
     corners = {tuple(most)}
     for point in unstable:

@@ -40,7 +40,9 @@ class Potential:
     """Holds W for a claim of stability and -W for one of instability, so both need a drift below zero."""
 
     def __init__(self, c: Corridor, proof: Any, stable: bool) -> None:
-        _, box, offsets, entries, phases = fields(proof, "proof", "method box offsets cells", optional="phases")
+        _, box, offsets, entries, phases = fields(
+            proof, "proof", "method box offsets cells", optional="phases"
+        )
         self.box, sign = read_box(c, box), Fraction(1 if stable else -1)
         self.c = c = c if phases is None else in_phases(c, phases)
         self.offsets = [sign * x for x in numbers(offsets, "proof.offsets", len(c.modes))]
@@ -76,7 +78,7 @@ class Potential:
             for j in (j for j, high in enumerate(c.rates_high[i]) if high):
                 if spread := c.rates_high[i][j] - c.rates[i][j]:
                     # Take the worse end of the rate, and add the most that any other value can gain.
-                    least, most = self.span(j, i)
+                    least, most = self._span(j, i)
                     rates[i][j] += spread if least + most > 0 else 0
                     totals[i] += spread * max(Fraction(0), min(most, -least))
                 totals[i] += rates[i][j] * (self.offsets[j] - self.offsets[i])
@@ -124,7 +126,7 @@ class Potential:
                 best[i] = [right[key] for key in keys]
         return [Fraction(totals[0], scale) for totals in best]
 
-    def span(self, j: int, i: int | None = None) -> tuple[Fraction, Fraction]:
+    def _span(self, j: int, i: int | None = None) -> tuple[Fraction, Fraction]:
         """The least and greatest W_j - W_i over the box; without i, of W_j - l_1 n_1 on a bounded box."""
         least = most = self.offsets[j] - (0 if i is None else self.offsets[i])
         for cell in self.cells[1:]:
@@ -135,7 +137,7 @@ class Potential:
 
     def swing(self) -> Fraction:
         """Half the range of W - l_1 n_1 over all modes and a bounded box."""
-        spans = [self.span(i) for i in self.c.modes]
+        spans = [self._span(i) for i in self.c.modes]
         return (max(most for _, most in spans) - min(least for least, _ in spans)) / 2
 
     def moment(self, margin: Fraction, theta: Fraction) -> tuple[Fraction, Fraction]:

@@ -22,7 +22,9 @@ def range_claim(c: Corridor, claim: Any, proof: Any) -> str:
         for side, point in zip(("stable", "unstable"), fields(proof, "proof", "stable unstable")):
             at, inner = fields(point, "a point", "at proof")
             at = numbers(at, "a point's values", len(whole))
-            require(all(a <= x <= b for x, (a, b) in zip(at, whole)), "point-inside", "a point is out of range")
+            require(
+                all(a <= x <= b for x, (a, b) in zip(at, whole)), "point-inside", "a point is out of range"
+            )
             prove(worst_model(c, steps, entries, [(x, x) for x in at], True), side, inner)
         return f"The model is stable for some {spans}, and unstable for others."
     method, cover = fields(proof, "proof", "method cover")

@@ -25,7 +25,8 @@ def command(
     certificate: common.CertificatePath = None,
     expect: Annotated[Expected | None, typer.Option(help="Exit with 1 on any other verdict.")] = None,
     box: Annotated[
-        str | None, typer.Option(metavar="LOW..HIGH,...", help="Your own invariant box, as 36..inf,38.75..200.")
+        str | None,
+        typer.Option(metavar="LOW..HIGH,...", help="Your own invariant box, as 36..inf,38.75..200."),
     ] = None,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
     inflow: common.Inflow = None,
@@ -37,9 +38,7 @@ def command(
     common.prepare_outputs(certificate, inputs=[model])
     values = common.assignments("--set", settings)
     ranges = {name: _span(f"--set {name}", value) for name, value in values.items() if ".." in value}
-    for name in ranges:
-        if inflow is not None and name.startswith("inflow_") and name[7:].isdigit():
-            raise InputError(f"{name} is set twice, by --inflow and by --set")
+    common.require_set_once(ranges, inflow, None, "a range")
     if ranges and box is not None:
         raise InputError("--box holds for one model, so it cannot be used with ranges")
     loaded = common.read_model(model, inflow, [f"{k}={v}" for k, v in values.items() if k not in ranges])

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Protocol
@@ -65,8 +65,22 @@ def assignments(option: str, entries: Sequence[str] | None) -> dict[str, str]:
     return values
 
 
+def require_set_once(
+    names: Iterable[str], inflow: str | None, settings: Sequence[str] | None, option: str
+) -> None:
+    """Refuse a name that `option` varies and `--set` or `--inflow` fixes."""
+    fixed = assignments("--set", settings)
+    for name in names:
+        if name in fixed or (inflow is not None and re.fullmatch(r"inflow_\d+", name)):
+            raise InputError(
+                f"{name} is set twice, by {'--set' if name in fixed else '--inflow'} and by {option}"
+            )
+
+
 def read_maxima(entries: Sequence[str] | None) -> dict[str, str]:
-    return assignments("--max", [part for entry in entries or () for part in re.split(r",(?=\s*inflow)", entry)])
+    return assignments(
+        "--max", [part for entry in entries or () for part in re.split(r",(?=\s*inflow)", entry)]
+    )
 
 
 def read_model(path: str, inflow: str | None, settings: Sequence[str] | None) -> Model:

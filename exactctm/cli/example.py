@@ -10,7 +10,8 @@ from exactctm.examples import example, example_path
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(help="Print this model's file.")] = None, as_json: AsJson = False
+    name: Annotated[str | None, typer.Argument(help="Print this model's file.")] = None,
+    as_json: AsJson = False,
 ) -> None:
     """List the shipped models, or print one."""
     if name is not None and as_json:
@@ -20,7 +21,9 @@ def command(
     elif name is not None:
         print(example_path(name).read_text(encoding="utf-8"), end="", flush=True)
     elif as_json:
-        entries = [{"name": key, "title": m.name, "cells": m.cells, "modes": m.modes} for key, m in example().items()]
+        entries = [
+            {"name": key, "title": m.name, "cells": m.cells, "modes": m.modes} for key, m in example().items()
+        ]
         print_json({"examples": entries})
     else:
         rows = [[key, str(model.cells), str(model.modes), model.name] for key, model in example().items()]

@@ -16,7 +16,9 @@ def command(
     x: Annotated[str, typer.Option("--x", metavar="NAME", help="The horizontal inflow.")] = "inflow_1",
     y: Annotated[str, typer.Option("--y", metavar="NAME", help="The vertical inflow.")] = "inflow_2",
     maxima: common.Maxima = None,
-    plot: Annotated[Path | None, typer.Option(help="Draw to this .png, .svg or .pdf file, or list to a .csv.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw to this .png, .svg or .pdf file, or list to a .csv.")
+    ] = None,
     csv: Annotated[Path | None, typer.Option("--csv", "--out", help="Write the proved corners here.")] = None,
     method: common.Method = "auto",
     tolerance: Annotated[str, typer.Option(metavar="T", help="The share that may stay undecided.")] = "0.01",
@@ -37,7 +39,14 @@ def command(
     loaded, ends = common.read_model(model, inflow, settings), common.read_maxima(maxima)
     with common.progress() as progress:
         result = region(
-            loaded, x=x, y=y, max=ends, method=method, tolerance=tolerance, time_limit=time_limit, progress=progress
+            loaded,
+            x=x,
+            y=y,
+            max=ends,
+            method=method,
+            tolerance=tolerance,
+            time_limit=time_limit,
+            progress=progress,
         )
     for path in tables:
         result.save_csv(path)

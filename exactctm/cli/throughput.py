@@ -27,6 +27,12 @@ def command(
     loaded, ends = common.read_model(model, inflow, settings), common.read_maxima(maxima)
     with common.progress() as progress:
         result = throughput(
-            loaded, vary=vary, max=ends, method=method, tolerance=tolerance, time_limit=time_limit, progress=progress
+            loaded,
+            vary=vary,
+            max=ends,
+            method=method,
+            tolerance=tolerance,
+            time_limit=time_limit,
+            progress=progress,
         )
     common.deliver(result, certificate, as_json, exact)

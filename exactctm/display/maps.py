@@ -19,7 +19,9 @@ class Staircases(NamedTuple):
     unstable: Corners
 
 
-def stability_map(title: str, names: Sequence[str], ends: Sequence[Fraction], paper: Staircases, ours: Staircases) -> "Figure":
+def stability_map(
+    title: str, names: Sequence[str], ends: Sequence[Fraction], paper: Staircases, ours: Staircases
+) -> "Figure":
     """Two panels. Colour covers exactly what the corners prove; the paper's band is dashed over ours."""
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
@@ -39,7 +41,11 @@ def stability_map(title: str, names: Sequence[str], ends: Sequence[Fraction], pa
     left.set_ylabel(f"{names[1]} (veh/h)")
     keys: list[Any] = [
         Patch(facecolor=COLOURS[verdict], edgecolor=COLOURS["ink"], linewidth=0.5, label=label)
-        for verdict, label in (("stable", "proved stable"), ("unstable", "proved unstable"), ("undecided", "undecided"))
+        for verdict, label in (
+            ("stable", "proved stable"),
+            ("unstable", "proved unstable"),
+            ("undecided", "undecided"),
+        )
     ]
     keys.append(Line2D([], [], label="edges of the paper's ambiguous band", **band))
     figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9)

@@ -30,4 +30,8 @@ def example(name: str | None = None) -> Model | dict[str, Model]:
     >>> example("example2").inflow
     (Fraction(3600, 1), Fraction(600, 1))
     """
-    return {key: load(path) for key, path in example_paths().items()} if name is None else load(example_path(name))
+    return (
+        {key: load(path) for key, path in example_paths().items()}
+        if name is None
+        else load(example_path(name))
+    )

@@ -72,7 +72,10 @@ def family(template: Template, names: Sequence[str]) -> tuple[list[Any], list[li
         raise InputError("a name has two ranges")
     recorder = _Recorder(len(names))
     road = template.road(recorder, {name: _Traced(recorder, j) for j, name in enumerate(names, 1)})
-    matrices = {key: [getattr(road, key)] for key in CELL_FIELDS} | {"capacity": road.capacity, "rates": road.rates}
+    matrices = {key: [getattr(road, key)] for key in CELL_FIELDS} | {
+        "capacity": road.capacity,
+        "rates": road.rates,
+    }
     entries = [
         [key, i, k, value.number]
         for key, rows in matrices.items()

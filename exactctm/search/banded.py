@@ -27,7 +27,9 @@ class _Step(NamedTuple):
 
 def bandwidth(matrix: Any) -> int:
     starts = matrix.indptr[:-1][np.diff(matrix.indptr) > 0]
-    return int((np.maximum.reduceat(matrix.indices, starts) - np.minimum.reduceat(matrix.indices, starts)).max())
+    return int(
+        (np.maximum.reduceat(matrix.indices, starts) - np.minimum.reduceat(matrix.indices, starts)).max()
+    )
 
 
 def iterates(programme: Programme) -> Iterator[tuple[Array, float]]:
@@ -41,8 +43,9 @@ def iterates(programme: Programme) -> Iterator[tuple[Array, float]]:
         mean = float(slack @ multiplier) / len(slack)
         step = newton.step(np.zeros(len(slack)))
         reached = (slack + step.primal * step.slack) @ (multiplier + step.dual * step.multiplier) / len(slack)
-        target = mean * max(0.01, (reached / mean) ** 3)
-        products = target - step.slack * step.multiplier
+        target = mean * np.clip((reached / mean) ** 3, 0.01, 1)
+        # After a very short step, the second-order term is too large to trust.
+        products = target - step.slack * step.multiplier * min(1, 10 * step.primal * step.dual)
         step = newton.step(products)
         for _ in range(_CORRECTORS):
             trial = slack + min(1, step.primal + 0.25) * step.slack

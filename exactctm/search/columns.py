@@ -15,7 +15,9 @@ Point = tuple[Fraction, ...]
 class Columns:
     """Columns run along inflow_1 if it varies, since a linear programme finds that limit directly."""
 
-    def __init__(self, model: Model, cells: Sequence[int], p: Sequence[Fraction], budget: Budget, method: str):
+    def __init__(
+        self, model: Model, cells: Sequence[int], p: Sequence[Fraction], budget: Budget, method: str
+    ):
         self.along = cells.index(0) if 0 in cells else 0  # a position in `cells`
         self.frontiers: dict[Point, Frontier] = {}
         self._model, self._cells, self._p, self._budget, self._method = model, cells, p, budget, method
@@ -34,7 +36,9 @@ class Columns:
 
     def proved(self, side: str) -> dict[Point, Proof]:
         """The points of one attribute of the columns, such as "stable", that no other point covers."""
-        bounds: dict[Point, Bound | None] = {foot: getattr(column, side) for foot, column in self.frontiers.items()}
+        bounds: dict[Point, Bound | None] = {
+            foot: getattr(column, side) for foot, column in self.frontiers.items()
+        }
         points = {self.point(foot, bound.inflow): bound.proof for foot, bound in bounds.items() if bound}
         return {point: points[point] for point in _extremes(points, -1 if side.endswith("unstable") else 1)}
 
@@ -44,7 +48,9 @@ def replaced(point: Point, axis: int, value: Fraction) -> Point:
 
 
 def points_proof(stable: dict[Point, Proof], unstable: dict[Point, Proof]) -> dict[str, Any]:
-    lists = [[{"inflow": point, "proof": proof} for point, proof in side.items()] for side in (stable, unstable)]
+    lists = [
+        [{"inflow": point, "proof": proof} for point, proof in side.items()] for side in (stable, unstable)
+    ]
     return {"method": "points", "stable": lists[0], "unstable": lists[1]}
 
 

@@ -17,14 +17,18 @@ def bottleneck(q: Quantities[Fraction]) -> int:
 def demand_and_capacity(model: Model, q: Quantities[Fraction], exact: bool) -> str:
     k = bottleneck(q)
     return (
-        f"Bottleneck: {model._cell_label(k)}, with a demand of {shown(q.nominal_flow[k], exact)} veh/h against "
-        f"a mean spillback-adjusted capacity of {shown(q.mean_adjusted_capacity[k], exact)}: a margin of "
-        f"{shown(q.necessary_margin, exact)}."
+        f"Bottleneck: {model._cell_label(k)}, with a demand of {shown(q.nominal_flow[k], exact)} veh/h "
+        f"against a mean spillback-adjusted capacity of {shown(q.mean_adjusted_capacity[k], exact)}: "
+        f"a margin of {shown(q.necessary_margin, exact)}."
     )
 
 
 def tightest_cells(model: Model, q: Quantities[Fraction], exact: bool) -> Table:
-    cells = range(model.cells) if exact else sorted(sorted(range(model.cells), key=q.cell_margins.__getitem__)[:_ROWS])
+    cells = (
+        range(model.cells)
+        if exact
+        else sorted(sorted(range(model.cells), key=q.cell_margins.__getitem__)[:_ROWS])
+    )
     columns = (q.nominal_flow, q.mean_capacity, q.mean_adjusted_capacity, q.cell_margins)
     rows = [
         [
@@ -63,14 +67,16 @@ def potential(verdict: str) -> str:
 def obstacles(model: Model, q: Quantities[Fraction]) -> str:
     first = "Theorem 1 finds no cell above its mean adjusted capacity."
     if overflowing := [k + 1 for k in range(1, model.cells) if q.upper[k] is None]:
-        listed = ", ".join(map(str, overflowing[:6])) + (f" and {len(overflowing) - 6} more" if overflowing[6:] else "")
+        listed = ", ".join(map(str, overflowing[:6])) + (
+            f" and {len(overflowing) - 6} more" if overflowing[6:] else ""
+        )
         where = f"cell{'s' if overflowing[1:] else ''} {listed}"
-        return f"{first} Theorem 2 needs a bounded box, but an on-ramp can overflow: the box is unbounded at {where}."
+        return f"{first} Theorem 2 needs a bounded box, but the on-ramp can overflow at {where}."
     if (spare := min(q.spare_capacity)) <= 0:
         cell = model._cell_label(q.spare_capacity.index(spare))
         return f"{first} Theorem 2 needs demand below mean capacity, but in {cell} they are equal."
     return (
-        f"{first} Theorem 2's inequalities have no solution: at the box's worst corners the weighted discharge "
-        f"averages {decimal_text(q.weighted_inflow + q.sufficient_margin)}, not above the weighted inflow of "
-        f"{decimal_text(q.weighted_inflow)}."
+        f"{first} Theorem 2's inequalities have no solution: at the box's worst corners the weighted "
+        f"discharge averages {decimal_text(q.weighted_inflow + q.sufficient_margin)}, not above the "
+        f"weighted inflow of {decimal_text(q.weighted_inflow)}."
     )

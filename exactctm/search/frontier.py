@@ -61,7 +61,7 @@ class Frontier:
         return self.unstable.inflow if self.unstable else self.road.greatest_capacity(self.cell)
 
     def improve(self, width: Fraction) -> bool:
-        """Try once more to narrow the bracket towards `width`. False, with `obstacle` set, if nothing is left."""
+        """Try once more to narrow the bracket towards `width`. If False, `obstacle` says why not."""
         return False
 
 
@@ -87,7 +87,12 @@ class FirstCellFrontier(Frontier):
         self._target = target
         self._lines = [_Line(stable=True), _Line(stable=False)]
         self._foot: Fraction | None = None
+        self._other_rates: Sequence[Sequence[Fraction]] | None = None
         self.obstacle = "finer potentials did not narrow the bracket further"
+
+    def widen(self, stable: bool, other_rates: Sequence[Sequence[Fraction]]) -> None:
+        """Seek one verdict only, for every rate between the road's and the other."""
+        self._lines, self._other_rates = [_Line(stable)], other_rates
 
     def improve(self, width: Fraction) -> bool:
         from exactctm.search.solvers import TooLarge
@@ -129,7 +134,7 @@ class FirstCellFrontier(Frontier):
         foot = foot if self._target is None else min(foot, self._target)
         before = self.high - self.low
         road = with_inflows(self.road, {0: foot})
-        found = attempt(road, line.stable, line.fineness, line.stages, enough, self.budget)
+        found = attempt(road, line.stable, line.fineness, line.stages, enough, self.budget, self._other_rates)
         if found is None:
             self._lines.remove(line)
             return
@@ -153,17 +158,23 @@ class FirstCellFrontier(Frontier):
             line.stages += 1
         else:
             line.fineness += 1
-            if not line.stable and line.fineness == 1:
+            if not line.stable and line.fineness == 1 and self._other_rates is None:
                 self._lines.append(_Line(stable=False, stages=1, cost=line.cost * 1.5))
-        if line.stalls >= 2 or line.fineness > _MAX_FINENESS or line.stages > _MAX_STAGES or self.road.cells == 1:
+        if (
+            line.stalls >= 2
+            or line.fineness > _MAX_FINENESS
+            or line.stages > _MAX_STAGES
+            or self.road.cells == 1
+        ):
             self._lines.remove(line)
 
     def decided(self) -> tuple[str, Bound] | None:
         """The verdict at the target, if a potential gives one."""
         for verdict, bound, sign in (("stable", self.stable, 1), ("unstable", self.unstable, -1)):
-            if bound and bound.threshold is not None and self._target is not None:
-                if sign * (bound.threshold - self._target) > 0:
-                    return verdict, bound
+            if bound is None or bound.threshold is None or self._target is None:
+                continue
+            if sign * (bound.threshold - self._target) > 0:
+                return verdict, bound
         return None
 
     def decide(self, attempts: int | None = None) -> tuple[str, Bound] | None:

@@ -62,7 +62,10 @@ class Limit(Reported):
         else:
             headline = f"LIMIT: the largest stable inflow_1 is between {bound_text(low, exact, 'down')}"
             headline += f" and {bound_text(high, exact, 'up')} veh/h"
-        brackets = [("proved here", low, high), ("paper's theorems", self.paper_stable_below, self.paper_unstable_above)]
+        brackets = [
+            ("proved here", low, high),
+            ("paper's theorems", self.paper_stable_below, self.paper_unstable_above),
+        ]
         rows = [
             [name, bound_text(a, exact, "down"), bound_text(b, exact, "up"), percent(relative_width(a, b))]
             for name, a, b in brackets
@@ -78,11 +81,13 @@ class Limit(Reported):
         today = f"Today's inflow_1 of {shown(demand, exact)} veh/h"
         if self.headroom is not None and self.headroom >= 0:
             share = f" ({percent(self.headroom / demand, 'down')})" if demand else ""
-            return f"{today} is stable, with headroom of at least {shown(self.headroom, exact, 'down')} veh/h{share}."
+            room = shown(self.headroom, exact, "down")
+            return f"{today} is stable, with headroom of at least {room} veh/h{share}."
         if high is not None and high < 0:
             return f"{today} is unstable, and so is any other: a ramp's inflow must fall."
         if high is not None and demand >= high:
-            return f"{today} is unstable: no headroom. It must fall by over {shown(demand - high, exact, 'down')} veh/h."
+            excess = shown(demand - high, exact, "down")
+            return f"{today} is unstable: no headroom. It must fall by over {excess} veh/h."
         return f"{today} lies inside the bracket, so no headroom is proved."
 
 
@@ -95,7 +100,11 @@ def bound_text(value: Fraction | None, exact: bool, direction: Direction) -> str
 
 
 def percent(share: Fraction | None, direction: Direction = "up") -> str:
-    return "-" if share is None else decimal_text(100 * share, 3 if share >= Fraction(1, 10) else 2, direction) + "%"
+    return (
+        "-"
+        if share is None
+        else decimal_text(100 * share, 3 if share >= Fraction(1, 10) else 2, direction) + "%"
+    )
 
 
 def limit(
@@ -129,7 +138,9 @@ def limit(
 def _narrow(search: Frontier, tolerance: Fraction) -> bool:
     if search.unstable is None:
         return False
-    return not search.high or (search.stable is not None and search.high - search.low <= tolerance * search.high)
+    return not search.high or (
+        search.stable is not None and search.high - search.low <= tolerance * search.high
+    )
 
 
 def proved_limit(model: Model, search: Frontier, tolerance: Fraction) -> Limit:
@@ -139,7 +150,11 @@ def proved_limit(model: Model, search: Frontier, tolerance: Fraction) -> Limit:
         low, high = stable and stable.inflow, unstable and _unstable_above(search, unstable)
         claim = {"kind": "limit", "stable_below": low, "unstable_above": high}
         points = [[{"inflow": [b.inflow], "proof": b.proof}] if b else [] for b in (stable, unstable)]
-        return low, high, issue(model, claim, {"method": "points", "stable": points[0], "unstable": points[1]})
+        return (
+            low,
+            high,
+            issue(model, claim, {"method": "points", "stable": points[0], "unstable": points[1]}),
+        )
 
     paper_low, paper_high, _ = certified(search.paper_stable, search.paper_unstable)
     low, high, certificate = certified(search.stable, search.unstable)

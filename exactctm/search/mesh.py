@@ -41,8 +41,13 @@ class Levels:
 
     def __init__(self, c: Corridor) -> None:
         self.weights = list(accumulate(map(float, c.beta[:-1]), truediv, initial=1.0))
-        self.ramps = list(accumulate((float(r) * mu for r, mu in zip(c.r[1:], self.weights[1:])), initial=0.0))
-        self.capacity = [[float(f) * mu - ramps for f, mu, ramps in zip(row, self.weights, self.ramps)] for row in c.capacity]
+        self.ramps = list(
+            accumulate((float(r) * mu for r, mu in zip(c.r[1:], self.weights[1:])), initial=0.0)
+        )
+        self.capacity = [
+            [float(f) * mu - ramps for f, mu, ramps in zip(row, self.weights, self.ramps)]
+            for row in c.capacity
+        ]
         self.by_mode = [min(row) for row in self.capacity]
         self.top = max(self.by_mode)
         self.best_mode = self.by_mode.index(self.top)
@@ -57,7 +62,9 @@ class Levels:
 
 
 def make_mesh(c: Corridor, box: Box, fineness: int) -> Mesh:
-    """Fineness 0 bends at one level; 1 at the kinks too; 2 and 3 add discharge and mode levels; more doubles."""
+    """Fineness 0 bends at one level, and 1 at the kinks too. 2 adds the discharge levels, 3 the modes' levels
+    and the ramps' tails, and each further step doubles a set of evenly spaced knots.
+    """
     levels = Levels(c)
     wanted = [levels.top]
     if fineness >= 2:
@@ -66,9 +73,9 @@ def make_mesh(c: Corridor, box: Box, fineness: int) -> Mesh:
         wanted += _spread(sorted(set(levels.by_mode)), 4 * (fineness - 2))
     even = 2 ** (fineness - 2) if fineness >= 4 else 0
     if even and len(c.cells) > 2:
-        low = min(levels.by_mode)
-        high = max([levels.top + (levels.top - low) / 4, *levels.discharges()])
-        wanted += [low + (high - low) * j / even for j in range(1, even)]
+        first = min(levels.by_mode)
+        last = max([levels.top + (levels.top - first) / 4, *levels.discharges()])
+        wanted += [first + (last - first) * j / even for j in range(1, even)]
     knots = _level_knots(c, levels, wanted)
     for k in c.cells[1:]:
         low, high = box[0][k], box[1][k]
@@ -109,7 +116,7 @@ def _level_knots(c: Corridor, levels: Levels, wanted: list[float]) -> list[list[
 
 
 def _tail(c: Corridor, levels: Levels, k: int, start: Fraction, count: int) -> list[Fraction]:
-    """Knots at growing distances, around the queue that the ramp gathers during one stay in the worst mode."""
+    """Knots at growing distances, around the queue that the ramp gathers in one stay in the worst mode."""
     leaving = sum(c.rates[levels.by_mode.index(min(levels.by_mode))]) or 1
     queue = float(c.r[k] / leaving / c.length[k])
     return [start + _short(queue * (33 ** (j / count) - 1) / 2, 4) for j in range(1, count + 1)]

@@ -18,9 +18,13 @@ def require_method(method: str) -> None:
 def read_tolerance(value: NumberLike) -> Fraction:
     """A share, or a percentage such as "0.1%"."""
     percent = isinstance(value, str) and value.strip().endswith("%")
-    tolerance = rational_at("tolerance", str(value).strip()[:-1] if percent else value) / (100 if percent else 1)
+    tolerance = rational_at("tolerance", str(value).strip()[:-1] if percent else value) / (
+        100 if percent else 1
+    )
     if not 0 < tolerance <= 1:
-        raise InputError(f"tolerance: {stated(tolerance)} is outside (0, 1]; write 0.01 or 1% for one percent")
+        raise InputError(
+            f"tolerance: {stated(tolerance)} is outside (0, 1]; write 0.01 or 1% for one percent"
+        )
     return tolerance
 
 

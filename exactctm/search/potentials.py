@@ -1,7 +1,7 @@
-"""One attempt at a potential: mesh, solve in floats, round, and ask the checker's arithmetic what it proves."""
+"""One attempt at a potential: mesh, solve in floats, round, and let exact arithmetic say what it proves."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -45,10 +45,12 @@ def attempt(
     stages: int,
     enough: Callable[[float, float], bool],
     budget: Budget,
+    other_rates: Sequence[Sequence[Fraction]] | None = None,
 ) -> Attempt | None:
     """The potential lives on the box of the road's own inflow_1, which serves every larger one.
 
     `enough(threshold, gap)` may end the solver early. None if `stages` of recovery would change nothing.
+    With `other_rates`, the potential must serve every rate between the road's and those.
     """
     c, q = as_corridor(road), Quantities(shortened(road))
     proof: Proof = {"method": "potential", "box": to_json({"lower": q.lower, "upper": q.upper})}
@@ -58,13 +60,24 @@ def attempt(
         proof["phases"] = to_json(phases)
     sign = -1 if stable else 1
     try:
-        mesh = make_mesh(in_phases(c, proof["phases"]) if stages else c, (list(q.lower), list(q.upper)), fineness)
+        mesh = make_mesh(
+            in_phases(c, proof["phases"]) if stages else c, (list(q.lower), list(q.upper)), fineness
+        )
     except Rejected:  # past the checker's limits on size
         raise TooLarge from None
     if mesh.pairs * max(1, len(c.modes) // 8) > _MAX_PAIRS:
         raise TooLarge
     budget.tick()
-    programme = build(mesh, stable)
+    doubts = []
+    if other_rates is not None:
+        pairs = [list(zip(*rows)) for rows in zip(c.rates, other_rates)]
+        doubts = [
+            (i, j, float(b - a)) for i, row in enumerate(pairs) for j, (a, b) in enumerate(row) if a != b
+        ]
+        c = replace(
+            c, rates=[list(map(min, row)) for row in pairs], rates_high=[list(map(max, row)) for row in pairs]
+        )
+    programme = build(mesh, stable, doubts)
     solution = solve(programme, road.cells, lambda objective, gap: enough(sign * objective, gap), budget)
     proof |= _rounded(mesh, *programme.potential(solution))
     return Attempt(proof, c.r[0] + sign * Potential(c, proof, stable).greatest_drift(), mesh.pairs)

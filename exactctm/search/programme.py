@@ -5,6 +5,7 @@ its knots, one running maximum for each group of states, and the bound itself, o
 the normal equations are banded. Cell k's flows and vehicles are scaled by μ_k / unit.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -15,6 +16,7 @@ from scipy import sparse
 from exactctm.search.mesh import Mesh
 
 Array = np.ndarray[Any, Any]
+Doubt = tuple[int, int, float]  # a rate's two modes, and how far it may be from its value, up or down
 _SLOPE_BOUND = 4.0  # the true relative value function has scaled slopes in [0, 1]
 _LEAST_LAST_SLOPE = 1e-5
 _ZERO, _ONE = -2, -1  # columns that are constants
@@ -92,7 +94,7 @@ class _Layout:
         self.height = _matrix(height, (len(states), len(column_cell)))
 
 
-def build(mesh: Mesh, stable: bool) -> Programme:
+def build(mesh: Mesh, stable: bool, doubts: Sequence[Doubt] = ()) -> Programme:
     """The objective is the greatest drift of W (stable) or of -W (unstable), leaving out inflow_1."""
     c, sign = mesh.corridor, 1 if stable else -1
     modes, cells = len(c.modes), len(c.cells)
@@ -114,7 +116,7 @@ def build(mesh: Mesh, stable: bool) -> Programme:
     leads = ~(sends_alike | (takes_alike & ~after & ~np.roll(after, 1)))
     group = np.cumsum(leads) - 1
 
-    heights, maxima, size = _columns(layout, modes, cell[leads])
+    heights, maxima, excess, size = _columns(layout, modes, cell[leads], len(doubts))
     to_heights = _selection(heights, size, sign)
     slopes = sparse.kron(sparse.identity(modes), layout.slope, format="csr") @ to_heights
     generator = np.array(c.rates, dtype=float)
@@ -131,40 +133,57 @@ def build(mesh: Mesh, stable: bool) -> Programme:
     flow = sparse.diags(np.minimum(send[left], take[right]))
     steps = leaving[left] - entering[right] + flow @ (slopes[piece[right]] - slopes[piece[left]])
 
+    # For each doubtful rate, a running maximum of what its change can add; its mode pays the total.
+    doubtful = []
+    for (i, j, change), running in zip(doubts, excess):
+        width = len(layout.column_cell)
+        jump = layout.height @ (
+            to_heights[j * width : (j + 1) * width] - to_heights[i * width : (i + 1) * width]
+        )
+        before, now = (_selection(np.append(_ZERO, running)[layout.cell + x], size, sign) for x in (0, 1))
+        doubtful += [before + change * jump - now, -now[[-1]]]
+        pays = (cell[right] == cells) & (mode[right] == i)
+        steps += _selection(np.where(pays, running[-1], _ZERO), size, sign)
+
     inner = np.arange(1, layout.pieces[-2])
     bounded = slopes[(inner + layout.pieces[-1] * np.arange(modes)[:, None]).ravel()]
     positive = slopes[layout.last_pieces if stable else layout.last_pieces[:0]]
-    rows = sparse.vstack([steps, bounded, -bounded, -positive], format="csr")
+    rows = sparse.vstack([steps, *doubtful, bounded, -bounded, -positive], format="csr")
     rows.eliminate_zeros()
-    counts = [steps.shape[0], 2 * bounded.shape[0], positive.shape[0]]
+    counts = [sum(part.shape[0] for part in (steps, *doubtful)), 2 * bounded.shape[0], positive.shape[0]]
     bound = np.repeat([0, _SLOPE_BOUND, -_LEAST_LAST_SLOPE], counts) - rows[:, [size]].toarray().ravel()
 
     start = np.zeros(size)
     start[heights[layout.last_columns]] = 0.01
     step = 2 + 0.02 * (ramp.max() + np.minimum(send[left], take[right]).max())
     start[maxima[maxima >= 0]] = step * cell[leads][maxima >= 0]
+    start[excess] = np.arange(1, cells + 2)
+    start[-1] += len(doubts) * (cells + 1)
     per_row = 1 / np.bincount(cell[left])[cell[left]]
-    weights = np.concatenate([per_row, np.full(sum(counts[1:]), per_row.min())])
+    weights = np.concatenate([per_row, np.full(len(bound) - len(per_row), per_row.min())])
     offsets = to_heights[1 :: len(layout.column_cell), :size]
-    return Programme(rows[:, :size], bound, start, weights, unit, sign, slopes[:, :size], offsets, layout.pieces)
+    return Programme(
+        rows[:, :size], bound, start, weights, unit, sign, slopes[:, :size], offsets, layout.pieces
+    )
 
 
-def _columns(layout: _Layout, modes: int, group_cell: Array) -> tuple[Array, Array, int]:
-    """The unknown behind each mode's heights and behind each group's maximum, numbered along the road."""
-    width = len(layout.column_cell)
-    cell = np.concatenate([np.tile(layout.column_cell, modes), group_cell])
+def _columns(layout: _Layout, modes: int, group_cell: Array, doubts: int) -> tuple[Array, Array, Array, int]:
+    """The unknowns of the heights, the groups' maxima and the doubts' maxima, numbered along the road."""
+    last = layout.cell[-1]
+    parts = [np.tile(layout.column_cell, modes), np.tile(np.arange(last + 1), doubts), group_cell]
+    cell, splits = np.concatenate(parts), np.cumsum([len(part) for part in parts[:-1]])
     same_as = np.arange(len(cell))
-    heights = same_as[: modes * width].reshape(modes, width)
-    maxima = same_as[modes * width :]
+    heights, _, maxima = np.split(same_as, splits)
+    heights = heights.reshape(modes, -1)
     heights[:, layout.last_columns] = layout.last_columns  # shared by all modes
     heights[:, 0], heights[0, 1] = _ONE, _ZERO
     maxima[group_cell == 0] = _ZERO
-    maxima[group_cell == group_cell.max()] = len(cell) - 1  # the objective
+    maxima[group_cell == last] = len(cell) - 1  # the objective
     free = np.unique(same_as[same_as >= 0])
     number = np.zeros(len(cell), dtype=int)
     number[free[np.argsort(cell[free], kind="stable")]] = np.arange(len(free))
-    columns = np.where(same_as >= 0, number[same_as], same_as)
-    return columns[: modes * width], columns[modes * width :], len(free)
+    heights, excess, maxima = np.split(np.where(same_as >= 0, number[same_as], same_as), splits)
+    return heights, maxima, excess.reshape(doubts, last + 1), len(free)
 
 
 def _selection(columns: Array, size: int, sign: int) -> Any:

@@ -70,7 +70,11 @@ class Region(Reported):
     def plot(self, path: PathLike | None = None) -> "Figure":
         """The paper's map beside ours. With a path, also saved as PNG, SVG or PDF."""
         panels = [
-            Staircases(f"Theorems 1 and 2: {percent(self.paper_undecided_share)} undecided", self.paper_stable, self.paper_unstable),
+            Staircases(
+                f"Theorems 1 and 2: {percent(self.paper_undecided_share)} undecided",
+                self.paper_stable,
+                self.paper_unstable,
+            ),
             Staircases(f"exactctm: {percent(self.undecided_share)} undecided", self.stable, self.unstable),
         ]
         figure = stability_map(self.model.name, (self.x, self.y), self.max, *panels)
@@ -81,7 +85,11 @@ class Region(Reported):
     def save_csv(self, path: PathLike) -> None:
         """One row for each corner."""
         rows = [
-            [*map(written, corner), side.removeprefix("paper_"), "paper" if side.startswith("paper") else "exactctm"]
+            [
+                *map(written, corner),
+                side.removeprefix("paper_"),
+                "paper" if side.startswith("paper") else "exactctm",
+            ]
             for side in _SIDES
             for corner in getattr(self, side)
         ]
@@ -103,8 +111,13 @@ class Region(Reported):
             texts = [*(percent(share, "down") for share in shares), percent(rest)]
             return [name, *(to_json([*shares, rest]) if exact else texts)]
 
-        spans = " and ".join(f"{name} in 0..{shown(end, exact)}" for name, end in zip((self.x, self.y), self.max))
-        rows = [row("proved here", self.stable, self.unstable), row("paper's theorems", self.paper_stable, self.paper_unstable)]
+        spans = " and ".join(
+            f"{name} in 0..{shown(end, exact)}" for name, end in zip((self.x, self.y), self.max)
+        )
+        rows = [
+            row("proved here", self.stable, self.unstable),
+            row("paper's theorems", self.paper_stable, self.paper_unstable),
+        ]
         blocks: list[str | Table] = [Table([self.model.name, "stable", "unstable", "undecided"], rows)]
         if self.reason:
             blocks.append(f"The tolerance of {percent(self.tolerance)} was not reached: {self.reason}.")
@@ -148,7 +161,9 @@ def region(
     names = [f"inflow_{k + 1}" for k in cells]
     for name, end in zip(names, ends):
         if not end:
-            raise InputError(f"{name}: its axis has no length, as the other inflows fill the road; give a positive max")
+            raise InputError(
+                f"{name}: its axis has no length, as the other inflows fill the road; give a positive max"
+            )
     columns, obstacle = Columns(model, cells, p, budget, method), ""
     with budget.guard():
         obstacle = _refine(columns, ends, wanted, budget)
@@ -157,13 +172,20 @@ def region(
     certificates = [
         issue(
             model,
-            {"kind": "region", "vary": [k + 1 for k in cells], "stable": list(stable), "unstable": list(unstable)},
+            {
+                "kind": "region",
+                "vary": [k + 1 for k in cells],
+                "stable": list(stable),
+                "unstable": list(unstable),
+            },
             points_proof(stable, unstable),
         )
         for stable, unstable in (proved[:2], proved[2:])
     ]
     a, b, c, d = (tuple(corners) for corners in proved)
-    return Region(names[0], names[1], ends, a, b, c, d, wanted, budget.stopped or obstacle, model, certificates[0])
+    return Region(
+        names[0], names[1], ends, a, b, c, d, wanted, budget.stopped or obstacle, model, certificates[0]
+    )
 
 
 def _refine(columns: Columns, ends: Point, tolerance: Fraction, budget: Budget) -> str:
@@ -177,13 +199,15 @@ def _refine(columns: Columns, ends: Point, tolerance: Fraction, budget: Budget) 
 
     def column(foot: Fraction) -> Any:
         found = columns.at(columns.point((foot, foot), Fraction(0)), ceiling)
-        brackets[foot] = float(min(found.low / ceiling, 1)), float(min(found.high / ceiling, 1))
+        brackets[foot] = float(min(found.low, ceiling) / ceiling), float(min(found.high, ceiling) / ceiling)
         return found
 
     for foot in feet:
         column(foot)
     while len(feet) < _MAX_COLUMNS:
-        areas = {(a, b): (brackets[a][1] - brackets[b][0]) * float((b - a) / across) for a, b in pairwise(feet)}
+        areas = {
+            (a, b): (brackets[a][1] - brackets[b][0]) * float((b - a) / across) for a, b in pairwise(feet)
+        }
         strips = [strip for strip in areas if strip[0] not in settled]
         if sum(areas.values()) < tolerance * 0.999 or not strips:
             break
@@ -192,7 +216,9 @@ def _refine(columns: Columns, ends: Point, tolerance: Fraction, budget: Budget) 
         a, b = max(strips, key=areas.__getitem__)
         gaps = {foot: brackets[foot][1] - brackets[foot][0] for foot in (a, b)}
         step = (abs(brackets[a][0] - brackets[b][0]) + abs(brackets[a][1] - brackets[b][1])) / 2
-        if open_feet := [foot for foot in gaps if foot not in exhausted and gaps[foot] > max(step, tolerance) / 2]:
+        if open_feet := [
+            foot for foot in gaps if foot not in exhausted and gaps[foot] > max(step, float(tolerance)) / 2
+        ]:
             foot = max(open_feet, key=gaps.__getitem__)
             if not column(foot).improve(tolerance * ceiling / 2):
                 exhausted.add(foot)

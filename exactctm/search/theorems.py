@@ -32,7 +32,8 @@ class Finding:
 
 def weight_bits(road: Road[Fraction]) -> int:
     """About how long the exact Γ is: each distinct γ multiplies its denominator."""
-    total, carried, seen = 0, 0, set()
+    total = carried = 0
+    seen: set[Fraction] = set()
     for column, ratio, inflow in zip(zip(*road.capacity), road.mainline_ratio, road.inflow):
         if inflow:
             seen = set()
@@ -46,7 +47,9 @@ def weight_bits(road: Road[Fraction]) -> int:
 
 def shortened(road: Road[Fraction]) -> Road[Fraction]:
     """Values are cut only when they are far longer than the inputs, so ties between inputs survive."""
-    longest = max(max(map(bits, row)) for row in (*(getattr(road, key) for key in CELL_FIELDS), *road.capacity))
+    longest = max(
+        max(map(bits, row)) for row in (*(getattr(road, key) for key in CELL_FIELDS), *road.capacity)
+    )
     return replace(road, algebra=Shortened(40 + longest))
 
 
@@ -109,20 +112,22 @@ class Axis:
         self._guide_p = [self._number(x) for x in p]
 
     def _end(self) -> Fraction:
-        """The inflow at which some cell's mean capacity is reached. It is negative if one is already passed."""
+        """The inflow at which some cell's mean capacity is reached; negative if one is already passed."""
         q = _with_distribution(Quantities(with_inflows(self._road, {self._cell: Fraction(0)})), self._p)
         share, ends = Fraction(1), []
         for k in range(self._cell, self._road.cells):
             ends.append(q.spare_capacity[k] / share)
             share *= self._road.mainline_ratio[k]
-        return min(ends)
+        return Fraction(min(ends))
 
     def prove(self, inflow: Fraction) -> Finding:
         return decide(with_inflows(self._road, {self._cell: inflow}), p=self._p)
 
     def unstable_from(self) -> tuple[Fraction, Proof]:
         """Theorem 1's margin falls as any inflow grows, so bisection finds its threshold."""
-        past = rounded(max(self.end, Fraction(0)) * Fraction(1_000_001, 1_000_000), 7, "up") or Fraction(1, 10**6)
+        past = rounded(max(self.end, Fraction(0)) * Fraction(1_000_001, 1_000_000), 7, "up") or Fraction(
+            1, 10**6
+        )
         edge = self._bisect(lambda q: q.necessary_margin < 0, past, Fraction(0))
         for inflow in (Fraction(0), rounded(edge * Fraction(100_000_001, 100_000_000), 7, "up")):
             if self._holds(lambda q: q.necessary_margin < 0, inflow):

@@ -64,8 +64,9 @@ class Throughput(Reported):
         else:
             headline = f"THROUGHPUT: the most is between {shown(self.lower, exact, 'down')} and {top}"
             headline += f" (width {percent(self.width or Fraction(0))})"
+        best = self.inflow or {}
         rows = [
-            [name, f"0 to {shown(end, exact, 'down')}", bound_text(self.inflow and self.inflow[name], exact, "down")]  # type: ignore[arg-type]
+            [name, f"0 to {shown(end, exact, 'down')}", bound_text(best.get(name), exact, "down")]
             for name, end in self.max.items()
         ]
         blocks: list[str | Table] = [Table(["varied", "range (veh/h)", "best proved stable"], rows)]
@@ -93,11 +94,15 @@ class _Search:
 
     def best(self) -> Point | None:
         columns = self.columns
-        points = [columns.point(foot, min(c.low, self.ceiling)) for foot, c in columns.frontiers.items() if c.stable]
+        points = [
+            columns.point(foot, min(c.low, self.ceiling)) for foot, c in columns.frontiers.items() if c.stable
+        ]
         return max(points, key=self.value, default=None)
 
-    def run(self, tolerance: Fraction, side: str | None = None, most_columns: int = _MAX_COLUMNS) -> str | None:
-        """Gives the obstacle, if any. With a `side`, that one theorem's curve is treated as the true limit."""
+    def run(
+        self, tolerance: Fraction, side: str | None = None, most_columns: int = _MAX_COLUMNS
+    ) -> str | None:
+        """Gives the obstacle, if any. With a `side`, that theorem's curve is treated as the true limit."""
         columns, along = self.columns, self.columns.along
         strips = {self.zero: self.far}
         exhausted: set[Point] = set()
@@ -105,9 +110,12 @@ class _Search:
 
         def ends(foot: Point) -> tuple[Fraction | None, Fraction | None]:
             column = columns.at(foot, self.ceiling)
-            low, high = column.stable and column.low, column.high or None
+            low, high = column.low if column.stable else None, column.high or None
             low, high = (high, high) if side == "unstable" else (low, low) if side else (low, high)
-            return (None if low is None else min(low, self.ceiling), None if high is None else min(high, inherited.get(foot, self.ceiling)))
+            return (
+                None if low is None else min(low, self.ceiling),
+                None if high is None else min(high, inherited.get(foot, self.ceiling)),
+            )
 
         def bound(foot: Point) -> Fraction:
             high = ends(foot)[1]
@@ -121,7 +129,9 @@ class _Search:
         lower = max(reach(self.zero), reach(self.far))
         while (upper := bounds[foot := max(bounds, key=bounds.__getitem__)]) - lower > tolerance * upper > 0:
             self.budget.tick()
-            self.budget.say(f"throughput in {decimal_text(lower)}..{decimal_text(upper)}, {len(strips)} columns")
+            self.budget.say(
+                f"throughput in {decimal_text(lower)}..{decimal_text(upper)}, {len(strips)} columns"
+            )
             column, spans = columns.at(foot, self.ceiling), self._spans(foot, strips[foot])
             gap = upper - sum(spans) - reach(foot)
             if gap > sum(spans) and foot not in exhausted:
@@ -193,7 +203,13 @@ def throughput(
         stable = {search.columns.point(best, column.low): column.stable.proof} if column.stable else {}
     lower = None if best is None else rounded(search.value(best), 9, "down")
     upper = rounded(search.upper(unstable), 9, "up")
-    claim = {"kind": "throughput", "vary": [k + 1 for k in cells], "max": ends, "lower": lower, "upper": upper}
+    claim = {
+        "kind": "throughput",
+        "vary": [k + 1 for k in cells],
+        "max": ends,
+        "lower": lower,
+        "upper": upper,
+    }
     certificate = issue(model, claim, points_proof(stable, unstable))
     reached = not upper or (lower is not None and upper - lower <= wanted * upper)
     reason = None if reached else budget.stopped or obstacle or "no inflow is proved stable"

@@ -23,14 +23,16 @@ MEANINGS = {
     "undecided": "neither stability nor instability is proved",
 }
 _LONGEST_WEIGHTS = 200_000_000  # bits, over all cells
-_PLAIN_KEYS = """verdict method reason bottleneck stationary nominal_flow adjusted_capacity mean_adjusted_capacity
-    necessary_margin gamma Gamma weighted_inflow discharge discharge_hat sufficient_margin b_star"""
+_EXACT_KEYS = """stationary adjusted_capacity gamma Gamma weighted_inflow discharge discharge_hat
+    sufficient_margin b_star"""
+_OTHER_KEYS = "verdict method reason bottleneck nominal_flow mean_adjusted_capacity necessary_margin"
 
 
 @dataclass(frozen=True)
 class Verdict(Reported):
-    """`verdict` is "stable", "unstable" or "undecided"; `method` is "theorem-1", "theorem-2", "potential" or None.
+    """`verdict` is "stable", "unstable" or "undecided".
 
+    `method` is "theorem-1", "theorem-2", "potential" or None.
     The paper's quantities are exact, and computed when first read. Each is None where it is undefined, or
     where it would be too long to compute, which `notes` then says. An undecided search has a `bracket`.
     """
@@ -51,7 +53,8 @@ class Verdict(Reported):
 
     @cached_property
     def _exact(self) -> Quantities[Fraction]:
-        return Quantities(self.model._road, self._own_box and (self._own_box.lower, self._own_box.upper))
+        box = self._own_box
+        return Quantities(self.model._road, None if box is None else (box.lower, box.upper))
 
     @cached_property
     def _bits(self) -> int:
@@ -104,12 +107,18 @@ class Verdict(Reported):
 
     @property
     def Gamma(self) -> Vector | None:
-        return self._exact.Gamma if self._has_weights and self._bits * self.model.cells <= _LONGEST_WEIGHTS else None
+        return (
+            self._exact.Gamma
+            if self._has_weights and self._bits * self.model.cells <= _LONGEST_WEIGHTS
+            else None
+        )
 
     @property
     def weighted_inflow(self) -> Fraction | None:
         """𝓡."""
-        return self._exact.weighted_inflow if self._has_weights and self._bits <= LONGEST_EXACT_MARGIN else None
+        return (
+            self._exact.weighted_inflow if self._has_weights and self._bits <= LONGEST_EXACT_MARGIN else None
+        )
 
     @property
     def discharge(self) -> Vector | None:
@@ -137,10 +146,10 @@ class Verdict(Reported):
     def notes(self) -> tuple[str, ...]:
         if self._bits <= LONGEST_EXACT_MARGIN or not self._has_weights:
             return ()
-        return (f"The exact weights have some {self._bits * 3 // 10} digits, so values built on them are left out.",)
+        return (f"The exact weights have some {self._bits * 3 // 10} digits, so some values are left out.",)
 
     def to_json(self) -> dict[str, Any]:
-        return {key: to_json(getattr(self, key)) for key in _PLAIN_KEYS.split()} | {
+        return {key: to_json(getattr(self, key)) for key in f"{_OTHER_KEYS} {_EXACT_KEYS}".split()} | {
             "box": self.box.to_json(),
             "witness": self.witness and to_json(vars(self.witness)),
             "moment_bound": self.moment_bound and self.moment_bound.to_json(),
@@ -154,9 +163,14 @@ class Verdict(Reported):
         blocks: list[str | Table] = [self.reason]
         if self.bracket:
             low, high = self.bracket.stable_below, self.bracket.unstable_above
-            stable = "no inflow_1 is proved stable" if low is None else f"stable up to {bound_text(low, exact, 'down')}"
-            blocks.append(f"Proved so far, for inflow_1 in veh/h: {stable}; unstable from {bound_text(high, exact, 'up')}.")
-        blocks += [explanation.demand_and_capacity(self.model, q, exact), explanation.tightest_cells(self.model, q, exact)]
+            stable = "no stable value" if low is None else f"stable up to {bound_text(low, exact, 'down')}"
+            blocks.append(
+                f"Proved so far for inflow_1: {stable}; unstable from {bound_text(high, exact, 'up')}."
+            )
+        blocks += [
+            explanation.demand_and_capacity(self.model, q, exact),
+            explanation.tightest_cells(self.model, q, exact),
+        ]
         if self.witness and self.model.modes <= 8:
             a = ", ".join(shown(x, exact, digits=12) for x in self.witness.a)
             blocks.append(f"Witness: a = ({a}), b = {shown(self.witness.b, exact)}.")
@@ -169,16 +183,20 @@ class Verdict(Reported):
 
     @staticmethod
     def _tail(bound: MomentBound, exact: bool) -> str:
+        theta, level = shown(bound.theta, exact, "down"), decimal_text(bound.vehicles_at("1/100"), 5, "up")
+        factor, exponent = (shown(value, exact, "up") for value in (bound.factor, bound.exponent))
         return (
-            f"From a start in the box, E exp({shown(bound.theta, exact, 'down')} * vehicles) averages at most "
-            f"{shown(bound.factor, exact, 'up')} * exp({shown(bound.exponent, exact, 'up')}). So road and queue hold "
-            f"{decimal_text(bound.vehicles_at('1/100'), 5, 'up')} vehicles or more for at most 1% of the time."
+            f"From a start in the box, E exp({theta} * vehicles) averages at most {factor} * exp({exponent})."
+            f" So road and queue hold {level} vehicles or more for at most 1% of the time."
         )
 
     def _values(self) -> Table:
         def text(value: Any) -> str:
-            return "(" + ", ".join(map(text, value)) + ")" if isinstance(value, list) else value or "unbounded"
+            return (
+                "(" + ", ".join(map(text, value)) + ")" if isinstance(value, list) else value or "unbounded"
+            )
 
-        keys = "stationary adjusted_capacity gamma Gamma weighted_inflow discharge discharge_hat sufficient_margin b_star"
-        values = {key: getattr(self, key) for key in keys.split()}
-        return Table(["quantity", "value"], [[key, text(to_json(x))] for key, x in values.items() if x is not None])
+        values = {key: getattr(self, key) for key in _EXACT_KEYS.split()}
+        return Table(
+            ["quantity", "value"], [[key, text(to_json(x))] for key, x in values.items() if x is not None]
+        )

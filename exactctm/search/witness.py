@@ -43,7 +43,7 @@ class Inequalities:
         return found
 
     def largest_b(self) -> tuple[Fraction, Fraction] | None:
-        """An exact interval around b*, which is one point if b* is a short fraction. None if b* is infinite."""
+        """An exact interval around b*: one point if b* is a short fraction, None if b* is infinite."""
         if self._ceiling is None:
             return None
         low, high = self._bracket(self._solve, 60 if len(self._drift) <= _EXACT_MODES else 10)

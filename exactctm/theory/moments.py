@@ -55,7 +55,9 @@ class MomentBound:
 def short_bound(theta: Fraction, factor: Fraction, exponent: Fraction) -> MomentBound:
     """Round the constants up. No average of exp(theta V) is below 1, so neither need the factor be."""
     factor = max(factor, Fraction(1))
-    return MomentBound(theta, rounded(factor * _SLACK, _DIGITS, "up"), rounded(exponent * _SLACK, _DIGITS, "up"))
+    return MomentBound(
+        theta, rounded(factor * _SLACK, _DIGITS, "up"), rounded(exponent * _SLACK, _DIGITS, "up")
+    )
 
 
 def theorem_2_bound(q: Quantities[Fraction], a: tuple[Fraction, ...], b: Fraction) -> MomentBound:
@@ -70,7 +72,10 @@ def theorem_2_bound(q: Quantities[Fraction], a: tuple[Fraction, ...], b: Fractio
         for i in range(road.modes)
     )
     tops = [road.critical_density(0), *(top for top in q.upper if top is not None)]
-    vehicles = sum((weight * length * top for weight, length, top in zip(q.Gamma, road.length, tops, strict=True)), Fraction(0))
+    vehicles = sum(
+        (weight * length * top for weight, length, top in zip(q.Gamma, road.length, tops, strict=True)),
+        Fraction(0),
+    )
     return short_bound(rounded(b * min(q.Gamma), _DIGITS, "down"), d * most / min(a), b * vehicles)
 
 
@@ -79,5 +84,7 @@ def _enclosure(function: str, value: Fraction) -> tuple[Fraction, Fraction]:
     from mpmath import libmp
 
     ends = (libmp.from_rational(value.numerator, value.denominator, 200, side) for side in "fc")
-    low, high = (Fraction(*map(int, libmp.to_rational(x))) for x in getattr(libmp, f"mpi_{function}")(tuple(ends), 200))
+    low, high = (
+        Fraction(*map(int, libmp.to_rational(x))) for x in getattr(libmp, f"mpi_{function}")(tuple(ends), 200)
+    )
     return low - abs(low) / 2**150, high + abs(high) / 2**150

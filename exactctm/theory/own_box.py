@@ -26,7 +26,9 @@ class Box:
 
     def __init__(self, lower: Iterable[NumberLike], upper: Iterable[NumberLike | None]) -> None:
         def top(k: int, value: NumberLike | None) -> Fraction | None:
-            endless = value is None or (value.strip().lower() in _UNBOUNDED if isinstance(value, str) else value == inf)
+            endless = value is None or (
+                value.strip().lower() in _UNBOUNDED if isinstance(value, str) else value == inf
+            )
             return None if endless else rational_at(f"box, upper density of cell {k}", value)
 
         lows = (rational_at(f"box, lower density of cell {k}", value) for k, value in enumerate(lower, 1))
@@ -56,7 +58,7 @@ def require_invariant(model: Model, box: Box) -> None:
             for k, change in enumerate(model.vector_field(mode, corner)):
                 if change < 0 if side == "lower" else change > 0 and box.upper[k] is not None:
                     raise InputError(
-                        f"box: not invariant: on the {side} face of {model._cell_label(k)}, in mode {mode!r}, "
-                        f"at the point ({', '.join(map(stated, corner))}), that cell's density "
+                        f"box: not invariant on the {side} face of {model._cell_label(k)}: in mode {mode!r}, "
+                        f"at the point ({', '.join(map(stated, corner))}), its density "
                         f"{'falls' if change < 0 else 'rises'} by {stated(abs(change))} an hour"
                     )

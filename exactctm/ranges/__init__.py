@@ -1,0 +1,1 @@
+"""One verdict for every value of some parameters."""

@@ -38,6 +38,8 @@ _HOMES = {
     "Simulation": "simulation.estimates",
     "trajectory": "simulation.precise",
     "Trajectory": "simulation.precise",
+    "integral_curve": "simulation.curves",
+    "Curve": "simulation.curves",
     "audit": "paper.auditing",
     "Audit": "paper.auditing",
     "sweep": "sweeps.running",
@@ -66,6 +68,8 @@ if TYPE_CHECKING:
     from exactctm.search.throughputs import throughput as throughput
     from exactctm.search.verdict_result import Verdict as Verdict
     from exactctm.search.verdicts import certify as certify
+    from exactctm.simulation.curves import Curve as Curve
+    from exactctm.simulation.curves import integral_curve as integral_curve
     from exactctm.simulation.estimates import Simulation as Simulation
     from exactctm.simulation.estimates import simulate as simulate
     from exactctm.simulation.precise import Trajectory as Trajectory

@@ -8,11 +8,11 @@ from typing import Any
 
 from exactctm import checker
 from exactctm.checker.corridor import read_corridor
-from exactctm.display.report import Report, Reported
+from exactctm.display.report import Report, Reported, Table
 from exactctm.errors import InputError
 from exactctm.files import PathLike, write_atomically
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.family import family
+from exactctm.model.family import definitions, family
 from exactctm.model.numbers import quoted, to_json
 
 
@@ -61,7 +61,10 @@ class Check(Reported):
         cells = {"length": c.length, "free_flow_speed": c.v, "wave_speed": c.w, "jam_density": c.jam}
         model = Model(**cells, inflow=c.r, mainline_ratio=c.beta, capacity=c.capacity, rates=c.rates)  # type: ignore[arg-type]
         heading = "The model, as the checker read it:"
-        return Report("VALID", [self.reason, heading, *model._report(exact).blocks])
+        blocks = [self.reason, heading, *model._report(exact).blocks]
+        if (claim := self._content["claim"]).get("kind") == "range":
+            blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
+        return Report("VALID", blocks)
 
 
 def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model | None = None) -> Check:

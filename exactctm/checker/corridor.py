@@ -44,9 +44,12 @@ class Corridor:
     def room(self, k: int, n: Fraction | None) -> Fraction:
         return Fraction(0) if n is None else max(Fraction(0), self.w[k] * (self.jam[k] - n) - self.r[k])
 
+    def send(self, i: int, k: int, n: Fraction | None) -> Fraction:
+        return self.beta[k] * (self.capacity[i][k] if n is None else min(self.v[k] * n, self.capacity[i][k]))
+
     def flow(self, i: int, k: int, n: Fraction | None, n_next: Fraction | None) -> Fraction:
         """f_k in mode i. The last cell ignores `n_next`."""
-        send = self.beta[k] * (self.capacity[i][k] if n is None else min(self.v[k] * n, self.capacity[i][k]))
+        send = self.send(i, k, n)
         return send if k == self.cells[-1] else min(send, self.room(k + 1, n_next))
 
     def gains(self, i: int, n: Vector | list[Fraction | None]) -> Vector:

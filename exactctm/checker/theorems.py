@@ -37,10 +37,12 @@ def theorem_2(c: Corridor, proof: Any, theta: Fraction | None) -> tuple[Fraction
     require(min(a) > 0, "a-positive", "every a must be positive")
     gamma = [weights[k] / c.beta[k] - weights[k + 1] for k in c.cells[:-1]] + weights[-1:]
     require(min(gamma) > 0, "weights-positive", "every weight gamma must be positive")
-    inflow = sum(weight * r for weight, r in zip(weights, c.r))
+    inflow, corners = sum(weight * r for weight, r in zip(weights, c.r)), _corners(c, box)
 
     def growth(i: int, first: Fraction) -> Fraction:
-        return Fraction(a[i] * b * (inflow - _least_discharge(c, box, gamma, i, first)) + c.switching(i, a))
+        return Fraction(
+            a[i] * b * (inflow - _least_discharge(c, corners, gamma, i, first)) + c.switching(i, a)
+        )
 
     critical = c.critical(0)
     for i in c.modes:
@@ -53,13 +55,22 @@ def theorem_2(c: Corridor, proof: Any, theta: Fraction | None) -> tuple[Fraction
     return d * most / min(a), b * most_vehicles(c, box, weights)
 
 
-def _least_discharge(c: Corridor, box: Box, gamma: Vector, i: int, first: Fraction) -> Fraction:
-    """The least γᵀf. It is concave in each density on either side of the point where room ends."""
-    best = {first: Fraction(0)}
-    for k in c.cells[1:]:
-        low, high = box[0][k], box[1][k] or Fraction(0)
-        best = {
-            n_next: min(total + gamma[k - 1] * c.flow(i, k - 1, n, n_next) for n, total in best.items())
-            for n_next in {low, high, max(low, min(high, c.full(k)))}
-        }
-    return min(total + gamma[-1] * c.flow(i, c.cells[-1], n, None) for n, total in best.items())
+def _corners(c: Corridor, box: Box) -> list[list[tuple[Fraction, Fraction]]]:
+    """Densities, with their room. γᵀf is concave in each on either side of the point where room ends."""
+    spans = [(k, box[0][k], box[1][k] or Fraction(0)) for k in c.cells[1:]]
+    return [
+        [(n, c.room(k, n)) for n in {low, high, max(low, min(high, c.full(k)))}] for k, low, high in spans
+    ]
+
+
+def _least_discharge(
+    c: Corridor, corners: list[list[tuple[Fraction, Fraction]]], gamma: Vector, i: int, first: Fraction
+) -> Fraction:
+    """The least γᵀf, by a dynamic programme along the cells."""
+    best = [(c.send(i, 0, first), Fraction(0))]
+    for k, choices in enumerate(corners):
+        best = [
+            (c.send(i, k + 1, n), min(total + gamma[k] * min(send, room) for send, total in best))
+            for n, room in choices
+        ]
+    return min(total + gamma[-1] * send for send, total in best)

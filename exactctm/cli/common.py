@@ -114,10 +114,10 @@ def emit(result: Result, as_json: bool, exact: bool = False) -> None:
         print_json(result.to_json())
         return
     headline, newline, rest = result.text(exact=exact).partition("\n")
-    if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
+    plain = os.name != "posix" or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    if sys.stdout.isatty() and not plain:
         headline = typer.style(headline, bold=True)
-    typer.echo(headline, nl=False)
-    print(newline + rest, flush=True)
+    print(headline + newline + rest, flush=True)
 
 
 def deliver(result: Any, certificate: Path | None, as_json: bool, exact: bool) -> None:

@@ -1,6 +1,7 @@
 """The look that all plots share, and saving them."""
 
 import io
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +43,7 @@ def _render(figure: "Figure", suffix: str, dpi: int) -> bytes:
 
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     stream = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "exactctm"}):
+    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "exactctm"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the plot shows a box in its place
         figure.savefig(stream, format=suffix, dpi=dpi, metadata=undated.get(suffix))
     return stream.getvalue()

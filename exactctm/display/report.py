@@ -20,7 +20,7 @@ class Table:
 
     def text(self) -> str:
         rows = [[escape.terminal(entry) for entry in row] for row in (self.header, *self.rows)]
-        widths = [min(60, max(map(len, column))) for column in zip(*rows)]
+        widths = [min(_WIDTH, max(map(len, column))) for column in zip(*rows)]
         return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
     def html(self) -> str:

@@ -165,7 +165,7 @@ class Model(Reported):
             raise InputError(f"{twice[0]} is set twice")
         changes = {name: _expression(name, value) for name, value in {**(values or {}), **more}.items()}
         template = self._template.redefined(changes)
-        labels: dict[str, Any] = {key: getattr(self, key) for key in ("name", "units", "cell_names", "notes")}
+        labels: dict[str, Any] = {key: getattr(self, key) for key in ("name", "units", "cell_names")}
         return Model._from_template(template, **labels)
 
     def with_inflow(self, inflow: Iterable[NumberLike]) -> "Model":

@@ -84,3 +84,20 @@ def family(template: Template, names: Sequence[str]) -> tuple[list[Any], list[li
         if isinstance(value, _Traced)
     ]
     return [step if isinstance(step, str) else list(step) for step in recorder.numbers], entries
+
+
+def definitions(claim: dict[str, Any]) -> list[list[str]]:
+    """Each entry of an accepted range claim, with its formula. A very long formula is cut short."""
+    texts = [entry["name"] for entry in claim["ranges"]]
+    for step in claim["steps"]:
+        if not isinstance(step, list):
+            texts.append(step if isinstance(step, str) else exact_text(Fraction(step)))
+            continue
+        operator, left, right = step[0], texts[step[1] - 1], texts[step[2] - 1]
+        text = f"{operator}({left}, {right})" if operator.isalpha() else f"({left} {operator} {right})"
+        texts.append(text if len(text) <= 200 else text[:197] + "...")
+    labels = {"capacity": "capacity_{1} in mode {0}", "rates": "rate from mode {0} to mode {1}"}
+    return [
+        [labels.get(key, key + "_{1}").format(i, k), texts[value - 1]]
+        for key, i, k, value in claim["entries"]
+    ]

@@ -43,6 +43,10 @@ class Template:
     incidents: tuple[Incident, ...] = ()
     overlap: str = "none"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the fields, and not what is cached from them."""
+        return {key: value for key, value in vars(self).items() if not key.startswith("_")}
+
     def definition(self, name: str) -> Expression:
         """The definition of any name, the implied capacities and zero rates included."""
         if name in self.definitions:

@@ -38,8 +38,28 @@ class RangeVerdict(Reported):
     def mixed(self) -> bool:
         return self.stable_at is not None and self.unstable_at is not None
 
+    @property
+    def method(self) -> str | None:
+        """The theorem that proves every part, or "potential" if some part needs one."""
+        if self.certificate is None or self.mixed:
+            return None
+        nodes, methods = [self.certificate.to_json()["proof"]["cover"]], set()
+        for node in nodes:
+            nodes += [node[side] for side in ("below", "above") if side in node]
+            methods.add(node.get("method"))
+        return str(min(filter(None, methods)))
+
     def to_json(self) -> dict[str, Any]:
-        keys = ("verdict", "mixed", "ranges", "stable_at", "unstable_at", "undecided_parts", "reason")
+        keys = (
+            "verdict",
+            "method",
+            "mixed",
+            "ranges",
+            "stable_at",
+            "unstable_at",
+            "undecided_parts",
+            "reason",
+        )
         return {key: to_json(getattr(self, key)) for key in keys}
 
     def _report(self, exact: bool = False) -> Report:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import lapack
 
 from exactctm.search.programme import Array, Programme
@@ -67,20 +68,16 @@ class _Newton:
     """Newton steps towards given products of slack and multiplier."""
 
     def __init__(self, matrix: Any) -> None:
-        self._matrix, self._scaled, self._transpose = matrix, matrix.copy(), matrix.T.tocsr()
-        self._band = np.empty((bandwidth(matrix) + 1, matrix.shape[1]), order="F")
+        self._matrix, self._transpose = matrix, matrix.T.tocsr()
+        self._height = bandwidth(matrix) + 1
+        self._order, self._assembly = _assembly(matrix, self._height)
 
     def factor(self, slack: Array, multiplier: Array) -> bool:
         self._slack, self._multiplier, self._ratio = slack, multiplier, multiplier / slack
-        self._scaled.data = self._matrix.data * np.repeat(self._ratio, np.diff(self._matrix.indptr))
-        normal = (self._transpose @ self._scaled).tocoo()
-        lower = normal.row >= normal.col
-        column = normal.col[lower]
         for shift in (1e-14, 1e-12, 1e-10):
-            self._band.fill(0)
-            self._band[normal.row[lower] - column, column] = normal.data[lower]
-            self._band[0] *= 1 + shift
-            self._band, failed = lapack.dpbtrf(self._band, lower=1, overwrite_ab=1)
+            band = (self._assembly @ self._ratio[self._order]).reshape(-1, self._height).T
+            band[0] *= 1 + shift
+            self._band, failed = lapack.dpbtrf(band, lower=1, overwrite_ab=1)
             if not failed:
                 return True
         return False
@@ -93,6 +90,29 @@ class _Newton:
         slack = -(self._matrix @ y)
         multiplier = pull - self._multiplier - self._ratio * slack
         return _Step(y, slack, multiplier, _reach(self._slack, slack), _reach(self._multiplier, multiplier))
+
+
+def _assembly(matrix: Any, height: int) -> tuple[Array, Any]:
+    """An order of the rows, and the linear map from their weights D to the band of AᵀDA."""
+    matrix.sort_indices()
+    sizes = np.diff(matrix.indptr)
+    order = np.argsort(sizes, kind="stable")
+    starts = np.append(0, np.cumsum(sizes[order] * (sizes[order] + 1) // 2))
+    places, values, done = np.empty(starts[-1], np.int32), np.empty(starts[-1]), 0
+    for size, count in zip(*np.unique(sizes, return_counts=True)):
+        entries = matrix.indptr[order[done : done + count], None] + np.arange(size)
+        columns, data = matrix.indices[entries], matrix.data[entries]
+        first, second = np.triu_indices(size)
+        span = slice(starts[done], starts[done + count])
+        np.add(
+            (columns * (height - 1)).take(first, 1),
+            columns.take(second, 1),
+            out=places[span].reshape(count, -1),
+        )
+        np.multiply(data.take(first, 1), data.take(second, 1), out=values[span].reshape(count, -1))
+        done += count
+    shape = (height * matrix.shape[1], matrix.shape[0])
+    return order, sparse.csc_matrix((values, places, starts.astype(np.int32)), shape)
 
 
 def _reach(values: Array, change: Array) -> float:

@@ -60,8 +60,14 @@ def theorem_2(q: Quantities[Fraction]) -> str:
 
 
 def potential(verdict: str) -> str:
-    how = "falls whenever a queue is waiting" if verdict == "stable" else "rises in every state"
-    return f"The paper's theorems leave this case open. A potential decides it: on average, it {how}."
+    if verdict == "stable":
+        return (
+            "The paper's theorems leave this open. A potential, falling whenever a queue waits, decides it."
+        )
+    return (
+        "The paper's theorems leave this open. A potential, rising in every state, decides it: spillback "
+        "costs more than the margins below, which are Theorem 1's, account for."
+    )
 
 
 def obstacles(model: Model, q: Quantities[Fraction]) -> str:

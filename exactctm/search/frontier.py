@@ -9,7 +9,7 @@ from exactctm.model.road import Road
 from exactctm.progress import Budget, OutOfTime
 from exactctm.search.theorems import Axis, Proof, decide, with_inflows
 
-_MAX_FINENESS = 11
+_MAX_FINENESS = 10
 _MAX_STAGES = 4
 _LARGE = 20_000  # rows; above this, a line of attack is given up when it stops paying
 _NUDGE = Fraction(1, 10**9)
@@ -122,10 +122,17 @@ class FirstCellFrontier(Frontier):
     def _advance(self, line: _Line, width: float) -> None:
         from exactctm.search.potentials import attempt
 
+        sign, own, other = (1, self.low, self.high) if line.stable else (-1, self.high, self.low)
+        fine = min(width / 200, float(self.high) / 2000)
+
         def enough(threshold: float, gap: float) -> bool:
-            if self._target is not None and gap < (threshold - self._target) * (0.2 if line.stable else -0.2):
+            """Stop when more steps cannot matter; go on while they may just reach the width."""
+            if gap < 100 * fine and sign * (threshold - own) + 2 * gap < fine / 10:
                 return True
-            return gap < min(width / 40, float(self.high) / 2000)
+            if self._target is not None:
+                return gap < max(fine, sign * (threshold - self._target) / 5)
+            missing = sign * (other - threshold) - width
+            return gap < (fine / 20 if 0 < missing < 2 * gap else fine)
 
         # A higher inflow_1 has a smaller box, but a potential on that box proves nothing below it.
         if self._foot is None:
@@ -152,14 +159,14 @@ class FirstCellFrontier(Frontier):
         self._plan(line, found.pairs, self.high - self.low < before * Fraction(99, 100))
 
     def _plan(self, line: _Line, pairs: int, paid: bool) -> None:
-        line.stalls = 0 if paid or pairs < _LARGE else line.stalls + 1
-        line.cost = pairs * 2**line.stalls + 1
+        line.stalls = 0 if paid else line.stalls + (pairs >= _LARGE)
+        line.cost = pairs * (1 if paid else 2.5) + 1
         if line.stages:
             line.stages += 1
         else:
             line.fineness += 1
             if not line.stable and line.fineness == 1 and self._other_rates is None:
-                self._lines.append(_Line(stable=False, stages=1, cost=line.cost * 1.5))
+                self._lines.append(_Line(stable=False, stages=1, cost=pairs * 1.5))
         if (
             line.stalls >= 2
             or line.fineness > _MAX_FINENESS

@@ -78,7 +78,7 @@ class Limit(Reported):
 
     def _headroom(self, exact: bool) -> str:
         demand, high = self.model.inflow[0], self.unstable_above
-        today = f"Today's inflow_1 of {shown(demand, exact)} veh/h"
+        today = f"The present inflow_1 of {shown(demand, exact)} veh/h"
         if self.headroom is not None and self.headroom >= 0:
             share = f" ({percent(self.headroom / demand, 'down')})" if demand else ""
             room = shown(self.headroom, exact, "down")

@@ -62,21 +62,20 @@ class Levels:
 
 
 def make_mesh(c: Corridor, box: Box, fineness: int) -> Mesh:
-    """Fineness 0 bends at one level, and 1 at the kinks too. 2 adds the discharge levels, 3 the modes' levels
-    and the ramps' tails, and each further step doubles a set of evenly spaced knots.
+    """Fineness 0 bends at one level, and 1 at the kinks too. 2 adds the discharge levels, the modes' levels
+    and the ramps' tails. Each further step doubles a set of evenly spaced knots.
     """
     levels = Levels(c)
     wanted = [levels.top]
     if fineness >= 2:
         wanted += _spread(levels.discharges(), 2 * (fineness - 1))
-    if fineness >= 3:
-        wanted += _spread(sorted(set(levels.by_mode)), 4 * (fineness - 2))
-    even = 2 ** (fineness - 2) if fineness >= 4 else 0
+        wanted += _spread(sorted(set(levels.by_mode) - {levels.top}), 3 * (fineness - 1))
+    even = 2 ** (fineness - 1) if fineness >= 3 else 0
     if even and len(c.cells) > 2:
         first = min(levels.by_mode)
         last = max([levels.top + (levels.top - first) / 4, *levels.discharges()])
         wanted += [first + (last - first) * j / even for j in range(1, even)]
-    knots = _level_knots(c, levels, wanted)
+    knots = level_knots(c, levels, wanted)
     for k in c.cells[1:]:
         low, high = box[0][k], box[1][k]
         full = max(c.full(k), c.critical(k), low)
@@ -84,7 +83,7 @@ def make_mesh(c: Corridor, box: Box, fineness: int) -> Mesh:
         pieces = even if len(c.cells) == 2 else even // 4
         span = (full if high is None else high) - low
         knots[k] += [_short(float(low + span * j / pieces), 7) for j in range(1, pieces)]
-        if high is None and fineness >= 3:
+        if high is None and fineness >= 2:
             knots[k] += _tail(c, levels, k, full, max(4, pieces))
     grids = closed_grids(c, box, knots)
     ends = [[], *(_ends(grids[k], None if fineness else set(knots[k]), c.jam[k]) for k in c.cells[1:])]
@@ -99,7 +98,7 @@ def _short(value: float, digits: int) -> Fraction:
     return Fraction(f"{value:.{digits}g}")
 
 
-def _level_knots(c: Corridor, levels: Levels, wanted: list[float]) -> list[list[Fraction]]:
+def level_knots(c: Corridor, levels: Levels, wanted: list[float]) -> list[list[Fraction]]:
     """Both knots at a boundary come from one short flow, so that closing the grid adds nothing."""
     knots: list[list[Fraction]] = [[] for _ in c.cells]
     for k in c.cells:

@@ -116,12 +116,12 @@ def build(mesh: Mesh, stable: bool, doubts: Sequence[Doubt] = ()) -> Programme:
     leads = ~(sends_alike | (takes_alike & ~after & ~np.roll(after, 1)))
     group = np.cumsum(leads) - 1
 
-    heights, maxima, excess, size = _columns(layout, modes, cell[leads], len(doubts))
+    heights, maxima, excess, size = _columns(layout, modes, cell[leads], mode[leads], len(doubts))
     to_heights = _selection(heights, size, sign)
     slopes = sparse.kron(sparse.identity(modes), layout.slope, format="csr") @ to_heights
     generator = np.array(c.rates, dtype=float)
     generator -= np.diag(generator.sum(axis=1))
-    ramp = np.array([0, *(float(r) * mu / unit for r, mu in zip(c.r[1:], mesh.weights[1:])), 0])
+    ramp = np.array([0.0, *(float(r) * mu / unit for r, mu in zip(c.r[1:], mesh.weights[1:])), 0])
     own = sparse.kron(sparse.csr_matrix(generator), layout.height, format="csr") @ to_heights
     own += sparse.diags(ramp[cell]) @ slopes[piece]
     maximum = _selection(maxima[group], size, sign)
@@ -167,10 +167,14 @@ def build(mesh: Mesh, stable: bool, doubts: Sequence[Doubt] = ()) -> Programme:
     )
 
 
-def _columns(layout: _Layout, modes: int, group_cell: Array, doubts: int) -> tuple[Array, Array, Array, int]:
+def _columns(
+    layout: _Layout, modes: int, group_cell: Array, group_mode: Array, doubts: int
+) -> tuple[Array, Array, Array, int]:
     """The unknowns of the heights, the groups' maxima and the doubts' maxima, numbered along the road."""
     last = layout.cell[-1]
-    parts = [np.tile(layout.column_cell, modes), np.tile(np.arange(last + 1), doubts), group_cell]
+    # Within a cell the heights, which all modes use, go in the middle: that narrows the band.
+    grouped = group_cell + np.where((2 * group_mode < modes - 1) & (group_cell < last), -0.25, 0.25)
+    parts = [np.tile(layout.column_cell, modes), np.tile(np.arange(last + 1), doubts), grouped]
     cell, splits = np.concatenate(parts), np.cumsum([len(part) for part in parts[:-1]])
     same_as = np.arange(len(cell))
     heights, _, maxima = np.split(same_as, splits)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from exactctm.certificates import Certificate, issue
@@ -14,17 +13,17 @@ from exactctm.errors import InputError
 from exactctm.files import PathLike, write_atomically
 from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, rational_at, rounded, shown, to_json, written
+from exactctm.model.numbers import NumberLike, rational_at, shown, to_json, written
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress
 from exactctm.search.columns import Columns, Point, points_proof
 from exactctm.search.limits import percent
 from exactctm.search.options import axis_ends, inflow_cells, read_tolerance, require_method
+from exactctm.search.strips import refine, trace_theorems
 from exactctm.theory.stationary import stationary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MAX_COLUMNS = 1_000
 _SIDES = ("stable", "unstable", "paper_stable", "paper_unstable")
 
 
@@ -164,9 +163,11 @@ def region(
             raise InputError(
                 f"{name}: its axis has no length, as the other inflows fill the road; give a positive max"
             )
-    columns, obstacle = Columns(model, cells, p, budget, method), ""
+    columns, obstacle = Columns(model, cells, p, budget, method), "the paper's theorems go no further"
     with budget.guard():
-        obstacle = _refine(columns, ends, wanted, budget)
+        if method == "auto":
+            obstacle = refine(columns, ends, wanted, budget)
+        trace_theorems(columns, ends, wanted, budget)
 
     proved = [columns.proved(side) for side in _SIDES]
     certificates = [
@@ -186,47 +187,3 @@ def region(
     return Region(
         names[0], names[1], ends, a, b, c, d, wanted, budget.stopped or obstacle, model, certificates[0]
     )
-
-
-def _refine(columns: Columns, ends: Point, tolerance: Fraction, budget: Budget) -> str:
-    """Work on the strip with the most undecided area: narrow a column at its edge, or split it."""
-    ceiling, across = ends[columns.along], ends[1 - columns.along]
-    feet = [Fraction(0), across]
-    exhausted: set[Fraction] = set()
-    settled: set[Fraction] = set()  # strips that more work would not shrink
-    brackets: dict[Fraction, tuple[float, float]] = {}
-    obstacle = f"{_MAX_COLUMNS} columns of inflows were not enough"
-
-    def column(foot: Fraction) -> Any:
-        found = columns.at(columns.point((foot, foot), Fraction(0)), ceiling)
-        brackets[foot] = float(min(found.low, ceiling) / ceiling), float(min(found.high, ceiling) / ceiling)
-        return found
-
-    for foot in feet:
-        column(foot)
-    while len(feet) < _MAX_COLUMNS:
-        areas = {
-            (a, b): (brackets[a][1] - brackets[b][0]) * float((b - a) / across) for a, b in pairwise(feet)
-        }
-        strips = [strip for strip in areas if strip[0] not in settled]
-        if sum(areas.values()) < tolerance * 0.999 or not strips:
-            break
-        budget.tick()
-        budget.say(f"{sum(areas.values()):.1%} of the map is undecided, after {len(feet)} columns")
-        a, b = max(strips, key=areas.__getitem__)
-        gaps = {foot: brackets[foot][1] - brackets[foot][0] for foot in (a, b)}
-        step = (abs(brackets[a][0] - brackets[b][0]) + abs(brackets[a][1] - brackets[b][1])) / 2
-        if open_feet := [
-            foot for foot in gaps if foot not in exhausted and gaps[foot] > max(step, float(tolerance)) / 2
-        ]:
-            foot = max(open_feet, key=gaps.__getitem__)
-            if not column(foot).improve(tolerance * ceiling / 2):
-                exhausted.add(foot)
-                obstacle = column(foot).obstacle
-            column(foot)
-        elif step * float((b - a) / across) > tolerance**2 / 4:
-            column(middle := rounded((a + b) / 2, 12))
-            feet.insert(feet.index(b), middle)
-        else:
-            settled.add(a)
-    return obstacle

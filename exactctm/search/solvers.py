@@ -16,7 +16,7 @@ from exactctm.search import banded
 from exactctm.search.programme import Array, Programme
 
 _SHORT_ROAD = 3  # cells
-_MAX_BAND_ENTRIES = 150_000_000
+_MAX_ENTRIES = 70_000_000  # keeps a search within 4 GB
 _MAX_BAND_FLOPS = 2e11
 _MAX_CLARABEL_ROWS = 150_000  # its set-up cannot be interrupted
 
@@ -33,7 +33,8 @@ def solve(programme: Programme, cells: int, enough: Callable[[float, float], boo
     """`enough(objective, gap)`, in vehicles per hour, may end the banded method early."""
     rows, unknowns = programme.matrix.shape
     width = banded.bandwidth(programme.matrix)
-    fits = unknowns * width <= _MAX_BAND_ENTRIES and unknowns * width**2 <= _MAX_BAND_FLOPS
+    products = int((np.diff(programme.matrix.indptr).astype(np.int64) ** 2).sum()) // 2
+    fits = max(unknowns * width, products) <= _MAX_ENTRIES and unknowns * width**2 <= _MAX_BAND_FLOPS
     if fits and (cells > _SHORT_ROAD or rows > _MAX_CLARABEL_ROWS):
         solution, gap = programme.start, np.inf
         with _thread_pools().limit(limits=1), np.errstate(all="ignore"):  # threads slow narrow bands down

@@ -17,7 +17,8 @@ from exactctm.theory.stationary import stationary
 Proof = dict[str, Any]
 R = TypeVar("R", bound=Road[Any])
 LONGEST_EXACT_MARGIN = 100_000  # bits of Γ
-_SCAN = 24
+_SCAN = 16
+_PRECISION = Fraction(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -124,45 +125,56 @@ class Axis:
         return decide(with_inflows(self._road, {self._cell: inflow}), p=self._p)
 
     def unstable_from(self) -> tuple[Fraction, Proof]:
-        """Theorem 1's margin falls as any inflow grows, so bisection finds its threshold."""
-        past = rounded(max(self.end, Fraction(0)) * Fraction(1_000_001, 1_000_000), 7, "up") or Fraction(
-            1, 10**6
-        )
-        edge = self._bisect(lambda q: q.necessary_margin < 0, past, Fraction(0))
-        for inflow in (Fraction(0), rounded(edge * Fraction(100_000_001, 100_000_000), 7, "up")):
-            if self._holds(lambda q: q.necessary_margin < 0, inflow):
-                found = self.prove(inflow)
-                if found.verdict == "unstable" and found.proof:
-                    return inflow, found.proof
-        return past, self.prove(past).proof or {}
+        """Theorem 1's margin falls as any inflow grows, so it has one threshold."""
+
+        def overload(q: Quantities[Any]) -> Any:
+            return -q.necessary_margin
+
+        past = rounded(max(self.end, Fraction(0)) * (1 + _PRECISION), 7, "up") or Fraction(1, 10**6)
+        edge = Fraction(0)
+        if self._margin(overload, edge) <= 0:
+            edge = rounded(self._edge(overload, past, edge) * (1 + _PRECISION), 7, "up")
+        for inflow in (edge, past):
+            if (found := self.prove(inflow)).verdict == "unstable" and found.proof:
+                return inflow, found.proof
+        raise ArithmeticError("demand above mean capacity must be unstable")
 
     def stable_to(self, ceiling: Fraction, budget: Budget) -> tuple[Fraction, Proof] | None:
         """Theorem 2 need not hold on an interval, so scan downwards for its last success."""
 
-        def holds(q: Quantities[Any]) -> bool:
-            return theorem_2_applies(q) and q.sufficient_margin > 0
+        def spare(q: Quantities[Any]) -> Any:
+            return q.sufficient_margin if theorem_2_applies(q) else -1
 
         step = ceiling / _SCAN
-        for j in range(_SCAN - 1, -1, -1):
-            if self._holds(holds, step * j):
-                edge = self._bisect(holds, step * j, step * (j + 1))
-                for inflow in (edge * Fraction(9_999_999, 10_000_000), step * j):
-                    found = self.prove(inflow := rounded(inflow, 7, "down"))
-                    if found.verdict == "stable" and found.proof:
-                        return inflow, found.proof
+        for j in range(_SCAN, -1, -1):
+            if self._margin(spare, inflow := step * j) > 0:
+                edge = inflow if j == _SCAN else self._edge(spare, inflow, inflow + step) * (1 - _PRECISION)
+                for short in (rounded(edge, 7, "down"), rounded(inflow, 7, "down")):
+                    if (found := self.prove(short)).verdict == "stable" and found.proof:
+                        return short, found.proof
             if self._road.cells * self._road.modes > 10_000:
                 budget.tick()
         return None
 
-    def _holds(self, test: Callable[[Quantities[Any]], bool], inflow: Fraction) -> bool:
+    def _margin(self, margin: Callable[[Quantities[Any]], Any], inflow: Fraction) -> Fraction:
         road = with_inflows(self._guide, {self._cell: self._number(inflow)})
         try:
-            return test(_with_distribution(Quantities(road), self._guide_p))
-        except ZeroDivisionError:  # a float that underflowed
-            return False
+            return Fraction(margin(_with_distribution(Quantities(road), self._guide_p)))
+        except (ArithmeticError, ValueError):  # a float that left its range
+            return Fraction(-1)
 
-    def _bisect(self, test: Callable[[Quantities[Any]], bool], yes: Fraction, no: Fraction) -> Fraction:
-        for _ in range(27):
-            middle = (yes + no) / 2
-            yes, no = (middle, no) if self._holds(test, middle) else (yes, middle)
+    def _edge(self, margin: Callable[[Quantities[Any]], Any], yes: Fraction, no: Fraction) -> Fraction:
+        """A point of positive margin, very near one without: the Illinois form of false position."""
+        above, below, last = self._margin(margin, yes), self._margin(margin, no), None
+        close = max(yes, no) * _PRECISION
+        for _ in range(60):
+            if above <= 0 or below > 0 or abs(no - yes) <= 4 * close:
+                break
+            edge = close / abs(no - yes)
+            probe = rounded(yes + (no - yes) * min(max(above / (above - below), edge), 1 - edge), 12)
+            if (value := self._margin(margin, probe)) > 0:
+                yes, above, below = probe, value, below / 2 if last is True else below
+            else:
+                no, below, above = probe, value, above / 2 if last is False else above
+            last = value > 0
         return yes

@@ -190,6 +190,7 @@ def throughput(
     obstacle: str | None = "the paper's theorems go no further"
     with budget.guard():
         if method == "auto":
+            search.run(Fraction(1, 10**6), "unstable", _PAPER_COLUMNS)  # never answer worse than Theorem 1
             obstacle = search.run(wanted * Fraction(999, 1000))  # the rest is for rounding the bounds
         else:
             for side in ("unstable", "stable"):

@@ -187,7 +187,8 @@ class Verdict(Reported):
         factor, exponent = (shown(value, exact, "up") for value in (bound.factor, bound.exponent))
         return (
             f"From a start in the box, E exp({theta} * vehicles) averages at most {factor} * exp({exponent})."
-            f" So road and queue hold {level} vehicles or more for at most 1% of the time."
+            f" So road and queue hold {level} vehicles or more for at most 1% of the time"
+            " (a safe bound, not an estimate)."
         )
 
     def _values(self) -> Table:

@@ -1,0 +1,119 @@
+"""Whatever is done to a certificate, the checker gives an answer, and never a false one."""
+
+import json
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from exactctm import InputError, certify, check, checker, example, limit, strategies
+
+STORED = sorted((Path(__file__).parents[1] / "stored").glob("*/*.json"))
+JUNK = [
+    None,
+    True,
+    0,
+    -1,
+    2,
+    1.5,
+    10**30,
+    "",
+    "0",
+    "-1",
+    "1/3",
+    "1e999",
+    "x",
+    "stable",
+    [],
+    [[]],
+    {},
+    {"a": 1},
+]
+
+
+@given(strategies.models(max_cells=3), st.fractions(0, 1, max_denominator=50))
+def test_a_proof_moved_to_the_wrong_side_of_the_limit_is_rejected(model, share):
+    bracket = limit(model, tolerance=0.05)
+    proof = bracket.certificate.to_json()["proof"]
+    false_claims = [("stable", max(bracket.unstable_above, 0) * (1 + share))]
+    if bracket.stable_below is not None:
+        false_claims.append(("unstable", bracket.stable_below * (1 - share)))
+    for verdict, inflow in false_claims:
+        numbers = model.with_values(inflow_1=inflow).to_json()
+        for point in proof["stable"] + proof["unstable"]:
+            assert not check(
+                {"format": 1, "model": numbers, "claim": {"verdict": verdict}, "proof": point["proof"]}
+            )
+
+
+def places(node):
+    for key in node if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else ():
+        yield node, key
+        yield from places(node[key])
+
+
+@settings(max_examples=15 * settings.default.max_examples)
+@given(st.sampled_from(STORED), st.randoms(use_true_random=True))
+def test_damaged_content_gives_an_answer(path, random):
+    content = json.loads(path.read_text())
+    node, key = random.choice(list(places(content))[: random.choice([60, 120, None])])
+    if random.random() < 0.2:
+        del node[key]
+    else:
+        node[key] = random.choice(JUNK)
+    result = check(content)
+    assert result.text().startswith("VALID" if result.valid else "REJECTED")
+
+
+@given(st.sampled_from(STORED), st.randoms(use_true_random=True), st.binary(max_size=4))
+def test_damaged_bytes_give_an_answer_or_a_clear_error(tmp_path_factory, path, random, noise):
+    data, damaged = path.read_bytes(), tmp_path_factory.getbasetemp() / "damaged.json"
+    cut = random.randrange(len(data))
+    damaged.write_bytes(data[:cut] + noise + data[cut + random.choice([0, 1, 5, len(data)]) :])
+    try:
+        assert check(damaged).reason
+    except InputError as error:
+        assert str(damaged) in str(error)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("", "empty"), ("[" * 100_000, "nested"), ('{"a": 1, "a": 2}', "same key twice"), ("{", "line 1")],
+)
+def test_unreadable_files(tmp_path, text, cause):
+    (tmp_path / "c.json").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        check(tmp_path / "c.json")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_decimals_and_other_encodings_are_read_exactly(tmp_path, encoding):
+    text = json.dumps(certify(example("example2")).certificate.to_json()).replace('"3/4"', "0.75")
+    (tmp_path / "c.json").write_text(text, encoding)
+    assert check(tmp_path / "c.json", example("example2"))
+
+
+def test_a_certificate_of_another_model_is_refused():
+    result = check(
+        certify(example("example2")).certificate, example("example2").with_values(drop=Fraction(1, 3))
+    )
+    assert not result and "capacity of mode 2, entry 1" in result.reason
+
+
+def test_the_checker_runs_alone_and_without_assertions(tmp_path):
+    shutil.copytree(Path(checker.__file__).parent, tmp_path / "checker")
+    content = certify(example("example1").with_values(inflow_1=3800)).certificate.to_json()
+
+    def run():
+        (tmp_path / "c.json").write_text(json.dumps(content))
+        command = [sys.executable, "-S", "-E", "-O", "-m", "checker", "c.json"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    assert run().stdout.startswith("valid: The model is stable")
+    content["model"]["inflow"][0] = "4000"
+    assert (run().returncode, "rule drift" in run().stderr) == (1, True)

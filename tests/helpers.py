@@ -1,0 +1,49 @@
+"""Small models, and an independent reading of a potential, for tests."""
+
+from bisect import bisect_left, bisect_right
+from fractions import Fraction
+from itertools import pairwise
+
+from exactctm import Model
+
+
+def paper_road(**fields):
+    """The paper's fundamental diagram; two modes that switch once an hour, unless told otherwise."""
+    defaults = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}
+    if isinstance(fields["capacity"][0], list) and len(fields["capacity"]) == 2:
+        defaults["rates"] = [[0, 1], [1, 0]]
+    return Model(**defaults | fields)
+
+
+def long_road(cells, ratio="0.9973", inflow=1000):
+    """An off-ramp and an on-ramp in every cell, so that exact values grow long."""
+    return paper_road(
+        capacity=[[6000] * cells, [5000, *[6000] * (cells - 1)]],
+        inflow=[inflow, *[1] * (cells - 1)],
+        mainline_ratio=ratio,
+    )
+
+
+def drift_at(model, proof, mode, density, from_left=False):
+    """A potential's drift from its definition, sharing no code with the checker."""
+    lower = [Fraction(x) for x in proof["box"]["lower"]]
+
+    def pieces(i, k):
+        cell = proof["cells"][k - 1]
+        return [Fraction(x) for x in cell["knots"]], [Fraction(x) for x in cell["slopes"][i]]
+
+    def value(i):
+        total = Fraction(proof["offsets"][i])
+        for k in range(1, model.cells):
+            knots, slopes = pieces(i, k)
+            ends = [lower[k], *(min(max(x, lower[k]), density[k]) for x in knots), density[k]]
+            total += model.length[k] * sum(s * (b - a) for s, (a, b) in zip(slopes, pairwise(ends)))
+        return total
+
+    change = model.vector_field(mode, density)
+    drift = model.length[0] * change[0]
+    for k in range(1, model.cells):
+        knots, slopes = pieces(mode, k)
+        side = bisect_left if from_left and density[k] > lower[k] else bisect_right
+        drift += slopes[side(knots, density[k])] * model.length[k] * change[k]
+    return drift + sum(rate * (value(j) - value(mode)) for j, rate in enumerate(model.rates[mode]) if rate)

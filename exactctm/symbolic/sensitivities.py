@@ -22,6 +22,8 @@ from exactctm.symbolic.writer import Expr, Writer, piecewise
 
 _SIDES = {"left": -1, "right": 1}
 
+_SHORT_TABLE = 20  # rows
+
 
 @dataclass(frozen=True, repr=False)
 class Sensitivity(Reported):
@@ -203,6 +205,9 @@ class Ranking(Reported):
         if self.value is None:
             return Report(f"{self.of} has no sensitivities: it is {self.reason}")
         rows, derived = ([row for row in group if any(_rank(row))] for group in (self.rows, self.derived))
+        # Absent ramps, at the edge of their range, would bury the rest of a long corridor's table.
+        at_edge = {row.wrt for row in rows if any(side.status == "outside" for side in row.sides.values())}
+        folded = at_edge if len(rows) > _SHORT_TABLE and len(at_edge) < len(rows) and not exact else set()
         blocks: list[str | Table] = []
         if rows:
             blocks.append(
@@ -211,9 +216,11 @@ class Ranking(Reported):
                 if self.value
                 else f"Elasticity is undefined where {self.of} is 0, so the order is by |value × derivative|."
             )
-            blocks.append(_table(rows, exact))
+            blocks.append(_table([row for row in rows if row.wrt not in folded], exact))
+        if folded:
+            blocks.append(f"--exact also lists {count(len(folded), 'value')} that can move one way only.")
         if idle := len(self.rows) - len(rows):
-            blocks.append(f"The derivative is 0 by {count(idle, 'other value' if rows else 'value')}.")
+            blocks.append(f"No first-order effect: {count(idle, 'other value' if rows else 'value')}.")
         if derived:
             blocks.append("These are defined from the values above, which already count their effect:")
             blocks.append(_table(derived, exact))

@@ -20,34 +20,20 @@ _SIZES = [(2, 2), (2, 64), (8, 2), (8, 8), (8, 64), (12, 2), (16, 2), (16, 8), (
 
 def theorem_2(_: Corridors) -> Rows:
     """Theorem 2 against the paper's route, on one feasible and one infeasible inflow."""
-    yield [
-        "cells",
-        "modes",
-        "exactctm, s",
-        "MB",
-        "exact + z3, times",
-        "floats + SCIP, times",
-        "MB",
-        "same answers",
-    ]
+    routes = {
+        "exact + z3": papers_route.exact_with_z3,
+        "exact + SCIP": papers_route.exact_with_scip,
+        "floats + SCIP": papers_route.floats_with_scip,
+    }
+    yield ["cells", "modes", "s", "MB", *(f"{name}, times" for name in routes), "its MB", "same answers"]
     for cells, modes in _SIZES:
         models = [synthetic(cells, modes, 500), _infeasible(cells, modes)]
         ours = measure(product.theorem_2, models)
-        exact, floats = (
-            measure(f, models, cap=40) for f in (papers_route.exact_with_z3, papers_route.floats_with_scip)
-        )
-        answers = [other.value == ours.value for other in (exact, floats) if other.finished]
+        others = [measure(route, models, cap=40) for route in routes.values()]
+        answers = [other.value == ours.value for other in others if other.finished]
         same = "no answer" if not answers else "yes" if all(answers) else "NO"
-        yield [
-            cells,
-            modes,
-            seconds(ours),
-            _size(ours),
-            ratio(exact, ours),
-            ratio(floats, ours),
-            _size(floats),
-            same,
-        ]
+        ratios = [ratio(other, ours) for other in others]
+        yield [cells, modes, seconds(ours), _size(ours), *ratios, _size(others[-1]), same]
 
 
 def _infeasible(cells: int, modes: int) -> Model:

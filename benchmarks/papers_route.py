@@ -72,4 +72,4 @@ def _float_drift(model: Model) -> np.ndarray:
     free = np.minimum(beta * v * corners, room)
     gamma = np.array(q.gamma, float)
     least = [(np.minimum(free, beta * row) @ gamma).min() for row in np.array(model.capacity, float)]
-    return float(q.weighted_inflow) - np.array(least)
+    return np.array([float(q.weighted_inflow) - x for x in least])

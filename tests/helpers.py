@@ -26,7 +26,7 @@ def long_road(cells, ratio="0.9973", inflow=1000):
 
 def drift_at(model, proof, mode, density, from_left=False):
     """A potential's drift from its definition, sharing no code with the checker."""
-    lower = [Fraction(x) for x in proof["box"]["lower"]]
+    lower, upper = [Fraction(x) for x in proof["box"]["lower"]], proof["box"]["upper"]
 
     def pieces(i, k):
         cell = proof["cells"][k - 1]
@@ -44,6 +44,7 @@ def drift_at(model, proof, mode, density, from_left=False):
     drift = model.length[0] * change[0]
     for k in range(1, model.cells):
         knots, slopes = pieces(mode, k)
-        side = bisect_left if from_left and density[k] > lower[k] else bisect_right
+        at_top = upper[k] is not None and density[k] == Fraction(upper[k])  # paths leave it downwards only
+        side = bisect_left if (from_left or at_top) and density[k] > lower[k] else bisect_right
         drift += slopes[side(knots, density[k])] * model.length[k] * change[k]
     return drift + sum(rate * (value(j) - value(mode)) for j, rate in enumerate(model.rates[mode]) if rate)

@@ -38,7 +38,7 @@ JUNK = [
 
 @given(strategies.models(max_cells=3), st.fractions(0, 1, max_denominator=50))
 def test_a_proof_moved_to_the_wrong_side_of_the_limit_is_rejected(model, share):
-    bracket = limit(model, tolerance=0.05)
+    bracket = limit(model, tolerance=0.05, time_limit=1)  # any proved bracket will do
     proof = bracket.certificate.to_json()["proof"]
     false_claims = [("stable", max(bracket.unstable_above, 0) * (1 + share))]
     if bracket.stable_below is not None:

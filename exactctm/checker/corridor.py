@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from .reading import fields, items, number, numbers, position, require
+from .reading import ZERO, fields, items, number, numbers, position, require
 
 MAX_CELLS, MAX_MODES = 10_000, 1_024
 KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio capacity rates"
@@ -42,7 +42,7 @@ class Corridor:
         return self.jam[k] - self.r[k] / self.w[k]
 
     def room(self, k: int, n: Fraction | None) -> Fraction:
-        return Fraction(0) if n is None else max(Fraction(0), self.w[k] * (self.jam[k] - n) - self.r[k])
+        return ZERO if n is None else max(ZERO, self.w[k] * (self.jam[k] - n) - self.r[k])
 
     def send(self, i: int, k: int, n: Fraction | None) -> Fraction:
         return self.beta[k] * (self.capacity[i][k] if n is None else min(self.v[k] * n, self.capacity[i][k]))
@@ -52,10 +52,16 @@ class Corridor:
         send = self.send(i, k, n)
         return send if k == self.cells[-1] else min(send, self.room(k + 1, n_next))
 
-    def gains(self, i: int, n: Vector | list[Fraction | None]) -> Vector:
-        """l_k dn_k/dt for every cell."""
-        f = [Fraction(0), *(self.flow(i, k, *pair) for k, pair in enumerate(zip(n, [*n[1:], None])))]
-        return [f[k] + self.r[k] - f[k + 1] / self.beta[k] for k in self.cells]
+    def gains(self, n: Vector | list[Fraction | None]) -> list[Vector]:
+        """l_k dn_k/dt, by cell and then by mode."""
+        gains, entering = [], [Fraction(0) for _ in self.modes]
+        for k, density in enumerate(n):
+            limits = [] if density is None else [self.v[k] * density]
+            limits += [self.room(k + 1, n[k + 1]) / self.beta[k]] if k + 1 < len(n) else []
+            leaving = [min([row[k], *limits]) for row in self.capacity]  # f_k / β_k
+            gains.append([f + self.r[k] - u for f, u in zip(entering, leaving)])
+            entering = [self.beta[k] * u for u in leaving]
+        return gains
 
     def switching(self, i: int, x: Vector) -> Fraction:
         """The greatest Σ_j λ_ij (x_j - x_i) that the rates allow."""
@@ -118,8 +124,8 @@ def read_box(c: Corridor, box: Any) -> Box:
     require(upper[0] is None, "box-first-cell", "the first cell must be unbounded")
     ordered = all(low >= 0 and (high is None or low <= high) for low, high in zip(lower, upper))
     require(ordered, "box-order", "the box must have 0 <= lower <= upper")
-    for i in c.modes:
-        for k, (at_lower, at_upper) in enumerate(zip(c.gains(i, lower), c.gains(i, upper))):
+    for k, corners in enumerate(zip(c.gains(lower), c.gains(upper))):
+        for i, (at_lower, at_upper) in enumerate(zip(*corners)):
             face = f"face of cell {k + 1} in mode {i + 1}"
             require(at_lower >= 0, "box-lower-face", f"trajectories leave the lower {face}")
             require(

@@ -11,7 +11,7 @@ from typing import Any
 MAX_BYTES = 200_000_000
 MAX_DIGITS = 100_000
 _NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?)(?:/(0*[1-9][0-9]*))?")
-_ZERO = Fraction(0)
+ZERO = Fraction(0)
 
 
 class Unreadable(Exception):
@@ -88,7 +88,7 @@ def number(value: Any, place: str) -> Fraction:
     if type(value) is int:
         return Fraction(value)
     if value == "0":
-        return _ZERO
+        return ZERO
     match = _NUMBER.fullmatch(value) if isinstance(value, str) and len(value) <= MAX_DIGITS else None
     if match is None:
         raise Rejected("number", f"{place} must be an exact number of at most {MAX_DIGITS} characters")

@@ -38,7 +38,7 @@ def prove(
 
 def point_claim(c: Corridor, claim: Any, proof: Any) -> str:
     verdict, moment = fields(claim, "claim", "verdict", optional="moment")
-    require(verdict in ("stable", "unstable"), "method", 'claim.verdict must be "stable" or "unstable"')
+    require(verdict in ("stable", "unstable"), "verdict", 'claim.verdict must be "stable" or "unstable"')
     if moment is None:
         prove(c, verdict, proof)
         meaning = "its queues stay bounded" if verdict == "stable" else "a queue grows without bound"

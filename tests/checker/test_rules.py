@@ -84,7 +84,7 @@ FORGERIES = [
     ("box-upper-face", "theorem-2", {"proof.box.upper.1": "84"}),
     ("method", "theorem-1", {"claim.verdict": "stable"}),
     ("method", "theorem-2", {"claim": {"verdict": "unstable"}}),
-    ("method", "stable", {"claim": {"verdict": "undecided"}}),
+    ("verdict", "stable", {"claim": {"verdict": "undecided"}}),
     ("stationary-sum", "theorem-1", {"proof.stationary": ["1/4", "1/4"]}),
     ("stationary-balance", "theorem-1", {"proof.stationary": ["0", "1"]}),
     ("overload", "theorem-1", {"proof.cell": 2}),

@@ -30,10 +30,10 @@ class _Cell:
         self.states = [(s, s + end) for s in range(len(grid) - 1) for end in (0, 1)]
         if endless or len(grid) == 1:
             self.states.append((len(grid) - 1, len(grid) - 1))
-        (points,), unit = _whole([grid])
-        widths = [length.numerator * (b - a) for a, b in pairwise(points)]
+        (self.points,), self.point_unit = _whole([grid])
+        widths = [length.numerator * (b - a) for a, b in pairwise(self.points)]
         self.heights = [[0, *accumulate(map(int.__mul__, row, widths))] for row in self.slopes]
-        self.height_unit = self.slope_unit * unit * length.denominator
+        self.height_unit = self.slope_unit * self.point_unit * length.denominator
 
 
 class Potential:
@@ -94,9 +94,12 @@ class Potential:
         for k, (cell, after) in enumerate(pairwise([*self.cells, exit_cell])):
             # With u = f_k / β_k leaving the cell, the drift gains u (β_k h'_(k+1) - h'_k).
             capacity, beta, r = [row[k] for row in c.capacity], c.beta[k], c.r[k]
-            top = max(capacity)
-            rooms = [top] if after is exit_cell else [min(top, c.room(k + 1, n) / beta) for n in after.grid]
-            (caps, sends, takes), unit = _whole([capacity, [min(top, c.v[k] * n) for n in cell.grid], rooms])
+            # The most that the next cell takes is a line in its density, cut off at 0.
+            line = [max(capacity), Fraction(0)]
+            if after is not exit_cell:
+                line = [c.w[k + 1] * c.full(k + 1) / beta, c.w[k + 1] / beta / after.point_unit]
+            (caps, (speed,), (most, fall)), unit = _whole([capacity, [c.v[k] / cell.point_unit], line])
+            sends, takes = [speed * n for n in cell.points], [max(0, most - fall * n) for n in after.points]
             units = [
                 scale,
                 cell.slope_unit * r.denominator,

@@ -91,13 +91,23 @@ def scaling(_: Corridors) -> Rows:
     """`certify(method="paper")` with its text, on ten times the cells. Memory is what the call allocates."""
     yield ["cells", "verdict", "s", "MB", "time, times", "memory, times"]
     for inflow in (500, 5500):
+        models = [synthetic(cells, 4, inflow) for cells in (20, 200, 2000)]
+        # Interleaved batches of equal length, so that a change in the machine's speed hits all sizes alike.
+        runs = [[_mean_seconds(model, 2000 // model.cells) for model in models] for _ in range(7)]
         before = None
-        for cells in (20, 200, 2000):
-            model = synthetic(cells, 4, inflow)
-            now, memory = measure(product.explain, model), measure(product.allocated, model).value
-            growth = [f"{now.seconds / before[0]:.1f}", f"{memory / before[1]:.1f}"] if before else ["", ""]
-            yield [cells, now.value.partition(":")[0].lower(), seconds(now), f"{memory / 2**20:.2g}", *growth]
-            before = now.seconds, memory
+        for model, times in zip(models, zip(*runs)):
+            now, memory = median(times), measure(product.allocated, model).value
+            growth = [f"{now / before[0]:.1f}", f"{memory / before[1]:.1f}"] if before else ["", ""]
+            verdict = certify(model, method="paper").verdict
+            yield [model.cells, verdict, f"{now:.3g}", f"{memory / 2**20:.2g}", *growth]
+            before = now, memory
+
+
+def _mean_seconds(model: Model, calls: int) -> float:
+    start = time.perf_counter()
+    for _ in range(calls):
+        product.explain(model)
+    return (time.perf_counter() - start) / calls
 
 
 def _timed_bracket(model: Model, tolerance: float) -> list[str]:

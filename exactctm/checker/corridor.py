@@ -44,21 +44,21 @@ class Corridor:
     def room(self, k: int, n: Fraction | None) -> Fraction:
         return ZERO if n is None else max(ZERO, self.w[k] * (self.jam[k] - n) - self.r[k])
 
-    def send(self, i: int, k: int, n: Fraction | None) -> Fraction:
-        return self.beta[k] * (self.capacity[i][k] if n is None else min(self.v[k] * n, self.capacity[i][k]))
+    def send(self, i: int, k: int, n: Fraction) -> Fraction:
+        return self.beta[k] * min(self.v[k] * n, self.capacity[i][k])
 
-    def flow(self, i: int, k: int, n: Fraction | None, n_next: Fraction | None) -> Fraction:
-        """f_k in mode i. The last cell ignores `n_next`."""
-        send = self.send(i, k, n)
-        return send if k == self.cells[-1] else min(send, self.room(k + 1, n_next))
+    def leaving(self, k: int, n: Fraction | None, n_next: Fraction | None) -> Vector:
+        """f_k / β_k in each mode. The last cell ignores `n_next`."""
+        limits = [] if n is None else [self.v[k] * n]
+        if k < self.cells[-1]:
+            limits.append(self.room(k + 1, n_next) / self.beta[k])
+        return [min([row[k], *limits]) for row in self.capacity]
 
     def gains(self, n: Vector | list[Fraction | None]) -> list[Vector]:
         """l_k dn_k/dt, by cell and then by mode."""
-        gains, entering = [], [Fraction(0) for _ in self.modes]
-        for k, density in enumerate(n):
-            limits = [] if density is None else [self.v[k] * density]
-            limits += [self.room(k + 1, n[k + 1]) / self.beta[k]] if k + 1 < len(n) else []
-            leaving = [min([row[k], *limits]) for row in self.capacity]  # f_k / β_k
+        gains, entering = [], [ZERO for _ in self.modes]
+        for k, pair in enumerate(zip(n, [*n[1:], None])):
+            leaving = self.leaving(k, *pair)
             gains.append([f + self.r[k] - u for f, u in zip(entering, leaving)])
             entering = [self.beta[k] * u for u in leaving]
         return gains

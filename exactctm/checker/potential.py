@@ -22,7 +22,6 @@ class _Cell:
     """One cell's share of sign * W, in integers over `slope_unit` and `height_unit`."""
 
     def __init__(self, length: Fraction, grid: Vector, knots: Vector, slopes: list[Vector], endless: bool):
-        self.grid = grid
         whole, self.slope_unit = _whole(slopes)
         pieces = [bisect_right(knots, n) for n in grid]
         self.slopes = [[row[piece] for piece in pieces] for row in whole]  # to the right of each point

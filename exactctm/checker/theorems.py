@@ -13,7 +13,7 @@ def theorem_1(c: Corridor, proof: Any) -> None:
     _, box, cell, p = fields(proof, "proof", "method box cell " + ("offsets" if by_offsets else "stationary"))
     lower, _ = read_box(c, box)
     k, p = position(cell, "proof.cell", len(c.cells)), numbers(p, "the proof's vector", len(c.modes))
-    adjusted = [c.flow(i, k, None, [*lower, None][k + 1]) / c.beta[k] for i in c.modes]
+    adjusted = c.leaving(k, None, [*lower, None][k + 1])
     if by_offsets:  # whatever the rates, the switching terms average to zero
         mean = max(adjusted[i] + c.switching(i, p) for i in c.modes)
     else:

@@ -33,6 +33,10 @@ def potentials(draw, model):
     return {"method": "potential", "box": box.to_json(), "offsets": offsets, "cells": cells}
 
 
+def grid_of(cell):
+    return [Fraction(point, cell.point_unit) for point in cell.points]
+
+
 def probes(model, w, random):
     """Random points of the box, many of them on a surface where a send equals a room."""
     lower, upper = w.box
@@ -43,9 +47,8 @@ def probes(model, w, random):
             send = model.mainline_ratio[k - 1] * model.free_flow_speed[k - 1] * n[-1]
             partner = model.jam_density[k] - (send + model.inflow[k]) / model.wave_speed[k]
             anywhere = lower[k] + (top - lower[k]) * Fraction(random.randint(0, 60), 60)
-            n.append(
-                min(top, max(lower[k], random.choice([anywhere, partner, random.choice(w.cells[k].grid)])))
-            )
+            on_grid = random.choice(grid_of(w.cells[k]))
+            n.append(min(top, max(lower[k], random.choice([anywhere, partner, on_grid]))))
         yield n
 
 
@@ -67,7 +70,7 @@ def test_the_extreme_is_reached(data, model):
     for cell in proof["cells"]:  # one slope in each cell, so that each point has one drift
         cell["knots"], cell["slopes"] = [], [row[-1:] for row in cell["slopes"]]
     w = Potential(read_corridor(model.to_json()), proof, True)
-    points = product(*(cell.grid for cell in w.cells))
+    points = product(*map(grid_of, w.cells))
     assert w.greatest_drift() == max(drift_at(model, proof, i, n) for n in points for i in range(model.modes))
 
 
@@ -101,6 +104,17 @@ def test_the_grid_is_closed_in_both_directions():
     model = paper_road(capacity=[[6000, 6000, 6000], [6000, 6000, 1000]], inflow=[0, 0, 0])
     assert 400 - 3 * 41 in grids(model, [[], [Fraction(41)], []])[2]
     assert Fraction(400 - 301, 3) in grids(model, [[], [], [Fraction(301)]])[1]
+
+
+def test_the_grid_stays_in_the_box():
+    model = paper_road(capacity=[[5000, 5400], [2000, 0]], inflow=[0, 600])
+    box = [Fraction(0), Fraction(20)], [None, Fraction(200)]
+    assert closed_grids(read_corridor(model.to_json()), box, [[], []])[1] == [20, 90, 120, 200]
+
+
+def test_a_congested_density_adds_no_point_downstream():
+    model = paper_road(capacity=[[6000, 6000, 6000], [6000, 6000, 1000]], inflow=[0, 0, 0])
+    assert 400 - 3 * 101 not in grids(model, [[], [Fraction(101)], []])[2]
 
 
 def test_theorem_2_finds_a_minimum_where_room_ends():

@@ -64,12 +64,15 @@ FORGERIES = [
     ("format", "theorem-2", {"format": True}),
     ("keys", "theorem-2", {"claim.queue_below": "10"}),
     ("keys", "theorem-2", {"model": []}),
+    ("keys", "theorem-2", {"proof.box": {"lower": ["60", "95/2"]}}),
     ("length", "theorem-2", {"model.inflow": ["3600"]}),
     ("length", "stable", {"proof.cells.0.knots": ["80"] * 2001}),
     ("position", "theorem-1", {"proof.cell": 0}),
+    ("position", "theorem-1", {"proof.cell": 3}),
     ("number", "theorem-2", {"proof.b": "1e999999999"}),
     ("number", "theorem-2", {"proof.b": "1/0"}),
     ("number", "theorem-2", {"proof.b": 0.0001}),
+    ("number", "theorem-2", {"proof.b": "1" * 100_001}),
     ("positive", "theorem-2", {"model.length.0": "0"}),
     ("ratio", "theorem-2", {"model.mainline_ratio.1": "2"}),
     ("not-negative", "theorem-2", {"model.inflow.0": "-1"}),
@@ -84,6 +87,7 @@ FORGERIES = [
     ("box-upper-face", "theorem-2", {"proof.box.upper.1": "84"}),
     ("method", "theorem-1", {"claim.verdict": "stable"}),
     ("method", "theorem-2", {"claim": {"verdict": "unstable"}}),
+    ("method", "range", {"proof.cover": 5}),
     ("verdict", "stable", {"claim": {"verdict": "undecided"}}),
     ("stationary-sum", "theorem-1", {"proof.stationary": ["1/4", "1/4"]}),
     ("stationary-balance", "theorem-1", {"proof.stationary": ["0", "1"]}),
@@ -138,12 +142,14 @@ FORGERIES = [
     ("method-cover", "range", {"proof.method": "points"}),
     ("range-order", "range", {"claim.ranges.0.from": "3200"}),
     ("split-inside", "range", {"proof.cover": lambda node: split(node, at="5000")}),
+    ("split-inside", "range", {"proof.cover": lambda node: split(node, at="2000")}),
     ("cover-depth", "range", {"proof.cover": lambda node: split(node, 201)}),
     ("operator", "range", {"claim.steps.1.0": "**"}),
     ("divisor", "range", {"claim.steps": lambda steps: [*steps, ["-", 1, 1], ["/", 1, 4]]}),
     ("step-size", "range", {"claim.steps": lambda steps: steps + [["*", j, j] for j in range(3, 40)]}),
     ("entry-field", "range", {"claim.entries.0.0": "lanes"}),
     ("point-inside", "mixed", {"claim.ranges.0.to": "3500"}),
+    ("point-inside", "mixed", {"claim.ranges.0.from": "4500"}),
 ]
 
 
@@ -167,6 +173,12 @@ def test_too_many_corners(monkeypatch):
     content = honest("throughput").to_json()
     monkeypatch.setattr("exactctm.checker.claims.MAX_CORNERS", 1)
     assert rule_broken(content) == "corners"
+
+
+def test_too_many_pairs_of_grid_points(monkeypatch):
+    content = certify(example("corridor")).certificate.to_json()
+    monkeypatch.setattr("exactctm.checker.grid.MAX_WORK", 1)
+    assert rule_broken(content) == "grid-size"
 
 
 def test_both_halves_of_a_split_are_checked():

@@ -13,8 +13,9 @@ from scipy import sparse
 
 from exactctm import Model
 from exactctm.checker.grid import closed_grids
-from exactctm.search.mesh import Levels, level_knots
-from exactctm.search.potentials import as_corridor
+from exactctm.model.access import road_of
+from exactctm.search.potentials.attempt import as_corridor
+from exactctm.search.potentials.mesh import Levels, level_knots
 from exactctm.theory.quantities import Quantities
 
 _OBJECTIVE, _ONE = 0, 1  # columns
@@ -53,7 +54,7 @@ def bracket(model: Model) -> tuple[float, float, int]:
 
 
 def _build(model: Model, sign: int) -> Any:
-    road = model.with_values(inflow_1=Fraction(0))._road
+    road = road_of(model.with_values(inflow_1=Fraction(0)))
     c, q, rows = as_corridor(road), Quantities(road), _Rows()
     levels = Levels(c)
     grids = closed_grids(c, (list(q.lower), list(q.upper)), level_knots(c, levels, levels.by_mode))

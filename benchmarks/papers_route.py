@@ -9,6 +9,7 @@ import pyscipopt
 import z3
 
 from exactctm import Model
+from exactctm.model.access import road_of
 from exactctm.theory.quantities import Quantities
 
 
@@ -53,7 +54,7 @@ def _sides(q: Quantities[Fraction]) -> list[list[Fraction]]:
 
 
 def _exact_drift(model: Model) -> list[Fraction]:
-    q = Quantities(model._road)
+    q = Quantities(road_of(model))
     return [
         q.weighted_inflow
         - min(sum(map(Fraction.__mul__, q.gamma, q.road.flows(i, n))) for n in product(*_sides(q)))
@@ -62,7 +63,7 @@ def _exact_drift(model: Model) -> list[Fraction]:
 
 
 def _float_drift(model: Model) -> np.ndarray:
-    q = Quantities(model._road)
+    q = Quantities(road_of(model))
     corners = np.stack(np.meshgrid(*(np.array(side, float) for side in _sides(q)), copy=False), -1)
     corners = corners.reshape(-1, model.cells)
     vectors = (model.free_flow_speed, model.wave_speed, model.jam_density, model.inflow, model.mainline_ratio)

@@ -4,7 +4,7 @@ import tracemalloc
 from collections.abc import Sequence
 from typing import Any
 
-import exactctm.search.potentials  # noqa: F401
+import exactctm.search.potentials.attempt  # noqa: F401
 from exactctm import Model, certify, check, example, limit
 
 

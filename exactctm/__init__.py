@@ -11,24 +11,25 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "InputError": "errors",
+    "Stop": "progress",
     "Model": "model.corridor",
-    "load": "model.readers",
-    "save": "model.writer",
+    "load": "io.readers",
+    "save": "io.writer",
     "example": "examples",
     "check": "certificates",
     "Check": "certificates",
     "Certificate": "certificates",
-    "certify": "search.verdicts",
-    "Verdict": "search.verdict_result",
+    "certify": "analyses.certify",
+    "Verdict": "analyses.verdict",
     "Box": "theory.own_box",
-    "limit": "search.limits",
-    "Limit": "search.limits",
-    "throughput": "search.throughputs",
-    "Throughput": "search.throughputs",
-    "region": "search.regions",
-    "Region": "search.regions",
-    "certify_range": "ranges.covering",
-    "RangeVerdict": "ranges.result",
+    "limit": "analyses.limit",
+    "Limit": "analyses.limit",
+    "throughput": "analyses.throughput",
+    "Throughput": "analyses.throughput",
+    "region": "analyses.region",
+    "Region": "analyses.region",
+    "certify_range": "analyses.ranges",
+    "RangeVerdict": "analyses.range_verdict",
     "derive": "symbolic.derivations",
     "Derivation": "symbolic.derivations",
     "sensitivity": "symbolic.sensitivities",
@@ -42,40 +43,41 @@ _HOMES = {
     "Curve": "simulation.curves",
     "audit": "paper.auditing",
     "Audit": "paper.auditing",
-    "sweep": "sweeps.running",
-    "Sweep": "sweeps.result",
+    "sweep": "analyses.sweep.running",
+    "Sweep": "analyses.sweep.result",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from exactctm.analyses.certify import certify as certify
+    from exactctm.analyses.limit import Limit as Limit
+    from exactctm.analyses.limit import limit as limit
+    from exactctm.analyses.range_verdict import RangeVerdict as RangeVerdict
+    from exactctm.analyses.ranges import certify_range as certify_range
+    from exactctm.analyses.region import Region as Region
+    from exactctm.analyses.region import region as region
+    from exactctm.analyses.sweep.result import Sweep as Sweep
+    from exactctm.analyses.sweep.running import sweep as sweep
+    from exactctm.analyses.throughput import Throughput as Throughput
+    from exactctm.analyses.throughput import throughput as throughput
+    from exactctm.analyses.verdict import Verdict as Verdict
     from exactctm.certificates import Certificate as Certificate
     from exactctm.certificates import Check as Check
     from exactctm.certificates import check as check
     from exactctm.errors import InputError as InputError
     from exactctm.examples import example as example
+    from exactctm.io.readers import load as load
+    from exactctm.io.writer import save as save
     from exactctm.model.corridor import Model as Model
-    from exactctm.model.readers import load as load
-    from exactctm.model.writer import save as save
     from exactctm.paper.auditing import Audit as Audit
     from exactctm.paper.auditing import audit as audit
-    from exactctm.ranges.covering import certify_range as certify_range
-    from exactctm.ranges.result import RangeVerdict as RangeVerdict
-    from exactctm.search.limits import Limit as Limit
-    from exactctm.search.limits import limit as limit
-    from exactctm.search.regions import Region as Region
-    from exactctm.search.regions import region as region
-    from exactctm.search.throughputs import Throughput as Throughput
-    from exactctm.search.throughputs import throughput as throughput
-    from exactctm.search.verdict_result import Verdict as Verdict
-    from exactctm.search.verdicts import certify as certify
+    from exactctm.progress import Stop as Stop
     from exactctm.simulation.curves import Curve as Curve
     from exactctm.simulation.curves import integral_curve as integral_curve
     from exactctm.simulation.estimates import Simulation as Simulation
     from exactctm.simulation.estimates import simulate as simulate
     from exactctm.simulation.precise import Trajectory as Trajectory
     from exactctm.simulation.precise import trajectory as trajectory
-    from exactctm.sweeps.result import Sweep as Sweep
-    from exactctm.sweeps.running import sweep as sweep
     from exactctm.symbolic.derivations import Derivation as Derivation
     from exactctm.symbolic.derivations import derive as derive
     from exactctm.symbolic.sensitivities import Ranking as Ranking

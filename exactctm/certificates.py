@@ -8,12 +8,14 @@ from typing import Any
 
 from exactctm import checker
 from exactctm.checker.corridor import read_corridor
-from exactctm.display.report import Report, Reported, Table
 from exactctm.errors import InputError
-from exactctm.files import PathLike, write_atomically
+from exactctm.io.files import PathLike, write_atomically
+from exactctm.model.access import template_of
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.family import definitions, family
 from exactctm.model.numbers import quoted, to_json
+from exactctm.reports.blocks import Report, Table
+from exactctm.results import Reported
 
 
 @dataclass(frozen=True)
@@ -119,7 +121,7 @@ def _difference(content: Any, model: Model) -> str | None:
     claim = content["claim"]
     if claim.get("kind") == "range":
         try:
-            steps, entries = family(model._template, [entry["name"] for entry in claim["ranges"]])
+            steps, entries = family(template_of(model), [entry["name"] for entry in claim["ranges"]])
         except InputError as error:
             return str(error)
         if (steps, entries) != (claim["steps"], claim["entries"]):

@@ -1,16 +1,49 @@
-"""Time limits and progress messages for long searches."""
+"""Time limits, progress messages, and why a search or a simulation stopped short."""
 
 import copy
 import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
 
 from exactctm.errors import InputError
 
 Progress = Callable[[str], None]
 DEFAULT_TIME_LIMIT = 300.0
-INTERRUPTED = "the search was interrupted"
+
+
+class Stop(StrEnum):
+    """Why a search or a simulation ended before it reached its aim. Results hold it as `stop`.
+
+    Attributes:
+        TIME_LIMIT: The time limit ran out.
+        INTERRUPTED: Ctrl-C was pressed.
+        OUT_OF_MEMORY: The machine's memory ran out.
+        METHOD: The chosen method goes no further.
+        TOO_LARGE: The model is too large for the next method.
+        NO_PROGRESS: More work no longer improved the result.
+        SOLVER_FAILED: The numerical solver gave no usable solution.
+        REJECTED: The checker did not accept a proof that was found, so its bound was dropped.
+    """
+
+    TIME_LIMIT = "time-limit"
+    INTERRUPTED = "interrupted"
+    OUT_OF_MEMORY = "out-of-memory"
+    METHOD = "method"
+    TOO_LARGE = "too-large"
+    NO_PROGRESS = "no-progress"
+    SOLVER_FAILED = "solver-failed"
+    REJECTED = "rejected"
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """A `Stop` for programs to test, and the same in words, with its details, for people to read."""
+
+    stop: Stop
+    reason: str
 
 
 class OutOfTime(Exception):
@@ -24,13 +57,22 @@ class Budget:
         if math.isnan(time_limit) or time_limit < 0:
             raise InputError(f"time limit: {time_limit} is not a number of seconds, zero or more")
         self.time_limit = time_limit
-        self.stopped: str | None = None
+        self.obstacle: Obstacle | None = None
         self._deadline = time.monotonic() + time_limit
         self._progress = progress
 
     @property
+    def stop(self) -> Stop | None:
+        return None if self.obstacle is None else self.obstacle.stop
+
+    @property
+    def stopped(self) -> str | None:
+        """`stop` in words."""
+        return None if self.obstacle is None else self.obstacle.reason
+
+    @property
     def interrupted(self) -> bool:
-        return self.stopped == INTERRUPTED
+        return self.stop is Stop.INTERRUPTED
 
     @property
     def remaining(self) -> float:
@@ -57,8 +99,8 @@ class Budget:
         try:
             yield
         except OutOfTime:
-            self.stopped = f"the time limit of {self.time_limit:g} s ran out"
+            self.obstacle = Obstacle(Stop.TIME_LIMIT, f"the time limit of {self.time_limit:g} s ran out")
         except KeyboardInterrupt:
-            self.stopped = INTERRUPTED
+            self.obstacle = Obstacle(Stop.INTERRUPTED, "the search was interrupted")
         except MemoryError:
-            self.stopped = "the search ran out of memory"
+            self.obstacle = Obstacle(Stop.OUT_OF_MEMORY, "the search ran out of memory")

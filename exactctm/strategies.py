@@ -21,10 +21,11 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError("exactctm.strategies needs Hypothesis: install exactctm[strategies]") from error
 
 from exactctm.errors import InputError
+from exactctm.model.access import road_of
 from exactctm.model.corridor import Model, Vector, require_model
-from exactctm.model.limits import MAX_CELLS, MAX_MODES
 from exactctm.model.numbers import quoted, rounded
 from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.sizes import MAX_CELLS, MAX_MODES
 from exactctm.theory.box import lower_densities, upper_densities
 
 __all__ = ["corridors", "inflows", "mode_chains", "mode_paths", "models", "states"]
@@ -124,7 +125,7 @@ def _models(
     overflow: bool | None,
     zero_capacity: bool,
 ) -> Model:
-    road, rates = draw(roads)._road, draw(chains)
+    road, rates = road_of(draw(roads)), draw(chains)
     remaining = _values("1 1 1/2 3/4 2/3" + (" 0" if zero_capacity else ""))
     full = road.capacity[0]
     capacity = [full, *([draw(remaining) * own for own in full] for _ in rates[1:])]
@@ -173,8 +174,8 @@ def inflows(
     require_model(model)
     _require_choice("kind", kind, ("any", "stable", "unstable", "near-limit"))
     if kind == "any":
-        return _any_inflows(model._road)
-    from exactctm.search.limits import limit
+        return _any_inflows(road_of(model))
+    from exactctm.analyses.limit import limit
 
     tolerance = Fraction(1, 100 if kind == "near-limit" else 20)
     bracket = limit(model, tolerance=tolerance)
@@ -183,7 +184,7 @@ def inflows(
         bracket = limit(model, tolerance=tolerance)
     low, high, ramps = bracket.stable_below, bracket.unstable_above, model.inflow[1:]
     # No cell carries more than its greatest capacity.
-    high = model._road.greatest_capacity(0) if high is None else max(high, Fraction(0))
+    high = road_of(model).greatest_capacity(0) if high is None else max(high, Fraction(0))
     if kind == "unstable":
         more = _values("0 100 500 1000")
         return st.tuples(*(more.map(r.__add__) for r in (Fraction(math.floor(high) + 1), *ramps)))
@@ -207,7 +208,7 @@ def states(
     """
     require_model(model)
     _require_choice("where", where, ("anywhere", "inside", "on", "outside"))
-    road = model._road
+    road = road_of(model)
     box = list(zip(lower_densities(road), upper_densities(road)))
     free = [_densities(road, k, Fraction(0), None) for k in range(road.cells)]
     boxed = [_densities(road, k, *ends) for k, ends in enumerate(box)]

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from exactctm.display.report import Table
+from exactctm.reports.blocks import Table
 from proofs_checks import steps
 from proofs_checks.obligations import Obligation
 

@@ -32,7 +32,12 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), link
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/symbolic.md"])
+def pages_with(language, prompt):
+    found = [page for page in PAGES if any(block.startswith(prompt) for block in blocks(page, language))]
+    return [page.relative_to(ROOT).as_posix() for page in found]
+
+
+@pytest.mark.parametrize("name", pages_with("console", "$ exactctm"))
 def test_commands_print_what_is_shown(name, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     steps = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(ROOT / name, "console")), re.M)
@@ -48,7 +53,7 @@ def test_commands_print_what_is_shown(name, run, tmp_path, monkeypatch):
             assert doctest.OutputChecker().check_output(shown, out, flags), out
 
 
-@pytest.mark.parametrize("name", ["README.md", "docs/symbolic.md"])
+@pytest.mark.parametrize("name", pages_with("python", ">>>"))
 def test_python_prints_what_is_shown(name):
     text = "\n".join(block for block in blocks(ROOT / name, "python") if block.startswith(">>>"))
     examples = doctest.DocTestParser().get_doctest(text, {"exactctm": exactctm}, name, name, 0)

@@ -8,8 +8,8 @@ from importlib import import_module
 import typer
 
 from exactctm import __version__
-from exactctm.display import escape
 from exactctm.errors import InputError
+from exactctm.reports import escape
 
 # Each is a module of this package with a function `command`.
 COMMANDS = (

@@ -8,7 +8,7 @@ import typer
 
 from exactctm.cli import common
 from exactctm.errors import InputError
-from exactctm.files import write_atomically
+from exactctm.io.files import write_atomically
 
 
 class Format(StrEnum):

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from exactctm.analyses.certify import certify
 from exactctm.cli import common
 from exactctm.errors import InputError
 from exactctm.progress import DEFAULT_TIME_LIMIT
-from exactctm.search.verdicts import certify
 from exactctm.theory.own_box import Box
 
 
@@ -44,7 +44,7 @@ def command(
     loaded = common.read_model(model, inflow, [f"{k}={v}" for k, v in values.items() if k not in ranges])
     with common.progress() as progress:
         if ranges:
-            from exactctm.ranges.covering import certify_range
+            from exactctm.analyses.ranges import certify_range
 
             result = certify_range(loaded, ranges, method=method, time_limit=time_limit, progress=progress)
         else:

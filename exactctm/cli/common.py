@@ -12,12 +12,12 @@ from typing import Annotated, Any, Protocol
 
 import typer
 
-from exactctm.display import escape
 from exactctm.errors import InputError
-from exactctm.files import require_writable
+from exactctm.io.files import require_writable
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
 from exactctm.progress import Progress
+from exactctm.reports import escape
 
 ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model file or a cell table.")]
 Inflow = Annotated[
@@ -85,7 +85,7 @@ def read_maxima(entries: Sequence[str] | None) -> dict[str, str]:
 
 def read_model(path: str, inflow: str | None, settings: Sequence[str] | None) -> Model:
     """Load a model with `--inflow` and `--set` applied, and print its notes on standard error."""
-    from exactctm.model.readers import load
+    from exactctm.io.readers import load
 
     model = load(
         path, values=assignments("--set", settings), inflow=None if inflow is None else inflow.split(",")

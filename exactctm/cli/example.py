@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from exactctm.cli.common import AsJson, print_json
-from exactctm.display.report import Table
 from exactctm.examples import example, example_path
+from exactctm.reports.blocks import Table
 
 
 def command(

@@ -1,8 +1,8 @@
 """`exactctm limit`."""
 
+from exactctm.analyses.limit import limit
 from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
-from exactctm.search.limits import limit
 
 
 def command(

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
+from exactctm.analyses.region import region
 from exactctm.cli import common
-from exactctm.display.plots import plot_format
 from exactctm.progress import DEFAULT_TIME_LIMIT
-from exactctm.search.regions import region
+from exactctm.reports.plots.figures import plot_format
 
 
 def command(

@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from exactctm.cli import common
-from exactctm.display.report import Table
 from exactctm.errors import InputError
+from exactctm.io.writer import model_text, save
+from exactctm.model.access import template_of
 from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import to_json, written
 from exactctm.model.shorthands import INCIDENT_STEMS
-from exactctm.model.writer import model_text, save
+from exactctm.reports.blocks import Table
 
 
 def command(
@@ -48,7 +49,7 @@ def command(
 
 def _named_values(model: Model) -> list[str]:
     """The parameters and the incidents' values, under their names for `--set`."""
-    template = model._template
+    template = template_of(model)
     values = template.values(EXACT)
     names = [*template.parameters, *(one.entry(key) for one in template.incidents for key in INCIDENT_STEMS)]
     rows = [[name, written(values[name])] for name in names if name in values]

@@ -30,7 +30,7 @@ def command(
 
     Ctrl-C stops the run and reports the estimates so far.
     """
-    from exactctm.display.plots import plot_format, save_figure
+    from exactctm.reports.plots.figures import plot_format, save_figure
     from exactctm.simulation.estimates import simulate
 
     common.prepare_outputs(plot, inputs=[model])

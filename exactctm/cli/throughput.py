@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
+from exactctm.analyses.throughput import throughput
 from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
-from exactctm.search.throughputs import throughput
 
 
 def command(

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import overload
 
 from exactctm.errors import InputError
+from exactctm.io.readers import load
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
-from exactctm.model.readers import load
 
 
 def example_paths() -> dict[str, Path]:

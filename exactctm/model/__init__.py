@@ -1,1 +1,1 @@
-"""Exact numbers, expressions, the corridor, the mode chain, the dynamics, and file readers."""
+"""Exact numbers, expressions, the road, its modes and its incidents. No files, and no prose."""

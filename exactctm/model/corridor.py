@@ -6,15 +6,14 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from exactctm.display.report import Report, Reported
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT
 from exactctm.model.expressions import Expression, parse
 from exactctm.model.numbers import NumberLike, quoted, rational_at, to_json
-from exactctm.model.road import CELL_FIELDS, Road
-from exactctm.model.summary import DISTANCE_UNITS, summary
+from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road
 from exactctm.model.template import Template, capacity_name, rate_name
 from exactctm.model.validation import require_distinct, require_size, validate
+from exactctm.results import Reported
 
 Vector = tuple[Fraction, ...]
 PerCell = NumberLike | Iterable[NumberLike]
@@ -37,6 +36,8 @@ class Model(Reported):
     Traceback (most recent call last):
     exactctm.errors.InputError: inflow_2: -1 is negative
     """
+
+    _shown_by = "model"
 
     length: Vector
     free_flow_speed: Vector
@@ -197,9 +198,6 @@ class Model(Reported):
 
     def _cell_label(self, k: int) -> str:
         return f"cell {k + 1}" + (f" ({self.cell_names[k]})" if self.cell_names[k] else "")
-
-    def _report(self, exact: bool = False) -> Report:
-        return summary(self._road, self.name, self.units, self.cell_names, self.mode_names, exact)
 
     def __repr__(self) -> str:
         def code(value: Any) -> str:

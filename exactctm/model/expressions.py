@@ -7,8 +7,8 @@ from typing import TypeAlias
 
 from exactctm.errors import InputError
 from exactctm.model.algebra import Algebra, N
-from exactctm.model.limits import MAX_DIGITS, MAX_EXPONENT, MAX_EXPRESSION_LENGTH, MAX_NESTING
 from exactctm.model.numbers import bits, quoted, rational, written
+from exactctm.model.sizes import MAX_DIGITS, MAX_EXPONENT, MAX_EXPRESSION_LENGTH, MAX_NESTING
 
 # A number, a name, or (operator, left, right) with one of + - * / ** min max.
 Expression: TypeAlias = "Fraction | str | tuple[str, Expression, Expression]"

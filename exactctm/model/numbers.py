@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from exactctm.errors import InputError
-from exactctm.model.limits import MAX_DIGITS, MAX_EXPONENT
+from exactctm.model.sizes import MAX_DIGITS, MAX_EXPONENT
 
 NumberLike = int | float | str | Fraction | Decimal
 Direction = Literal["down", "up", "nearest"]

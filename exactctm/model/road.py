@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Generic, TypeVar
 
 from exactctm.model.algebra import Algebra, Arithmetic, N
 
 CELL_FIELDS = ("length", "free_flow_speed", "wave_speed", "jam_density", "inflow", "mainline_ratio")
+DISTANCE_UNITS = {"us": "mi", "metric": "km"}
 M = TypeVar("M", bound=Arithmetic)
 
 
@@ -84,3 +86,8 @@ class Road(Generic[N]):
         return tuple(
             arriving[k] + self.inflow[k] - flows[k] / self.mainline_ratio[k] for k in range(self.cells)
         )
+
+
+def greatest_capacities(road: Road[Fraction]) -> list[Fraction]:
+    """Each cell's F^max. Most modes share a cell's value, so each object is compared only once."""
+    return [max(dict(zip(map(id, column), column)).values()) for column in zip(*road.capacity)]

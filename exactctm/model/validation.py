@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.model.limits import MAX_CELLS, MAX_MODES
 from exactctm.model.numbers import quoted, stated
 from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.sizes import MAX_CELLS, MAX_MODES
 from exactctm.model.template import capacity_name, rate_name
 
 

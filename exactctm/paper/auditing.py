@@ -9,15 +9,16 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from exactctm.display.report import Report, Reported, Table
 from exactctm.errors import InputError
-from exactctm.files import PathLike
+from exactctm.io.files import PathLike
 from exactctm.model.numbers import quoted
 from exactctm.paper import documents, general, insights, two_examples
 from exactctm.paper.claims import SECTIONS, Claim
 from exactctm.paper.entries import Entry
 from exactctm.paper.findings import MEANINGS
 from exactctm.progress import Progress
+from exactctm.reports.blocks import Report, Table
+from exactctm.results import Reported
 
 CLAIMS = sorted([*general.CLAIMS, *two_examples.CLAIMS, *insights.CLAIMS], key=lambda claim: claim.section)
 _FEW = 8  # claims; a longer report gives the evidence of the refuted ones only

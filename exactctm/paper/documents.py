@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from exactctm.display import escape
-from exactctm.display.report import Table, count
 from exactctm.paper.claims import SECTIONS
 from exactctm.paper.entries import Entry
 from exactctm.paper.findings import MEANINGS
+from exactctm.reports import escape
+from exactctm.reports.blocks import Table, count
 
 TITLE = "Findings on Jin and Amin's paper"
 _SOURCE = (

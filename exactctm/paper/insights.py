@@ -10,6 +10,7 @@ from fractions import Fraction
 from itertools import pairwise, product
 
 from exactctm.certificates import Certificate
+from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import written
 from exactctm.paper import workings
@@ -27,7 +28,7 @@ from exactctm.paper.findings import (
     span,
 )
 from exactctm.paper.workings import RAMP_CAPACITY, Most, evidence, model, most_printed_throughput, quantities
-from exactctm.search.theorems import with_inflows
+from exactctm.search.theorems.paper import with_inflows
 from exactctm.theory.quantities import Quantities
 
 CLAIMS = Claims()
@@ -102,7 +103,9 @@ def _increasing(beta: Fraction, names: Mapping[str, str], brackets: Mapping[str,
 
 def _ambiguous_points(road: Model) -> int:
     centres = (range(_GRID_STEP // 2, end, _GRID_STEP) for end in (4500, RAMP_CAPACITY))
-    at = (Quantities(with_inflows(road._road, dict(enumerate(map(Fraction, r))))) for r in product(*centres))
+    at = (
+        Quantities(with_inflows(road_of(road), dict(enumerate(map(Fraction, r))))) for r in product(*centres)
+    )
     return sum(q.necessary_margin >= 0 and not workings.theorem_2_holds(q) for q in at)
 
 
@@ -207,7 +210,7 @@ def variant2_narrow(beta: Fraction) -> Finding:
         edge.unstable_above or road.capacity[0][0],
         4,
         note=f"The paper does not mention the jam density. With 400, it assumes capacities of at most "
-        f"{written(road._road.apex(1))}, so the doubled one is likelier meant.",
+        f"{written(road_of(road).apex(1))}, so the doubled one is likelier meant.",
         certificates=evidence(**{_label("variant2_narrow", beta): edge}),
     )
 

@@ -2,13 +2,14 @@
 
 from fractions import Fraction
 
+from exactctm.analyses.certify import certify
+from exactctm.model.access import road_of
 from exactctm.model.numbers import written
 from exactctm.paper import workings
 from exactctm.paper.claims import Claims
 from exactctm.paper.findings import Answer, Figures, Finding, Readings, listed, span
 from exactctm.paper.general import unbounded_moment
 from exactctm.paper.workings import LARGER_BOXES, evidence, model, quantities, verdict
-from exactctm.search.verdicts import certify
 from exactctm.theory.quantities import Quantities
 
 CLAIMS = Claims()
@@ -66,7 +67,7 @@ def _discharges() -> tuple[str, list[Fraction]]:
 
 @CLAIMS.add("3.2", "table of parameters", "Critical density", printed="100")
 def critical_density() -> Finding:
-    return Figures([model("example1")._road.critical_density(0)])
+    return Figures([road_of(model("example1")).critical_density(0)])
 
 
 @CLAIMS.add("3.2", "capacity model", "Share of time in each mode", printed="0.5, 0.5")

@@ -6,16 +6,16 @@ from fractions import Fraction
 from functools import cache
 from typing import TypeVar
 
+from exactctm.analyses.certify import certify
+from exactctm.analyses.limit import Limit, limit
+from exactctm.analyses.throughput import Throughput, throughput
+from exactctm.analyses.verdict import Verdict
 from exactctm.certificates import Certificate, issue
 from exactctm.checker.claims import uncovered_corners
 from exactctm.errors import InputError
 from exactctm.examples import example
+from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
-from exactctm.progress import INTERRUPTED
-from exactctm.search.limits import Limit, limit
-from exactctm.search.throughputs import Throughput, throughput
-from exactctm.search.verdict_result import Verdict
-from exactctm.search.verdicts import certify
 from exactctm.theory.own_box import Box, require_invariant
 from exactctm.theory.quantities import Quantities
 
@@ -28,7 +28,7 @@ Searched = TypeVar("Searched", Verdict, Limit, Throughput)
 
 def finished(result: Searched) -> Searched:
     """A search swallows Ctrl-C; pass it on, so that no claim is judged on half a search."""
-    if INTERRUPTED in (result.reason or ""):
+    if "the search was interrupted" in (result.reason or ""):
         raise KeyboardInterrupt
     return result
 
@@ -40,7 +40,7 @@ def model(name: str, **values: int | Fraction) -> Model:
 
 
 def quantities(road: Model, box: Box | None = None) -> Quantities[Fraction]:
-    return Quantities(road._road, None if box is None else (box.lower, box.upper))
+    return Quantities(road_of(road), None if box is None else (box.lower, box.upper))
 
 
 @cache

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget
 from exactctm.search.frontier import Bound, Frontier, frontier
-from exactctm.search.theorems import Proof, with_inflows
+from exactctm.search.theorems.paper import Proof, with_inflows
 
 Point = tuple[Fraction, ...]
 
@@ -25,7 +26,7 @@ class Columns:
     def at(self, foot: Point, ceiling: Fraction) -> Frontier:
         """The column above `foot`, a point whose entry along the column is zero."""
         if foot not in self.frontiers:
-            road = with_inflows(self._model._road, dict(zip(self._cells, foot)))
+            road = with_inflows(road_of(self._model), dict(zip(self._cells, foot)))
             column = frontier(road, self._cells[self.along], self._p, self._budget.silent(), self._method)
             self.frontiers[foot] = column
             column.apply_theorems(ceiling)

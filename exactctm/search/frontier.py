@@ -7,7 +7,7 @@ from fractions import Fraction
 from exactctm.model.numbers import decimal_text, rounded
 from exactctm.model.road import Road
 from exactctm.progress import Budget, OutOfTime
-from exactctm.search.theorems import Axis, Proof, decide, with_inflows
+from exactctm.search.theorems.paper import Axis, Proof, decide, with_inflows
 
 _MAX_FINENESS = 10
 _MAX_STAGES = 4
@@ -95,7 +95,7 @@ class FirstCellFrontier(Frontier):
         self._lines, self._other_rates = [_Line(stable)], other_rates
 
     def improve(self, width: Fraction) -> bool:
-        from exactctm.search.solvers import TooLarge
+        from exactctm.search.potentials.solvers import TooLarge
 
         if not self._lines or not self.high:
             return False
@@ -120,7 +120,7 @@ class FirstCellFrontier(Frontier):
         return True
 
     def _advance(self, line: _Line, width: float) -> None:
-        from exactctm.search.potentials import attempt
+        from exactctm.search.potentials.attempt import attempt
 
         sign, own, other = (1, self.low, self.high) if line.stable else (-1, self.high, self.low)
         fine = min(width / 200, float(self.high) / 2000)

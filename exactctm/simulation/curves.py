@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactctm.display.report import Report, Reported, Table, count
+from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike
+from exactctm.reports.blocks import Report, Table, count
+from exactctm.results import Reported
 from exactctm.simulation import drawing
 from exactctm.simulation.arrays import Array, FloatRoad, array
 from exactctm.simulation.inputs import ModePath, as_float, read_path, read_start
@@ -56,7 +58,7 @@ class Curve(Reported):
 
     def _report(self, exact: bool = False) -> Report:
         rows = [
-            [self.model._cell_label(k), *(f"{x:.6g}" for x in (n[0], n[-1], n.min(), n.max()))]
+            [cell_label(self.model, k), *(f"{x:.6g}" for x in (n[0], n[-1], n.min(), n.max()))]
             for k, n in enumerate(self.densities.T)
         ]
         return Report(

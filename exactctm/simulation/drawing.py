@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from exactctm.display import escape
-from exactctm.display.plots import COLOURS, new_figure
-from exactctm.display.report import count
 from exactctm.errors import InputError
+from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
-from exactctm.model.summary import DISTANCE_UNITS
+from exactctm.model.road import DISTANCE_UNITS
+from exactctm.reports import escape
+from exactctm.reports.blocks import count
+from exactctm.reports.plots.figures import COLOURS, new_figure
 from exactctm.simulation.arrays import Array
 from exactctm.theory.box import lower_densities, upper_densities
 
@@ -90,7 +91,7 @@ def _draw_box(model: Model, x: int, y: int, axes: "Axes") -> None:
     """An unbounded side runs far out of view, and plays no part in the limits of the axes."""
     from matplotlib.patches import Rectangle
 
-    lower, upper = lower_densities(model._road), upper_densities(model._road)
+    lower, upper = lower_densities(road_of(model)), upper_densities(road_of(model))
     near = [float(lower[k]) for k in (x, y)]
     ends = [None if (end := upper[k]) is None else float(end) for k in (x, y)]
     far = 100 * max(*axes.dataLim.max, *map(float, model.jam_density))

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactctm.display import escape
-from exactctm.display.plots import new_figure
-from exactctm.display.report import Report, Reported, Table
+from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, rational_at
-from exactctm.model.summary import DISTANCE_UNITS
+from exactctm.model.road import DISTANCE_UNITS
 from exactctm.progress import Budget, Progress
+from exactctm.reports import escape
+from exactctm.reports.blocks import Report, Table
+from exactctm.reports.plots.figures import new_figure
+from exactctm.results import Reported
 from exactctm.simulation import drawing
 from exactctm.simulation.arrays import FloatRoad, Samples
 from exactctm.simulation.batches import CONFIDENCE, Batches, estimate
@@ -135,7 +137,7 @@ class Simulation(Reported):
                 "estimates the limit, provided that the ramps' queues stay bounded."
             )
         cells = [
-            [self.model._cell_label(k), entry("mean_flow", k), entry("mean_density", k)]
+            [cell_label(self.model, k), entry("mean_flow", k), entry("mean_density", k)]
             for k in range(self.model.cells)
         ]
         header = ["", "mean flow out (veh/h)", f"mean density (veh/{DISTANCE_UNITS[self.model.units]})"]

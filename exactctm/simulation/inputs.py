@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from exactctm.errors import InputError
+from exactctm.model.access import mode_index, road_of
 from exactctm.model.corridor import Model, Vector
 from exactctm.model.numbers import NumberLike, quoted, rational_at
 from exactctm.theory.box import lower_densities
@@ -15,7 +16,7 @@ _FLOAT_RANGE = 10**30
 def read_start(model: Model, start: Iterable[NumberLike] | None) -> Vector:
     """The starting densities; by default the lower corner of the invariant box."""
     if start is None:
-        return lower_densities(model._road)
+        return lower_densities(road_of(model))
     if isinstance(start, str) or not isinstance(start, Iterable):
         raise InputError(f"start: expected one density for each cell, not {quoted(start)}")
     densities = tuple(rational_at(f"start, cell {k + 1}", value) for k, value in enumerate(start))
@@ -37,7 +38,7 @@ def read_path(model: Model, path: ModePath) -> list[tuple[int, Fraction]]:
         if not isinstance(stay, tuple | list) or len(stay) != 2:
             raise InputError(f"{place}: expected (mode, hours), not {quoted(stay)}")
         try:
-            mode = int(model._mode_index(stay[0]))
+            mode = int(mode_index(model, stay[0]))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         stays.append((mode, read_hours(place, stay[1])))

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exactctm.display.report import Report, Reported, Table
+from exactctm.model.access import cell_label, road_of
 from exactctm.model.corridor import Model, Vector, require_model
 from exactctm.model.numbers import NumberLike, decimal_text, exact_text, rounded, shown, to_json
 from exactctm.progress import Progress
+from exactctm.reports.blocks import Report, Table
+from exactctm.results import Reported
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.curves import Curve
 from exactctm.simulation.inputs import ModePath, read_path, read_start, read_whole
@@ -75,7 +77,7 @@ class Trajectory(Reported):
         digits = self.digits + self._whole_digits + 3
         bound = self.error_bound + (0 if exact else Fraction(1, 10 ** (self.digits + 3)))
         rows = [
-            [self.model._cell_label(k), shown(n, exact, digits=digits)]
+            [cell_label(self.model, k), shown(n, exact, digits=digits)]
             for k, n in enumerate(self.densities[-1])
         ]
         return Report(
@@ -112,7 +114,7 @@ def trajectory(
     digits, samples = read_whole("digits", digits, 1, 1000), read_whole("samples", samples, 1, 10**6)
     ends = list(accumulate(hours for _, hours in stays))
     times = sorted({*ends, *(ends[-1] * j / samples for j in range(samples))})
-    integrator = TaylorIntegrator(model._road, state, ends[-1], Fraction(1, 10**digits))
+    integrator = TaylorIntegrator(road_of(model), state, ends[-1], Fraction(1, 10**digits))
     densities, stay = [state], 0
     for begin, end in pairwise(times):
         stay += begin == ends[stay]

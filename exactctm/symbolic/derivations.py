@@ -8,10 +8,12 @@ from typing import Any
 
 import sympy
 
-from exactctm.display.report import Report, Reported, Table, count
 from exactctm.errors import InputError
+from exactctm.model.access import template_of
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import quoted, shown, to_json
+from exactctm.reports.blocks import Report, Table, count
+from exactctm.results import Reported
 from exactctm.symbolic import printing
 from exactctm.symbolic.branches import Branches, roots
 from exactctm.symbolic.graph import TooLarge, fraction
@@ -200,7 +202,7 @@ def derive(
     (Min(6000, inflow_1)/60, inflow_1/60, (inflow_1 <= 6000,))
     """
     require_model(model)
-    known, template = catalogue(model), model._template
+    known, template = catalogue(model), template_of(model)
     chosen = known if of is None else {q.name: q for name in _listed("of", of) for q in select(known, name)}
     if not chosen:
         raise InputError("of: name at least one quantity")

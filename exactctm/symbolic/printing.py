@@ -10,8 +10,9 @@ from sympy import Integer
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from exactctm.display import escape
+from exactctm.model.access import template_of
 from exactctm.model.corridor import Model
+from exactctm.reports import escape
 from exactctm.symbolic.traces import catalogue
 from exactctm.symbolic.writer import Expr
 
@@ -111,11 +112,11 @@ def as_quantity(name: str) -> str:
 
 
 def _entry_notation(model: Model, name: str) -> str:
-    if name in model._template.parameters:
+    if name in template_of(model).parameters:
         return word(name)
     if (match := re.fullmatch(r"(\w+)_(\d+)(?:\[(.*)\])?", name, re.DOTALL)) and match[1] in _FIELDS:
         return _FIELDS[match[1]] % match[2] + ("" if match[3] is None else f"^{{{word(match[3])}}}")
-    if pair := model._template.transition(name):
+    if pair := template_of(model).transition(name):
         return rf"\lambda_{{{','.join(word(model.mode_names[i]) for i in pair)}}}"
     return word(name)
 

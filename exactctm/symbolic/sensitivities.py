@@ -8,11 +8,13 @@ from typing import Any, overload
 
 import sympy
 
-from exactctm.display.report import Report, Reported, Table, count
 from exactctm.errors import InputError
+from exactctm.model.access import template_of
 from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import quoted, shown, to_json
+from exactctm.reports.blocks import Report, Table, count
+from exactctm.results import Reported
 from exactctm.symbolic import printing
 from exactctm.symbolic.branches import Branches, roots
 from exactctm.symbolic.graph import TooLarge, differentiate, fraction
@@ -287,7 +289,7 @@ def sensitivity(model: Model, of: str, wrt: str | None = None) -> Sensitivity | 
             f"of: {quoted(of)} is several quantities; choose one, such as {quoted(quantity.name)}"
         )
     if wrt is not None:
-        require_name(model._template, "wrt", wrt)
+        require_name(template_of(model), "wrt", wrt)
     with bounded_work():
         return _ranking(model, quantity) if wrt is None else _single(model, quantity, wrt)
 
@@ -295,7 +297,7 @@ def sensitivity(model: Model, of: str, wrt: str | None = None) -> Sensitivity | 
 def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
     trace = Trace(model, [wrt])
     node, moved = trace.node(quantity), trace.inputs[wrt]
-    at, defined_from = fraction(moved.value), sources(model._template, wrt)
+    at, defined_from = fraction(moved.value), sources(template_of(model), wrt)
     if reason := trace.why_no_value(quantity):
         nothing = Side("undefined", reason=f"{quantity.name} is {reason}")
         return Sensitivity(quantity.name, wrt, at, None, dict.fromkeys(_SIDES, nothing), reason, defined_from)
@@ -314,7 +316,7 @@ def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
 
 
 def _ranking(model: Model, quantity: Quantity) -> Ranking:
-    trace, template = Trace(model, None), model._template
+    trace, template = Trace(model, None), template_of(model)
     if reason := trace.why_no_value(quantity):
         return Ranking(quantity.name, None, (), (), reason)
     moves, value = Sides(trace, quantity), fraction(trace.node(quantity).value)

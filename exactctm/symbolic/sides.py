@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
+from exactctm.model.access import cell_label
 from exactctm.model.numbers import shown, to_json
 from exactctm.symbolic.branches import roots
 from exactctm.symbolic.graph import fraction
@@ -60,7 +61,7 @@ class Sides:
         # Spare capacity is continuous, so it stays positive. The box is not.
         for k, upper in enumerate(self._bounded, 1):
             if ray.limit(upper) is None:
-                cause = f"undefined, as the ramp of {trace.model._cell_label(k)} can overflow"
+                cause = f"undefined, as the ramp of {cell_label(trace.model, k)} can overflow"
                 return Side("undefined", reason=cause), ray
         if (limit := ray.limit(node)) is None:
             return Side("unbounded", reason="becomes unbounded"), ray

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from exactctm.errors import InputError
+from exactctm.model.access import cell_label, template_of
 from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model
 from exactctm.model.expressions import evaluate, names_in
@@ -127,7 +128,7 @@ class Trace:
     def __init__(self, model: Model, names: Iterable[str] | None) -> None:
         self.model = model
         self.graph = graph = Graph()
-        template = model._template
+        template = template_of(model)
         self.inputs: dict[str, Node] = {}
         if names is None:
             for name in template._order:
@@ -177,10 +178,10 @@ class Trace:
     def _obstacles(self, quantity: Quantity) -> Iterator[tuple[Node, str]]:
         for k, spare in enumerate(self.positive(quantity)):
             if spare.value <= 0:
-                yield spare, f"nominal flow is not below mean capacity in {self.model._cell_label(k)}"
+                yield spare, f"nominal flow is not below mean capacity in {cell_label(self.model, k)}"
         for k, upper in enumerate(self.bounded(quantity), 1):
             if upper.value is None:
-                yield upper, f"the ramp of {self.model._cell_label(k)} can overflow"
+                yield upper, f"the ramp of {cell_label(self.model, k)} can overflow"
 
     def _entries(self) -> Iterator[tuple[str, str, Node]]:
         """(field, name, node) of each number of the road that can move."""
@@ -195,7 +196,7 @@ class Trace:
 
     def _ranges(self) -> Iterator[tuple[str, Node, Callable[[Fraction], bool]]]:
         """(name, node, test) of all that can move and has a valid range. Such ranges end at 0 or 1."""
-        template = self.model._template
+        template = template_of(self.model)
         for field, name, node in self._entries():
             yield name, node, _RANGES.get(field, lambda x: x > 0)
         for name, node in template.values(self.graph, self.inputs).items():

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from exactctm.errors import InputError
+from exactctm.model.access import cell_label, road_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, rational_at, stated, to_json
 
@@ -49,7 +50,7 @@ def require_invariant(model: Model, box: Box) -> None:
     for k, (low, high) in enumerate(zip(box.lower, box.upper)):
         if low < 0 or (high is not None and high < low):
             raise InputError(f"box: cell {k + 1} needs 0 <= lower <= upper")
-    road = model._road
+    road = road_of(model)
     # A cell's gain grows with its neighbours' densities, so two corners hold the worst point of every face.
     far = [max(low, road.critical_density(k), road.jam_density[k]) for k, low in enumerate(box.lower)]
     top = [beyond if high is None else high for high, beyond in zip(box.upper, far)]
@@ -58,7 +59,7 @@ def require_invariant(model: Model, box: Box) -> None:
             for k, change in enumerate(model.vector_field(mode, corner)):
                 if change < 0 if side == "lower" else change > 0 and box.upper[k] is not None:
                     raise InputError(
-                        f"box: not invariant on the {side} face of {model._cell_label(k)}: in mode {mode!r}, "
+                        f"box: not invariant on the {side} face of {cell_label(model, k)}: in mode {mode!r}, "
                         f"at the point ({', '.join(map(stated, corner))}), its density "
                         f"{'falls' if change < 0 else 'rises'} by {stated(abs(change))} an hour"
                     )

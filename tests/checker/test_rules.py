@@ -1,16 +1,15 @@
 """Every rule of the checker refuses at least one certificate, by name."""
 
-import ast
 import json
 from fractions import Fraction
 from functools import cache
-from pathlib import Path
 
 import pytest
+from forging import forged, rule_broken, scaled
 from helpers import paper_road
 
-from exactctm import certify, certify_range, checker, example, limit, region, throughput
-from exactctm.checker import Rejected, verify
+from exactctm import certify, certify_range, example, limit, region, throughput
+from exactctm.checker import verify
 
 BOTH = ["inflow_1", "inflow_2"]
 RATES = {"rate[normal,incident]": (0.9, 1.1), "rate[incident,normal]": (0.9, 1.1)}
@@ -37,25 +36,13 @@ def honest(name):
 
 
 def altered(name, changes):
-    """`changes` maps dotted paths to new values, or to functions of the old ones."""
-    content = honest(name).to_json()
-    for path, value in changes.items():
-        *parents, last = (int(key) if key.lstrip("-").isdigit() else key for key in path.split("."))
-        node = content
-        for key in parents:
-            node = node[key]
-        node[last] = value(node[last]) if callable(value) else value
-    return content
+    return forged(honest(name).to_json(), changes)
 
 
 def split(node, times=1, at="3000"):
     for _ in range(times):
         node = {"split": 1, "at": at, "below": node, "above": node}
     return node
-
-
-def scaled(factor):
-    return lambda old: str(Fraction(old) * Fraction(factor))
 
 
 SAME_PHASES = {"mode": [1, 2], "rates": [["0", "1"], ["1", "0"]]}
@@ -153,12 +140,6 @@ FORGERIES = [
 ]
 
 
-def rule_broken(content):
-    with pytest.raises(Rejected) as refusal:
-        verify(content)
-    return refusal.value.rule
-
-
 @pytest.mark.parametrize("name", HONEST)
 def test_honest_certificates_pass(name):
     assert verify(json.loads(json.dumps(honest(name).to_json()))) == honest(name).statement
@@ -188,20 +169,6 @@ def test_both_halves_of_a_split_are_checked():
             rule_broken(altered("range", {"proof.cover": lambda node, s=side: split(node) | {s: {}}}))
             == "method"
         )
-
-
-def test_every_rule_has_a_forgery_and_a_line_in_the_docs():
-    folder = Path(checker.__file__).parent
-    nodes = [node for path in folder.glob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
-    calls = [
-        n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") in ("require", "Rejected")
-    ]
-    rules = [call.args[-2].value for call in calls if isinstance(call.args[-2], ast.Constant)]
-    assert len(rules) == len(set(rules))
-    assert set(rules) == {rule for rule, _, _ in FORGERIES} | {"corners"}
-    assert not any(isinstance(node, ast.Assert) for node in nodes)
-    manual = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text("utf-8")
-    assert [rule for rule in rules if f"`{rule}`" not in manual] == []
 
 
 def by_hand(model, verdict, proof):

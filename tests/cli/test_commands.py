@@ -7,10 +7,11 @@ import pytest
 from helpers import paper_road
 
 import exactctm
-from exactctm import certify, example, files, limit, region, save
+from exactctm import certify, example, limit, region, save
 from exactctm.cli import COMMANDS
-from exactctm.display import escape
-from exactctm.display.report import csv_text
+from exactctm.io import files
+from exactctm.reports import escape
+from exactctm.reports.blocks import csv_text
 
 NASTY = "[bold]<b>$x^$\\é橋\x1b[2J"
 

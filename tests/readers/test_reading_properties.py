@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactctm import InputError, Model, load, save
+from exactctm.io.readers.spelling import spelled
 from exactctm.model.algebra import EXACT
 from exactctm.model.expressions import evaluate, parse, unparse
-from exactctm.model.readers.spelling import spelled
 
 POSITIVE = st.builds(Fraction, st.integers(1, 10**18), st.sampled_from([1, 3, 8, 1000, 10**20]))
 NAMES = st.text("a1 .é\"'\\#[]=+\n\r\0\x7f\xa0\u2028\ufeff\U0001f697", min_size=1, max_size=4)

@@ -10,9 +10,10 @@ from hypothesis import given
 from exactctm import InputError, certify, check, example, limit, load, strategies
 from exactctm.checker.potential import Potential
 from exactctm.progress import Budget
-from exactctm.search import banded, potentials, solvers
-from exactctm.search.mesh import make_mesh
-from exactctm.search.programme import build
+from exactctm.search.potentials import attempt as potentials
+from exactctm.search.potentials import banded, solvers
+from exactctm.search.potentials.mesh import make_mesh
+from exactctm.search.potentials.programme import build
 
 AMBIGUOUS = example("example1").with_values(inflow_1=3800)
 
@@ -118,7 +119,7 @@ def test_a_lying_solver_proves_nothing(monkeypatch):
 
 
 def test_a_proof_that_the_checker_refuses_gives_undecided(monkeypatch):
-    from exactctm.search.witness import Inequalities, Witness
+    from exactctm.search.theorems.witness import Inequalities, Witness
 
     monkeypatch.setattr(Inequalities, "witness", lambda _: Witness((Fraction(1), Fraction(1)), Fraction(1)))
     v = certify(example("example2"))

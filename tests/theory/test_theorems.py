@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from exactctm import Box, InputError, Model, certify, check, example, strategies
 from exactctm.model.algebra import EXACT
-from exactctm.search.witness import Inequalities
+from exactctm.search.theorems.witness import Inequalities
 from exactctm.theory.stationary import stationary
 
 

@@ -1,0 +1,1 @@
+"""Files: the readers, the writer and atomic saves."""

@@ -1,0 +1,93 @@
+"""From a draft to a model: the caller's values, then validation, then warnings."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from exactctm.errors import InputError
+from exactctm.io.readers.document import redefine
+from exactctm.io.readers.entries import Draft, Entry, listed
+from exactctm.io.readers.plausibility import warnings
+from exactctm.model.access import from_template
+from exactctm.model.algebra import EXACT
+from exactctm.model.corridor import Model
+from exactctm.model.expressions import evaluate, names_in
+from exactctm.model.numbers import NumberLike, quoted, stated
+from exactctm.model.road import CELL_FIELDS
+from exactctm.model.template import Template
+
+
+def assemble(
+    draft: Draft, values: Mapping[str, NumberLike] | None = None, inflow: Iterable[NumberLike] | None = None
+) -> Model:
+    changes = _changes(draft, values, inflow)
+    redefine(draft, changes)
+    template = draft.template()
+    model = from_template(template, name=draft.name, units=draft.units or "us", cell_names=draft.cell_names)
+    _require_zero_sums(draft, template)
+    remarks = [*_idle_changes(template, changes), *warnings(model, draft.lanes)]
+    unread = [f"{place}: not read" for place, read in draft.sheets.items() if not read]
+    notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks))
+    vars(model)["notes"] = tuple(dict.fromkeys(notes))  # the warnings need the validated numbers
+    return model
+
+
+def _changes(
+    draft: Draft, values: Mapping[str, NumberLike] | None, inflow: Iterable[NumberLike] | None
+) -> dict[str, Entry]:
+    if values is not None and not (isinstance(values, Mapping) and all(isinstance(n, str) for n in values)):
+        raise InputError(f"values: expected a mapping from names to numbers, found {quoted(values)}")
+    changes = dict(values or {})
+    if inflow is not None:
+        several = isinstance(inflow, Iterable) and not isinstance(inflow, str | bytes | Mapping)
+        flows, cells = list(inflow) if several else [inflow], len(draft.cell_names)
+        if len(flows) != cells:
+            raise InputError(
+                f"inflow: expected {cells} values, one for each cell of {draft.path}, found {len(flows)}"
+            )
+        if twice := [name for k in range(cells) if (name := f"inflow_{k + 1}") in changes]:
+            raise InputError(f"{twice[0]} is set twice: by name, and in the list of inflows")
+        changes |= {f"inflow_{k + 1}": flow for k, flow in enumerate(flows)}  # type: ignore[misc]
+    return {name: Entry(value, f"{draft.path}: {name}, as set") for name, value in changes.items()}
+
+
+def _require_zero_sums(draft: Draft, template: Template) -> None:
+    """The rows as the file writes them, so a rate that is set by name takes its diagonal along."""
+    if not draft.zero_sums:
+        return
+    terms = {
+        f"[{i},{j}]": (tree, place)
+        for i, (place, row) in enumerate(draft.zero_sums)
+        for j, tree in enumerate(row)
+        if not isinstance(tree, Fraction)
+    }
+    values = replace(
+        template,
+        definitions={**template.definitions, **{name: tree for name, (tree, _) in terms.items()}},
+        places={**template.places, **{name: place for name, (_, place) in terms.items()}},
+    ).values(EXACT)
+    for place, row in draft.zero_sums:
+        if total := sum(evaluate(tree, values.__getitem__, EXACT) for tree in row):
+            raise InputError(f"{place}: sums to {stated(total)}, not to zero")
+
+
+def _idle_changes(template: Template, changes: Mapping[str, Entry]) -> list[str]:
+    """Notes on values that were set, and reach less of the model than the caller may think."""
+    if not changes:
+        return []
+    used = {name for tree in template.definitions.values() for name in names_in(tree)}
+    used.update(f"{field}_{k + 1}" for field in (*CELL_FIELDS, "capacity") for k in range(template.cells))
+    notes = [
+        f"setting {name} changes nothing, since no value is defined from it"
+        for name in changes
+        if name not in used and not template.transition(name) and not template.mode_capacity(name)
+    ]
+    apart = [
+        name
+        for name, tree in template.definitions.items()
+        if template.mode_capacity(name) and name not in changes and not template.incidents
+        if (own := name.partition("[")[0]) in changes and own not in names_in(tree)
+    ]
+    if apart:
+        notes.append(f"a mode's own entry does not follow the capacity that was set: {listed(apart)}")
+    return notes

@@ -1,0 +1,209 @@
+"""Values that remember where they were written, and the draft of a model that collects them."""
+
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from exactctm.errors import InputError
+from exactctm.io.readers.syntax import Numeral
+from exactctm.model.expressions import Expression, parse
+from exactctm.model.numbers import bits, quoted, rational
+from exactctm.model.shorthands import CELL_KEYS, Incident
+from exactctm.model.sizes import MAX_DIGITS
+from exactctm.model.template import Template, suggestion
+
+TOP_KEYS = (
+    *("name", "units", "parameters", "defaults", "cell", "cells"),
+    *("mode", "rates", "incident", "incidents", "overlap", "set"),
+)
+_NOT_FINITE = ("nan", "inf", "infinity")
+
+
+class Parsed(NamedTuple):
+    """A value that a table has already read, by its own rules for spelling and units."""
+
+    tree: Expression
+
+
+class Entry(NamedTuple):
+    value: Any
+    place: str
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+    def unexpected(self, wanted: str) -> InputError:
+        kinds = {list: "a list", dict: "a table", type(None): "null"}
+        return self.error(f"expected {wanted}, found {kinds.get(type(self.value)) or quoted(self.value)}")
+
+    def expression(self, ratio: bool = False) -> Expression:
+        """The number or arithmetic. Only a ratio may be a percentage."""
+        if isinstance(self.value, Parsed):
+            return self.value.tree
+        if isinstance(self.value, list | dict | None):
+            raise self.unexpected("a number")
+        try:
+            tree = read_expression(self.value, ratio)
+        except InputError as error:
+            raise self.error(str(error)) from None
+        if isinstance(tree, Fraction) and bits(tree) > 4 * MAX_DIGITS:
+            raise self.error(f"the number has more than {MAX_DIGITS} digits")
+        return tree
+
+    def text(self) -> str:
+        if isinstance(self.value, str):
+            return str(self.value)
+        if type(self.value) is int and abs(self.value) < 10**100:
+            return str(self.value)
+        raise self.unexpected("text")
+
+    def choice(self, options: Sequence[str]) -> str:
+        word = self.text().strip().lower()
+        if word not in options:
+            wanted = " nor ".join(map(repr, options))
+            raise self.error(f"{quoted(self.value)} is neither {wanted}{suggestion(word, options)}")
+        return word
+
+    def items(self, label: str) -> list["Entry"]:
+        """The members of a list, each placed as `label` and its position."""
+        if not isinstance(self.value, list):
+            raise self.unexpected("a list")
+        return [Entry(value, f"{label} {i + 1}") for i, value in enumerate(self.value)]
+
+    def record(self, keys: Collection[str] | None = None, joint: str = ", ") -> "Record":
+        """The members of a table, which may hold only `keys`."""
+        if not isinstance(self.value, dict):
+            raise self.unexpected("a table of keys and values")
+        for key in self.value:
+            if keys is not None and key not in keys:
+                raise self.error(f"unknown key {quoted(key)}{_advice(key, keys)}")
+        entries = {key: Entry(value, f"{self.place}{joint}{key}") for key, value in self.value.items()}
+        return Record(entries, self.place)
+
+
+class Record(NamedTuple):
+    """A table of a model file, or a row of a cell or incident table."""
+
+    entries: dict[str, Entry]
+    place: str
+
+    def name(self, default: str = "") -> str:
+        entry = self.entries.get("name")
+        return (entry.text() if entry and entry.value is not None else "") or default
+
+    def one_of(self, *keys: str, required: bool = False) -> str | None:
+        """Which of the keys is present. They exclude each other."""
+        present = [key for key in keys if key in self.entries]
+        if len(present) > 1:
+            raise InputError(f"{self.place}: give {present[0]} or {present[1]}, not both")
+        if required and not present:
+            raise InputError(f"{self.place}: {' or '.join(keys)} is missing")
+        return present[0] if present else None
+
+
+@dataclass
+class Draft:
+    """What has been read of a model so far."""
+
+    path: str
+    name: str = ""
+    units: str | None = None  # until the file or a table's headers say
+    parameters: tuple[str, ...] = ()
+    cell_names: Sequence[str] = ()
+    mode_names: Sequence[str] = ("normal",)
+    incidents: tuple[Incident, ...] = ()
+    overlap: str = "none"
+    definitions: dict[str, Expression] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    sheets: dict[str, bool] = field(default_factory=dict)  # whether each was read, by place
+    lanes: dict[int, Fraction] = field(default_factory=dict)  # by cell, where written as a number
+    zero_sums: list[tuple[str, list[Expression]]] = field(default_factory=list)  # a rate matrix's rows
+
+    def define(self, name: str, tree: Expression, place: str) -> None:
+        self.definitions[name] = tree
+        self.places[name] = place
+
+    def template(self) -> Template:
+        return Template(
+            len(self.cell_names),
+            tuple(self.mode_names),
+            self.definitions,
+            self.parameters,
+            {"rates": self.path, **self.places},
+            self.incidents,
+            self.overlap,
+        )
+
+    def cell(self, entry: Entry) -> int:
+        """The index of the cell given by its name, or by its position from 1."""
+        text = entry.text()
+        quoted_text = type(entry.value) is str
+        named = self._cells.get(text, self._cells.get(_plain(text))) if quoted_text else None
+        digits = text.strip().removesuffix(".0")
+        numbered = digits.isascii() and digits.isdigit() and len(digits) < 20
+        position = int(digits) - 1 if numbered and 1 <= int(digits) <= len(self.cell_names) else None
+        if named is not None and position is not None and named != position:
+            raise entry.error(f"{quoted(text)} is ambiguous: a position, and the name of cell {named + 1}")
+        if (k := position if named is None else named) is not None:
+            return k
+        known = f"give a name or a position from 1 to {len(self.cell_names)}"
+        raise entry.error(f"there is no cell {quoted(entry.value)}: {known}{suggestion(text, self._cells)}")
+
+    @cached_property
+    def _cells(self) -> dict[str, int]:
+        named = {name: k for k, name in enumerate(self.cell_names) if name}
+        return {_plain(name): k for name, k in named.items()} | named
+
+
+def require_distinct_names(kind: str, names: Iterable[str], records: Iterable[Record]) -> None:
+    seen: dict[str, int] = {}
+    for i, (name, record) in enumerate(zip(names, records)):
+        if name and seen.setdefault(name, i) != i:
+            raise InputError(
+                f"{record.place}: duplicate name: {kind} {seen[name] + 1} is also {quoted(name)}"
+            )
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """The first few of a list, for a note."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def cells_text(indices: Sequence[int]) -> str:
+    return ("cell " if len(indices) == 1 else "cells ") + listed([k + 1 for k in indices])
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def _advice(key: str, keys: Collection[str]) -> str:
+    if keys is TOP_KEYS and key in CELL_KEYS:
+        return "; it belongs under [defaults] or in a [[cell]]"
+    nearest = suggestion(key.lower(), keys)
+    if keys is not TOP_KEYS and key in TOP_KEYS:
+        return f"; it belongs at the top of the file, above the first [table]{nearest}"
+    return nearest or f"; the keys here are {', '.join(keys)}"
+
+
+def read_expression(value: object, ratio: bool = False) -> Expression:
+    if isinstance(value, Numeral) or not isinstance(value, str):
+        return rational(value)
+    text = value.strip().replace("\u2212", "-").replace("\u2013", "-")
+    if text.lower() in ("", "n/a"):
+        raise InputError(f"{quoted(value)} is not a number")
+    if text.lower().lstrip("+-") in _NOT_FINITE:
+        raise InputError(f"{quoted(value)} is not a finite number")
+    if text.endswith("%"):
+        if not ratio:
+            raise InputError(f"{quoted(value)} is a percentage, which only a ratio or a parameter may be")
+        return rational(text[:-1]) / 100
+    match tree := parse(text):
+        case ("/", Fraction() as top, Fraction() as bottom) if bottom:
+            return top / bottom
+    return tree

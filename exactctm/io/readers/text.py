@@ -1,0 +1,58 @@
+"""A file's bytes, and their text in whichever encoding they were saved."""
+
+import codecs
+
+from exactctm.errors import InputError
+from exactctm.model.sizes import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: cannot be read: the file does not exist") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {(error.strerror or 'unknown cause').lower()}") from None
+    except ValueError:
+        raise InputError(f"{path}: cannot be read: no file can have this name") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    return data
+
+
+def decode(path: str, data: bytes, notes: list[str]) -> str:
+    """The text, with plain line ends. Code pages agree on digits, so a wrong one can only spoil names."""
+    encoding = _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(f"{path}: byte {error.start + 1} is not valid {encoding.upper()} text") from None
+        text = data.decode("cp1252", "replace")
+        notes.append(f"{path}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file; a model is TOML, JSON, CSV, TSV or xlsx")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:400]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4 and min(even, odd) <= len(start) // 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

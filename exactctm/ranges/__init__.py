@@ -1,1 +1,0 @@
-"""One verdict for every value of some parameters."""

@@ -1,0 +1,63 @@
+"""What every result can do: print itself, show itself in a notebook and, for some, draw itself.
+
+A result is plain data. It names the module of `exactctm.reports` that puts it into words, and that module
+is loaded on first use. This is the only way from a result up to the reports.
+"""
+
+import os
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from exactctm.reports.blocks import Report
+
+
+class Reported:
+    """`exactctm.reports.<_shown_by>.report(result, exact)` gives the result's report."""
+
+    _shown_by: ClassVar[str]
+
+    def _report(self, exact: bool = False) -> "Report":
+        report: Report = import_module(f"exactctm.reports.{self._shown_by}").report(self, exact)
+        return report
+
+    def text(self, *, exact: bool = False) -> str:
+        """The result in words, as its command prints it.
+
+        Args:
+            exact: Give exact values in place of short decimals.
+
+        Returns:
+            Plain text, in several lines.
+        """
+        return self._report(exact).text()
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        return self._report().html()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(self.text())
+
+
+class Plotted(Reported):
+    """`exactctm.reports.plots.<_shown_by>.draw(result)` gives the result's figure."""
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """Draw the result.
+
+        Args:
+            path: Also save the figure to this .png, .svg or .pdf file.
+
+        Returns:
+            A Matplotlib figure, which a notebook shows.
+
+        Raises:
+            InputError: If the file cannot be written, or the figure cannot be drawn.
+        """
+        figure: Figure = import_module("exactctm.reports.plots.figures").plot(self, self._shown_by, path)
+        return figure

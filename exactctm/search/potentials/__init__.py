@@ -1,0 +1,1 @@
+"""Proofs by potentials: a mesh, a linear programme on it, and its solvers."""

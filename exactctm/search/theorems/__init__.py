@@ -1,0 +1,1 @@
+"""Proofs by closed-form theorems, which need no solver."""

@@ -11,10 +11,11 @@ from exactctm.checker.reading import Rejected
 from exactctm.model.numbers import rounded, to_json
 from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.progress import Budget
+from exactctm.search.potentials.failures import ProgrammeTooLarge
 from exactctm.search.potentials.mesh import Mesh, make_mesh
 from exactctm.search.potentials.phases import recovery_phases
 from exactctm.search.potentials.programme import build
-from exactctm.search.potentials.solvers import TooLarge, solve
+from exactctm.search.potentials.solvers import solve
 from exactctm.search.theorems.paper import Proof, shortened
 from exactctm.theory.moments import MomentBound, short_bound
 from exactctm.theory.quantities import Quantities
@@ -64,9 +65,9 @@ def attempt(
             in_phases(c, proof["phases"]) if stages else c, (list(q.lower), list(q.upper)), fineness
         )
     except Rejected:  # past the checker's limits on size
-        raise TooLarge from None
+        raise ProgrammeTooLarge from None
     if mesh.pairs * max(1, len(c.modes) // 8) > _MAX_PAIRS:
-        raise TooLarge
+        raise ProgrammeTooLarge
     budget.tick()
     doubts = []
     if other_rates is not None:

@@ -13,20 +13,14 @@ from threadpoolctl import ThreadpoolController
 
 from exactctm.progress import Budget
 from exactctm.search.potentials import banded
+from exactctm.search.potentials.failures import ProgrammeTooLarge, SolverFailure
 from exactctm.search.potentials.programme import Array, Programme
 
 _SHORT_ROAD = 3  # cells
 _MAX_ENTRIES = 70_000_000  # keeps a search within 4 GB
 _MAX_BAND_FLOPS = 2e11
 _MAX_CLARABEL_ROWS = 150_000  # its set-up cannot be interrupted
-
-
-class TooLarge(Exception):
-    """The programme would not fit in time or memory."""
-
-
-class SolverFailure(Exception):
-    """No usable solution came back."""
+TooLarge = ProgrammeTooLarge
 
 
 def solve(programme: Programme, cells: int, enough: Callable[[float, float], bool], budget: Budget) -> Array:
@@ -45,7 +39,7 @@ def solve(programme: Programme, cells: int, enough: Callable[[float, float], boo
         if gap < 1e-3 or rows > _MAX_CLARABEL_ROWS:
             return solution
     elif rows > _MAX_CLARABEL_ROWS:
-        raise TooLarge
+        raise ProgrammeTooLarge
     return _with_clarabel(programme, budget)
 
 

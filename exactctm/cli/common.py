@@ -5,8 +5,9 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Protocol
 
@@ -18,6 +19,7 @@ from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
 from exactctm.progress import Progress
 from exactctm.reports import escape
+from exactctm.reports.plots.figures import plot_format
 
 ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model file or a cell table.")]
 Inflow = Annotated[
@@ -26,6 +28,12 @@ Inflow = Annotated[
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or an entry such as inflow_2."),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="FIELD=HEADER", help="Read a table's column as this field, or ignore=HEADER."
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, with exact numbers.")]
 ExactValues = Annotated[bool, typer.Option("--exact", help="Print exact values in place of short decimals.")]
@@ -36,7 +44,13 @@ Tolerance = Annotated[
     str, typer.Option("--tolerance", metavar="T", help="The wanted (upper - lower) / upper.")
 ]
 Method = Annotated[
-    str, typer.Option("--method", metavar="auto|paper", help="'paper' uses the paper's two theorems only.")
+    str,
+    typer.Option(
+        "--method",
+        metavar="auto|paper|min-cut",
+        help="'paper' uses the paper's two theorems only. 'min-cut' uses Theorem 1 and the min-cut theorem, "
+        "and needs no search.",
+    ),
 ]
 CertificatePath = Annotated[Path | None, typer.Option("--certificate", help="Write the certificate here.")]
 Maxima = Annotated[
@@ -83,22 +97,40 @@ def read_maxima(entries: Sequence[str] | None) -> dict[str, str]:
     )
 
 
-def read_model(path: str, inflow: str | None, settings: Sequence[str] | None) -> Model:
-    """Load a model with `--inflow` and `--set` applied, and print its notes on standard error."""
+def read_columns(entries: Sequence[str] | None) -> dict[str, list[str]]:
+    """The headers that `--column` gives for each field. A header may itself hold an equals sign."""
+    headers: dict[str, list[str]] = {}
+    for entry in entries or ():
+        field, _, header = (part.strip() for part in entry.partition("="))
+        if not field or not header:
+            raise InputError(f"--column {quoted(entry)}: expected FIELD=HEADER")
+        headers.setdefault(field, []).append(header)
+    return headers
+
+
+def read_model(
+    path: str, inflow: str | None, settings: Sequence[str] | None, columns: Sequence[str] | None = None
+) -> Model:
+    """Load a model with `--inflow`, `--set` and `--column` applied, and print its notes on standard error."""
     from exactctm.io.readers import load
 
     model = load(
-        path, values=assignments("--set", settings), inflow=None if inflow is None else inflow.split(",")
+        path,
+        values=assignments("--set", settings),
+        inflow=None if inflow is None else inflow.split(","),
+        columns=read_columns(columns),
     )
     for note in model.notes:
         print(f"note: {escape.terminal(note)}", file=sys.stderr)
     return model
 
 
-def prepare_outputs(*outputs: Path | None, inputs: Sequence[str] = ()) -> None:
+def prepare_outputs(*outputs: Path | None, plot: Path | None = None, inputs: Sequence[str] = ()) -> None:
     """Refuse, before any work, an output that cannot be written or would replace another named file."""
+    if plot:
+        plot_format(plot)
     taken = {os.path.realpath(path) for path in inputs}
-    for path in filter(None, outputs):
+    for path in filter(None, (*outputs, plot)):
         require_writable(path)
         if os.path.realpath(path) in taken:
             raise InputError(f"{path}: this command already reads or writes that file; choose another name")
@@ -120,15 +152,36 @@ def emit(result: Result, as_json: bool, exact: bool = False) -> None:
     print(headline + newline + rest, flush=True)
 
 
-def deliver(result: Any, certificate: Path | None, as_json: bool, exact: bool) -> None:
-    """Save a result's certificate and show the result, so that neither is lost if the other fails."""
-    try:
-        if certificate and result.certificate:
-            result.certificate.save(certificate)
-        elif certificate:
-            print("note: no certificate was written, because no verdict is proved", file=sys.stderr)
-    finally:
-        emit(result, as_json, exact)
+def deliver(
+    result: Any,
+    certificate: Path | None,
+    as_json: bool,
+    exact: bool = False,
+    *,
+    tables: Iterable[Path | None] = (),
+    plot: Path | None = None,
+) -> None:
+    """Save a result's certificate and CSV tables, print the result, and only then plot it.
+
+    Each step is taken even if an earlier one fails, and drawing, which fails most easily, comes last.
+    """
+    steps: list[Callable[[], object]] = []
+    if certificate:
+        steps.append(partial(_save_certificate, result, certificate))
+    steps += [partial(result.save_csv, path) for path in tables if path]
+    steps.append(partial(emit, result, as_json, exact))
+    if plot:
+        steps.append(partial(result.plot, plot))
+    with ExitStack() as pending:
+        for step in reversed(steps):  # the stack runs them last in, first out
+            pending.callback(step)
+
+
+def _save_certificate(result: Any, path: Path) -> None:
+    if result.certificate:
+        result.certificate.save(path)
+    else:
+        print("note: no certificate was written, because no verdict is proved", file=sys.stderr)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike
@@ -22,6 +22,7 @@ def load(
     *,
     values: Mapping[str, NumberLike] | None = None,
     inflow: Iterable[NumberLike] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
 ) -> Model:
     """The model in a TOML or JSON file, or in a CSV, TSV or xlsx cell table.
 
@@ -34,6 +35,8 @@ def load(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a model file, not {quoted(path)}")
+    if columns:
+        raise InputError("columns: this reader takes each field from its usual header")
     draft = Draft(os.fsdecode(path))
     data = read_bytes(draft.path)
     if kind := _document_kind(draft.path, data):

@@ -1,4 +1,14 @@
-"""Exact numbers: reading them, rounding them in a chosen direction, and printing them."""
+"""Exact numbers: reading them, rounding them in a chosen direction, and writing them.
+
+These are the formats for files, errors and progress lines. `reports/numbers.py` builds on them for reports.
+
+    exact_text, to_json   155/2         exact, for a program to read
+    written               77.5          exact, as a person would type it
+    decimal_text          20833.3       rounded, to a chosen side
+    span                  3.14..3.15    a bracket or a range, rounded so that it stays true
+    count                 2 cells
+    stated, quoted        in an error: a number that was computed, and any value that was given
+"""
 
 import math
 import numbers
@@ -145,6 +155,24 @@ def decimal_text(value: Fraction, digits: int = 6, direction: Direction = "neare
         whole, power = whole // 10, power + 1
     number = Decimal(f"{Decimal(whole)}e{power}")
     return format(number, "f" if -6 <= number.adjusted() < 12 else "e")
+
+
+def span(low: Fraction, high: Fraction, digits: int = 6, *, inward: bool = False) -> str:
+    """A bracket around an unknown value is rounded outward, and a range that is proved whole `inward`.
+
+    >>> span(Fraction(1, 3), Fraction(2, 3), 2), span(Fraction(1, 3), Fraction(2, 3), 2, inward=True)
+    ('0.33..0.67', '0.34..0.66')
+    """
+    if not inward:
+        return f"{decimal_text(low, digits, 'down')}..{decimal_text(high, digits, 'up')}"
+    if rounded(low, digits, "up") >= rounded(high, digits, "down"):
+        return f"{written(low)}..{written(high)}"
+    return f"{decimal_text(low, digits, 'up')}..{decimal_text(high, digits, 'down')}"
+
+
+def count(number: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 cell" or "2 cells". Give the `plural` where it is not the noun with an s."""
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
 
 
 def shown(value: Fraction, exact: bool = False, direction: Direction = "nearest", digits: int = 6) -> str:

@@ -1,49 +1,128 @@
-"""A result as a headline, paragraphs and tables, rendered for a terminal or a notebook."""
+"""The one tree in which every report is written, whatever it is then rendered as.
+
+A *report* is a headline and a list of *blocks*: paragraphs, headings, tables, lists and formulas. A block
+holds *phrases*. A phrase is a plain string, a piece of `Code` or `Math`, or a `Phrase` that joins several.
+A phrase that stands as a block is a paragraph.
+
+Strings are always plain text, which each renderer escapes. Only `Math.latex` is taken as markup.
+"""
 
 import csv
-import html
 import io
-import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
+from exactctm.model.numbers import count as count
 from exactctm.reports import escape
 
-_WIDTH = 100
+
+@dataclass(frozen=True)
+class Code:
+    """A name or a command, to be typed as it stands."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Math:
+    """Mathematics within a line, spelled for a terminal and for LaTeX's math mode."""
+
+    text: str
+    latex: str
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Parts that follow each other with nothing between them."""
+
+    parts: Sequence["Inline"]
+
+
+Inline = str | Code | Math | Phrase
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 1 lies directly under the report's headline, and level 2 under that."""
+
+    text: str
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Inline]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Lines to be typed or pasted, which are never wrapped."""
+
+    text: str
+    language: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    """`widths` are the columns' shares of a printed line. With them, long entries wrap."""
+
+    header: Sequence[Inline]
+    rows: Sequence[Sequence[Inline]]
+    widths: Sequence[float] | None = None
 
     def text(self) -> str:
-        rows = [[escape.terminal(entry) for entry in row] for row in (self.header, *self.rows)]
-        widths = [min(_WIDTH, max(map(len, column))) for column in zip(*rows)]
-        return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return Report("", [self]).text()
 
-    def html(self) -> str:
-        def line(tag: str, row: Sequence[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{_html(entry)}</{tag}>" for entry in row) + "</tr>"
 
-        body = "".join(line("td", row) for row in self.rows)
-        return f"<table><thead>{line('th', self.header)}</thead><tbody>{body}</tbody></table>"
+@dataclass(frozen=True)
+class Labelled:
+    """A title, and under it rows of a short label and a phrase. A long formula may break across lines."""
+
+    title: Inline
+    rows: Sequence[tuple[str, Inline]]
+
+
+@dataclass(frozen=True)
+class Equations:
+    """Displayed formulas. Several are aligned at the `&` in their LaTeX, and one alone has no `&`."""
+
+    lines: Sequence[Math]
+
+
+Block = Inline | Heading | Bullets | Listing | Table | Labelled | Equations
 
 
 @dataclass(frozen=True)
 class Report:
-    """All strings are plain text; each renderer escapes them."""
+    """An empty headline is left out."""
 
     headline: str
-    blocks: Sequence[str | Table] = ()
+    blocks: Sequence[Block] = ()
 
     def text(self) -> str:
-        parts = [block.text() if isinstance(block, Table) else _wrap(block) for block in self.blocks]
-        return "\n\n".join([escape.terminal(self.headline), *parts])
+        return self._rendered("text")
 
     def html(self) -> str:
-        parts = [b.html() if isinstance(b, Table) else f"<p>{_html(b)}</p>" for b in self.blocks]
-        return f"<div><p><strong>{_html(self.headline)}</strong></p>{''.join(parts)}</div>"
+        return self._rendered("html")
+
+    def markdown(self) -> str:
+        return self._rendered("markdown")
+
+    def latex(self, *, document: bool = True) -> str:
+        """A whole document for pdflatex, or only its body."""
+        return self._rendered("latex", document=document)
+
+    def _rendered(self, form: str, **options: Any) -> str:
+        # The renderers import this module, so they are loaded on first use.
+        rendered: str = import_module(f"exactctm.reports.renderers.{form}").render(self, **options)
+        return rendered
+
+
+def joined(separator: str, parts: Iterable[Inline]) -> Phrase:
+    """As `str.join`, for phrases."""
+    return Phrase([piece for part in parts for piece in (separator, part)][1:])
 
 
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
@@ -51,16 +130,3 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows(map(escape.spreadsheet, row) for row in rows)
     return stream.getvalue()
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number} {noun}" + ("" if number == 1 else "s")
-
-
-def _wrap(text: str) -> str:
-    return textwrap.fill(escape.terminal(text), _WIDTH, break_long_words=False, break_on_hyphens=False)
-
-
-def _html(text: str) -> str:
-    # The span keeps MathJax from pairing a name's dollar signs.
-    return html.escape(escape.terminal(text)).replace("$", "<span>$</span>")

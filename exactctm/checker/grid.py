@@ -1,44 +1,103 @@
-"""A grid in each cell, such that every vertex of the drift's linear pieces is a grid point."""
+"""A grid in each cell, such that every vertex of the drift's linear pieces is a grid point.
 
+The drift bends in three ways. At a *knot* the potential's slope changes. At a *kink* a flow changes its
+formula because of one cell's density. And two neighbours' densities are *partners* where the first cell
+sends, in free flow, exactly what the second has room for. A grid is *closed* if it holds each partner of
+its neighbours' grid points that lies in the box.
+"""
+
+from dataclasses import dataclass
 from fractions import Fraction
 
 from .corridor import Box, Corridor, Vector
-from .reading import ZERO, require
+from .reading import require
 
 MAX_POINTS = 2_000  # in one cell
 MAX_WORK = 50_000_000  # modes times neighbouring pairs of points, summed over the cells
 
 
+def capacity_kink(c: Corridor, k: int, capacity: Fraction) -> Fraction:
+    """The density from which cell k sends this capacity of its own."""
+    return capacity / c.v[k]
+
+
+def blocking_kink(c: Corridor, k: int, capacity: Fraction) -> Fraction:
+    """The density from which cell k has too little room for this capacity of the cell before it."""
+    return c.full(k) - c.beta[k - 1] * capacity / c.w[k]
+
+
+def kinks(c: Corridor, k: int) -> Vector:
+    """Every kink of cell k in any mode, for a cell after the first. Room ends at `c.full(k)`."""
+    own = {row[k] for row in c.capacity}
+    upstream = {row[k - 1] for row in c.capacity}
+    return [
+        c.full(k),
+        *(capacity_kink(c, k, capacity) for capacity in own),
+        *(blocking_kink(c, k, capacity) for capacity in upstream),
+    ]
+
+
+@dataclass(frozen=True)
+class Partners:
+    """The equation β_k v_k n_k = w_(k+1) (J_(k+1) - n_(k+1)) - r_(k+1), solved for either density."""
+
+    full: Fraction
+    tilt: Fraction
+
+    @classmethod
+    def of(cls, c: Corridor, k: int) -> "Partners":
+        """The equation between cell k and the next."""
+        return cls(full=c.full(k + 1), tilt=c.beta[k] * c.v[k] / c.w[k + 1])
+
+    def downstream(self, n: Fraction) -> Fraction:
+        """n_(k+1), given n_k."""
+        return self.full - self.tilt * n
+
+    def upstream(self, n: Fraction) -> Fraction:
+        """n_k, given n_(k+1)."""
+        return (self.full - n) / self.tilt
+
+
 def closed_grids(c: Corridor, box: Box, knots: list[Vector]) -> list[Vector]:
     """The sorted points of each cell; the first cell's list is empty. `knots` go by cell too."""
     lower, upper = box
-    capacities = [set(column) for column in zip(*c.capacity)]
-    critical, full = [c.critical(k) for k in c.cells], [c.full(k) for k in c.cells]
-    # Below its critical density, send_k = room_(k+1) where n_(k+1) = full_(k+1) - tilt_k n_k.
-    tilt = [c.beta[k] * c.v[k] / c.w[k + 1] for k in c.cells[:-1]]
-    points: list[set[Fraction]] = [set() for _ in c.cells]
-    new: list[tuple[int, Fraction]] = []
-    work = 0
-
-    def add(k: int, n: Fraction | None) -> None:
-        nonlocal work
-        top = upper[k]
-        if n is not None and n not in points[k] and lower[k] <= n and (top is None or n <= top):
-            points[k].add(n)
-            new.append((k, n))
-            work += len(c.modes) * sum(map(len, points[k - 1 : k + 2 : 2]))
-            small = len(points[k]) <= MAX_POINTS and work <= MAX_WORK
-            require(small, "grid-size", f"the grid exceeds {MAX_POINTS} points a cell or {MAX_WORK} pairs")
-
+    grids = _Growing(box, len(c.modes))
     for k in c.cells[1:]:
-        at_capacity = [capacity / c.v[k] for capacity in capacities[k]]
-        blocking = [full[k] - c.beta[k - 1] * capacity / c.w[k] for capacity in capacities[k - 1]]
-        for n in (lower[k], upper[k], full[k], *at_capacity, *blocking, *knots[k]):
-            add(k, n)
-    while new:  # close under send_k = room_(k+1), in both directions
-        k, n = new.pop()
+        for n in (lower[k], upper[k], *kinks(c, k), *knots[k]):
+            if n is not None:
+                grids.add(k, n)
+    # Above its critical density a cell sends its capacity in every mode, so it has no partner downstream.
+    critical = [c.critical(k) for k in c.cells]
+    partners = [Partners.of(c, k) for k in c.cells[:-1]]
+    while grids.unpaired:
+        k, n = grids.unpaired.pop()
         if k < c.cells[-1] and n <= critical[k]:
-            add(k + 1, full[k + 1] - tilt[k] * n)
-        if k > 1 and (before := max(ZERO, full[k] - n) / tilt[k - 1]) <= critical[k - 1]:
-            add(k - 1, before)
-    return [sorted(cell) for cell in points]
+            grids.add(k + 1, partners[k].downstream(n))
+        if k > 1:  # the first cell has no grid
+            before = partners[k - 1].upstream(n)
+            if before <= critical[k - 1]:
+                grids.add(k - 1, before)
+    return [sorted(points) for points in grids.points]
+
+
+class _Growing:
+    """The grids while they are being closed. `unpaired` has the points whose partners are still to add."""
+
+    def __init__(self, box: Box, modes: int) -> None:
+        self.lower, self.upper = box
+        self.modes = modes
+        self.points: list[set[Fraction]] = [set() for _ in self.lower]
+        self.unpaired: list[tuple[int, Fraction]] = []
+        self.work = 0
+
+    def add(self, k: int, n: Fraction) -> None:
+        """Add a point to cell k, unless it is outside the box or is there already."""
+        top = self.upper[k]
+        if n < self.lower[k] or (top is not None and n > top) or n in self.points[k]:
+            return
+        self.points[k].add(n)
+        self.unpaired.append((k, n))
+        neighbours = self.points[k - 1 : k + 2 : 2]
+        self.work += self.modes * sum(map(len, neighbours))
+        small = len(self.points[k]) <= MAX_POINTS and self.work <= MAX_WORK
+        require(small, "grid-size", f"the grid exceeds {MAX_POINTS} points a cell or {MAX_WORK} pairs")

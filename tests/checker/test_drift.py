@@ -1,7 +1,7 @@
 """The checker's extreme drift against the definition, at points that it never looks at."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 
 from helpers import drift_at, paper_road
 from hypothesis import given, settings
@@ -12,7 +12,9 @@ from exactctm.checker.corridor import read_corridor
 from exactctm.checker.grid import closed_grids
 from exactctm.checker.potential import Potential
 from exactctm.checker.ranges import worst_model
+from exactctm.checker.scaled import Scaled
 from exactctm.checker.theorems import _corners, _least_discharge
+from exactctm.model.access import template_of
 from exactctm.model.family import family
 
 SHARES = st.fractions(0, 1, max_denominator=12)
@@ -33,10 +35,6 @@ def potentials(draw, model):
     return {"method": "potential", "box": box.to_json(), "offsets": offsets, "cells": cells}
 
 
-def grid_of(cell):
-    return [Fraction(point, cell.point_unit) for point in cell.points]
-
-
 def probes(model, w, random):
     """Random points of the box, many of them on a surface where a send equals a room."""
     lower, upper = w.box
@@ -47,7 +45,7 @@ def probes(model, w, random):
             send = model.mainline_ratio[k - 1] * model.free_flow_speed[k - 1] * n[-1]
             partner = model.jam_density[k] - (send + model.inflow[k]) / model.wave_speed[k]
             anywhere = lower[k] + (top - lower[k]) * Fraction(random.randint(0, 60), 60)
-            on_grid = random.choice(grid_of(w.cells[k]))
+            on_grid = random.choice(w.cells[k].grid)
             n.append(min(top, max(lower[k], random.choice([anywhere, partner, on_grid]))))
         yield n
 
@@ -70,8 +68,71 @@ def test_the_extreme_is_reached(data, model):
     for cell in proof["cells"]:  # one slope in each cell, so that each point has one drift
         cell["knots"], cell["slopes"] = [], [row[-1:] for row in cell["slopes"]]
     w = Potential(read_corridor(model.to_json()), proof, True)
-    points = product(*map(grid_of, w.cells))
+    points = product(*(cell.grid for cell in w.cells))
     assert w.greatest_drift() == max(drift_at(model, proof, i, n) for n in points for i in range(model.modes))
+
+
+def plain_greatest_drift(model, proof, stable, grids):
+    """The dynamic programme in fractions, with no shortcut and none of the checker's code but its grids."""
+    sign = 1 if stable else -1
+    pieces = [{"knots": [], "slopes": [[1]] * model.modes}, *proof["cells"]]
+
+    def slope(i, k, segment):
+        passed = sum(Fraction(knot) <= segment[0] for knot in pieces[k]["knots"])
+        return sign * Fraction(pieces[k]["slopes"][i][passed])
+
+    def height(i, k, n):
+        return model.length[k] * sum(slope(i, k, (a, b)) * (b - a) for a, b in pairwise(grids[k]) if b <= n)
+
+    def states(k):
+        endless = proof["box"]["upper"][k] is None or len(grids[k]) == 1
+        segments = [*pairwise(grids[k]), *([(grids[k][-1],)] if endless else [])]
+        return [(segment, n) for segment in segments for n in segment]
+
+    def own_term(i, k, segment, n):
+        switching = sum(rate * (height(j, k, n) - height(i, k, n)) for j, rate in enumerate(model.rates[i]))
+        return slope(i, k, segment) * model.inflow[k] + switching
+
+    def flow_term(i, k, here, there):
+        beta = model.mainline_ratio[k]
+        flow = beta * min(model.free_flow_speed[k] * here[1], model.capacity[i][k])
+        if there is None:
+            return -slope(i, k, here[0]) * flow / beta
+        room = model.wave_speed[k + 1] * (model.jam_density[k + 1] - there[1]) - model.inflow[k + 1]
+        return min(flow, max(0, room)) * (slope(i, k + 1, there[0]) - slope(i, k, here[0]) / beta)
+
+    def in_mode(i):
+        totals = dict.fromkeys(states(0), 0)
+        for k in range(model.cells):
+            totals = {here: total + own_term(i, k, *here) for here, total in totals.items()}
+            totals = {
+                there: max(total + flow_term(i, k, here, there) for here, total in totals.items())
+                for there in (states(k + 1) if k + 1 < model.cells else [None])
+            }
+        offsets = proof["offsets"]
+        return totals[None] + sign * sum(rate * (c - offsets[i]) for c, rate in zip(offsets, model.rates[i]))
+
+    return max(map(in_mode, range(model.modes)))
+
+
+@given(st.data(), strategies.models(), st.booleans())
+def test_the_programme_in_integers_equals_a_plain_one_in_fractions(data, model, stable):
+    proof = data.draw(potentials(model))
+    for cell, divisor in zip(proof["cells"], (3, 7, 11, 13, 17)):  # each cell brings a new denominator
+        cell["slopes"] = [[f"{slope}/{divisor}" for slope in row] for row in cell["slopes"]]
+    w = Potential(read_corridor(model.to_json()), proof, stable)
+    assert w.greatest_drift() == plain_greatest_drift(model, proof, stable, [cell.grid for cell in w.cells])
+
+
+ENTRIES = st.fractions(-9, 9, max_denominator=30)
+TABLES = st.lists(st.lists(ENTRIES, min_size=2, max_size=2), min_size=2, max_size=2)
+
+
+@given(TABLES, TABLES, ENTRIES)
+def test_scaled_tables_compute_as_fractions_do(first, second, factor):
+    table = Scaled.of(first) * factor + Scaled.of(second).columns([1, 0])
+    expected = [[a * factor + d, b * factor + c] for (a, b), (c, d) in zip(first, second)]
+    assert [[Fraction(x, table.denominator) for x in row] for row in table.rows] == expected
 
 
 @given(st.data(), strategies.models(min_modes=2), st.booleans(), st.randoms(use_true_random=True))
@@ -80,7 +141,7 @@ def test_the_bound_for_interval_rates_covers_each_rate(data, model, stable, rand
     pairs = [(i, j) for i, row in enumerate(model.rates) for j, rate in enumerate(row) if rate]
     names = [f"rate[{model.mode_names[i]},{model.mode_names[j]}]" for i, j in pairs]
     spans = [(model.rates[i][j] / 2, model.rates[i][j] * 3) for i, j in pairs]
-    wide = worst_model(read_corridor(model.to_json()), *family(model._template, names), spans, stable)
+    wide = worst_model(read_corridor(model.to_json()), *family(template_of(model), names), spans, stable)
     bound = Potential(wide, proof, stable).greatest_drift()
     for _ in range(6):
         one = model.with_values({name: random.choice(span) for name, span in zip(names, spans)})

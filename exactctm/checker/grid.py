@@ -6,6 +6,7 @@ sends, in free flow, exactly what the second has room for. A grid is *closed* if
 its neighbours' grid points that lies in the box.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -26,10 +27,8 @@ def blocking_kink(c: Corridor, k: int, capacity: Fraction) -> Fraction:
     return c.full(k) - c.beta[k - 1] * capacity / c.w[k]
 
 
-def kinks(c: Corridor, k: int) -> Vector:
-    """Every kink of cell k in any mode, for a cell after the first. Room ends at `c.full(k)`."""
-    own = {row[k] for row in c.capacity}
-    upstream = {row[k - 1] for row in c.capacity}
+def kinks(c: Corridor, k: int, own: Iterable[Fraction], upstream: Iterable[Fraction]) -> Vector:
+    """Every kink of cell k, given its capacities and those of the cell before it. Room ends at `full`."""
     return [
         c.full(k),
         *(capacity_kink(c, k, capacity) for capacity in own),
@@ -62,8 +61,9 @@ def closed_grids(c: Corridor, box: Box, knots: list[Vector]) -> list[Vector]:
     """The sorted points of each cell; the first cell's list is empty. `knots` go by cell too."""
     lower, upper = box
     grids = _Growing(box, len(c.modes))
+    capacities = [set(column) for column in zip(*c.capacity)]
     for k in c.cells[1:]:
-        for n in (lower[k], upper[k], *kinks(c, k), *knots[k]):
+        for n in (lower[k], upper[k], *kinks(c, k, capacities[k], capacities[k - 1]), *knots[k]):
             if n is not None:
                 grids.add(k, n)
     # Above its critical density a cell sends its capacity in every mode, so it has no partner downstream.

@@ -63,21 +63,14 @@ class Potential:
         constants = [ZERO for _ in c.modes]
         for i in c.modes:
             for j, high in enumerate(c.rates_high[i]):
-                if high:
-                    rates[i][j], allowance = self._worst_rate(i, j)
-                    constants[i] += rates[i][j] * (self.offsets[j] - self.offsets[i]) + allowance
+                if not high:
+                    continue
+                if high != c.rates[i][j]:
+                    rates[i][j], allowance = worse_end(c.rates[i][j], high, *self._span(j, i))
+                    constants[i] += allowance
+                constants[i] += rates[i][j] * (self.offsets[j] - self.offsets[i])
         drifts = greatest_drifts(c, rates, self.cells)
         return max(constant + drift for constant, drift in zip(constants, drifts))
-
-    def _worst_rate(self, i: int, j: int) -> tuple[Fraction, Fraction]:
-        """An end of λ_ij's interval, and the most that any other value in it can add to the drift."""
-        low, high = self.c.rates[i][j], self.c.rates_high[i][j]
-        if low == high:
-            return low, ZERO
-        least, most = self._span(j, i)  # of W_j - W_i, which the rate multiplies
-        if least + most > 0:
-            return high, (high - low) * max(ZERO, -least)
-        return low, (high - low) * max(ZERO, most)
 
     def _span(self, j: int, i: int | None = None) -> tuple[Fraction, Fraction]:
         """The least and greatest W_j - W_i over the box; without i, of W_j - l_1 n_1 on a bounded box."""
@@ -98,12 +91,9 @@ class Potential:
         """The moment bound's factor and exponent, given a drift of at most -margin at saturation."""
         c, swing = self.c, self.swing()
         require(None not in self.box[1][1:], "moment-bounded-box", "a moment bound needs a bounded box")
-        first_capacity = c.critical(0) * c.v[0]
-        fastest_change = max(c.r[0], first_capacity)  # of the vehicles in the first cell
-        decay = margin - theta * swing * fastest_change
+        decay = moment_decay(c, margin, theta, swing)
         require(theta * swing < 1 and decay > 0, "theta-potential", "theta is too large for this potential")
-        # Below saturation the first cell sends less, which raises the drift by at most this much.
-        rise = first_capacity * max(ZERO, 1 - c.beta[0] * self._least_second_slope())
+        rise = unsaturated_rise(c, self._least_second_slope())
         vehicles = most_vehicles(c, self.box, [Fraction(1) for _ in c.cells])
         return rise / decay, theta * vehicles
 
@@ -113,6 +103,29 @@ class Potential:
             return ZERO
         slopes = self.cells[1].slopes
         return Fraction(min(map(min, slopes.rows)), slopes.denominator)
+
+
+def worse_end(low: Fraction, high: Fraction, least: Fraction, most: Fraction) -> tuple[Fraction, Fraction]:
+    """An end of a rate's interval, and the most that any other value in it can add to the drift.
+
+    The rate λ_ij multiplies W_j - W_i, which lies between `least` and `most`.
+    """
+    if least + most > 0:
+        return high, (high - low) * max(ZERO, -least)
+    return low, (high - low) * max(ZERO, most)
+
+
+def moment_decay(c: Corridor, margin: Fraction, theta: Fraction, swing: Fraction) -> Fraction:
+    """δ: what is left of the drift's margin once the potential stands in an exponent."""
+    first_capacity = c.critical(0) * c.v[0]
+    fastest_change = max(c.r[0], first_capacity)  # of the vehicles in the first cell
+    return margin - theta * swing * fastest_change
+
+
+def unsaturated_rise(c: Corridor, least_second_slope: Fraction) -> Fraction:
+    """P: below saturation the first cell sends less, which raises the drift by at most this much."""
+    first_capacity = c.critical(0) * c.v[0]
+    return first_capacity * max(ZERO, 1 - c.beta[0] * least_second_slope)
 
 
 def _read_cell(

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from exactctm import checker
 from exactctm.checker.corridor import read_corridor
@@ -17,29 +17,58 @@ from exactctm.model.numbers import quoted, to_json
 from exactctm.reports.blocks import Report, Table
 from exactctm.results import Reported
 
+AnyClaim = TypeVar("AnyClaim", bound=checker.Claim)
+
 
 @dataclass(frozen=True)
 class Certificate:
-    """A self-contained proof. Making one runs the checker, so none holds a claim that it rejects."""
+    """A self-contained proof. Making one runs the checker, so none holds a claim that it rejects.
+
+    Attributes:
+        statement: The claim that the checker accepted, in words.
+    """
 
     _text: str = field(repr=False)
     statement: str = field(init=False)
+    _claim: checker.Claim = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "statement", checker.verify(self.to_json()))
+        claim = checker.conclude(self.to_json())
+        object.__setattr__(self, "_claim", claim)
+        object.__setattr__(self, "statement", claim.words())
 
     def to_json(self) -> dict[str, Any]:
-        """A fresh copy of the file's content."""
+        """The content of the certificate's file.
+
+        Returns:
+            A fresh copy, with the keys `format`, `model`, `claim` and `proof`.
+        """
         return dict(json.loads(self._text))
 
     def save(self, path: PathLike) -> None:
+        """Write the certificate as JSON, for `check` or anyone else's checker.
+
+        Args:
+            path: The file. One that exists is replaced in a single step.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
         write_atomically(path, self._text + "\n")
 
 
 def issue(model: Model, claim: Mapping[str, Any], proof: Mapping[str, Any]) -> Certificate:
     """Raises `checker.Rejected` if the proof does not hold."""
-    parts = {"model": model.to_json(), "claim": to_json(claim), "proof": to_json(proof)}
-    return Certificate(json.dumps({"format": checker.FORMAT, **parts}))
+    numbers = model.to_json()
+    parts = {"model": numbers, "claim": to_json(claim), "proof": to_json(proof)}
+    return Certificate(json.dumps({"format": checker.format_of(numbers), **parts}))
+
+
+def claim_of(checked: "Certificate | Check", kind: type[AnyClaim] = checker.Claim) -> AnyClaim:  # type: ignore[assignment]
+    """What the checker concluded. Without a `kind`, any claim will do, and the caller tests which it is."""
+    if not isinstance(checked._claim, kind):
+        raise TypeError(f"the checker accepted no {kind.__name__}")
+    return checked._claim
 
 
 @dataclass(frozen=True)
@@ -49,6 +78,7 @@ class Check(Reported):
     valid: bool
     reason: str
     _content: Any = field(default=None, repr=False, compare=False)
+    _claim: checker.Claim | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.valid
@@ -72,19 +102,19 @@ class Check(Reported):
 def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model | None = None) -> Check:
     """Verify a certificate, its JSON content or its file; with `model`, also that it is about that model.
 
-    >>> check({"format": 2, "model": {}, "claim": {}, "proof": {}}).reason
-    'this checker reads format 1 only (rule format)'
+    >>> check({"format": 3, "model": {}, "claim": {}, "proof": {}}).reason
+    'this checker reads format 1, which lists modes, and 2, which lists incidents (rule format)'
     """
     if model is not None:
         require_model(model)
     content = _content(certificate)
     try:
-        statement = checker.verify(content)
+        claim = checker.conclude(content)
     except checker.Rejected as error:
         return Check(False, str(error))
     if model is not None and (difference := _difference(content, model)):
         return Check(False, f"the certificate holds, but is not about this model: {difference}")
-    return Check(True, statement, content)
+    return Check(True, claim.words(), content, claim)
 
 
 def _content(certificate: object) -> Any:

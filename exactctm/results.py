@@ -19,8 +19,12 @@ class Reported:
 
     _shown_by: ClassVar[str]
 
+    def _rendered(self, form: str, *arguments: Any) -> Any:
+        """What the function `form` of the result's module in `exactctm.reports` makes of the result."""
+        return getattr(import_module(f"exactctm.reports.{self._shown_by}"), form)(self, *arguments)
+
     def _report(self, exact: bool = False) -> "Report":
-        report: Report = import_module(f"exactctm.reports.{self._shown_by}").report(self, exact)
+        report: Report = self._rendered("report", exact)
         return report
 
     def text(self, *, exact: bool = False) -> str:

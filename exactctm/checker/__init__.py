@@ -2,28 +2,49 @@
 
 It uses the standard library alone and imports nothing else of exactctm, so this folder can be copied
 and run by itself: `python -m checker certificate.json`. It repeats the model's formulas on purpose.
-docs/certificates.md specifies every rule, and docs/theory.md proves that the rules suffice.
+docs/certificates.md specifies every rule, and the theory pages prove that the rules suffice.
+
+The rest of exactctm uses the names here, and those of `workbench`, and no others.
 """
 
 from typing import Any
 
-from .claims import inflow_claim, point_claim
-from .corridor import read_corridor
+from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim, WordsOnly
+from .inflows import inflow_claim
+from .models import format_of, read_model
 from .ranges import range_claim
 from .reading import Rejected, Unreadable, fields, read_json, require
+from .verdicts import verdict_claim
 
-__all__ = ["FORMAT", "Rejected", "Unreadable", "read_json", "verify"]
+__all__ = [
+    "Claim",
+    "LimitClaim",
+    "Moment",
+    "RegionClaim",
+    "Rejected",
+    "ThroughputClaim",
+    "Unreadable",
+    "VerdictClaim",
+    "conclude",
+    "format_of",
+    "read_json",
+    "verify",
+]
 
-FORMAT = 1
+
+def conclude(certificate: Any) -> Claim:
+    """The claim that the certificate proves. Raises `Rejected` if it does not prove it."""
+    version, model, claim, proof = fields(certificate, "certificate", "format model claim proof")
+    known = type(version) is int and version == format_of(model)
+    require(known, "format", "this checker reads format 1, which lists modes, and 2, which lists incidents")
+    corridor = read_model(model)
+    if not isinstance(claim, dict) or "kind" not in claim:
+        return verdict_claim(corridor, claim, proof)
+    if claim["kind"] == "range":
+        return WordsOnly(range_claim(corridor, claim, proof))  # type: ignore[arg-type]
+    return inflow_claim(corridor, claim, proof)
 
 
 def verify(certificate: Any) -> str:
     """The claim that the certificate proves, in words. Raises `Rejected` if it does not prove it."""
-    version, model, claim, proof = fields(certificate, "certificate", "format model claim proof")
-    require(type(version) is int and version == FORMAT, "format", f"this checker reads format {FORMAT} only")
-    corridor = read_corridor(model)
-    if not isinstance(claim, dict) or "kind" not in claim:
-        return point_claim(corridor, claim, proof)
-    if claim["kind"] == "range":
-        return range_claim(corridor, claim, proof)
-    return inflow_claim(corridor, claim, proof)
+    return conclude(certificate).words()

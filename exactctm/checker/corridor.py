@@ -1,20 +1,22 @@
-"""The model, its flows, and invariant boxes, in the paper's symbols."""
+"""The model, its flows, and invariant boxes, in the paper's symbols. Cells and modes count from 0."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from .reading import ZERO, fields, items, number, numbers, position, require
 
 MAX_CELLS, MAX_MODES = 10_000, 1_024
-KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio capacity rates"
+CELL_KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio"
+KEYS = f"{CELL_KEYS} capacity rates"
 Vector = list[Fraction]
 Box = tuple[Vector, list[Fraction | None]]  # None is unbounded
 
 
 @dataclass(frozen=True)
-class Corridor:
-    """A proof must hold for every rate matrix between `rates` and `rates_high`; in a model they are one."""
+class Cells:
+    """The part of a model that no incident changes."""
 
     length: Vector
     v: Vector
@@ -22,20 +24,14 @@ class Corridor:
     jam: Vector
     r: Vector
     beta: Vector
-    capacity: list[Vector]
-    rates: list[Vector]
-    rates_high: list[Vector]
 
     @property
     def cells(self) -> range:
         return range(len(self.length))
 
-    @property
-    def modes(self) -> range:
-        return range(len(self.capacity))
-
-    def critical(self, k: int) -> Fraction:
-        return max(row[k] for row in self.capacity) / self.v[k]
+    def apex(self, k: int) -> Fraction:
+        """The flow at which the free-flow and congested branches meet."""
+        return self.v[k] * self.w[k] * self.jam[k] / (self.v[k] + self.w[k])
 
     def full(self, k: int) -> Fraction:
         """The density from which cell k has no room."""
@@ -43,6 +39,31 @@ class Corridor:
 
     def room(self, k: int, n: Fraction | None) -> Fraction:
         return ZERO if n is None else max(ZERO, self.w[k] * (self.jam[k] - n) - self.r[k])
+
+    def nominal_flows(self) -> Vector:
+        flows = [self.r[0]]
+        for k in self.cells[1:]:
+            flows.append(self.beta[k - 1] * flows[-1] + self.r[k])
+        return flows
+
+
+AnyCells = TypeVar("AnyCells", bound=Cells)
+
+
+@dataclass(frozen=True)
+class Corridor(Cells):
+    """A proof must hold for every rate matrix between `rates` and `rates_high`; in a model they are one."""
+
+    capacity: list[Vector]
+    rates: list[Vector]
+    rates_high: list[Vector]
+
+    @property
+    def modes(self) -> range:
+        return range(len(self.capacity))
+
+    def critical(self, k: int) -> Fraction:
+        return max(row[k] for row in self.capacity) / self.v[k]
 
     def send(self, i: int, k: int, n: Fraction) -> Fraction:
         return self.beta[k] * min(self.v[k] * n, self.capacity[i][k])
@@ -68,29 +89,43 @@ class Corridor:
         terms = zip(self.rates[i], self.rates_high[i], x)
         return sum(((high if y > x[i] else low) * (y - x[i]) for low, high, y in terms if high), Fraction(0))
 
-    def nominal_flows(self) -> Vector:
-        flows = [self.r[0]]
-        for k in self.cells[1:]:
-            flows.append(self.beta[k - 1] * flows[-1] + self.r[k])
-        return flows
+
+def read_cells(vectors: list[Any]) -> list[Vector]:
+    """The values of `CELL_KEYS`, in that order."""
+    cells = len(items(vectors[0], "model.length", 1, MAX_CELLS))
+    return [numbers(vector, f"model.{key}", cells) for vector, key in zip(vectors, CELL_KEYS.split())]
 
 
 def read_corridor(model: Any) -> Corridor:
     *vectors, capacity, rates = fields(model, "model", KEYS)
-    cells = len(items(vectors[0], "model.length", 1, MAX_CELLS))
+    length, v, w, jam, r, beta = read_cells(vectors)
     modes = len(items(capacity, "model.capacity", 1, MAX_MODES))
-    length, v, w, jam, r, beta = (numbers(x, f"model.{key}", cells) for x, key in zip(vectors, KEYS.split()))
-    capacity = [numbers(row, "model.capacity", cells) for row in capacity]
+    capacity = [numbers(row, "model.capacity", len(length)) for row in capacity]
     rates = [numbers(row, "model.rates", modes) for row in items(rates, "model.rates", modes)]
     return valid(Corridor(length, v, w, jam, r, beta, capacity, rates, rates))
 
 
-def valid(c: Corridor) -> Corridor:
+def require_not_negative(rows: Iterable[Iterable[Fraction]]) -> None:
+    signs = all(x.numerator >= 0 for row in rows for x in row)
+    require(signs, "not-negative", "inflows, capacities and rates must not be negative")
+
+
+def valid_cells(c: Cells) -> None:
     positive = min(c.length + c.v + c.w + c.jam) > 0
     require(positive, "positive", "lengths, speeds and jam densities must be positive")
     require(all(0 < beta <= 1 for beta in c.beta), "ratio", "mainline ratios must lie in (0, 1]")
-    signs = all(x.numerator >= 0 for row in [c.r, *c.capacity, *c.rates] for x in row)
-    require(signs, "not-negative", "inflows, capacities and rates must not be negative")
+    require_not_negative([c.r])
+
+
+def with_inflows(c: AnyCells, inflows: Mapping[int, Fraction]) -> AnyCells:
+    """The same model with the inflows of some cells replaced."""
+    require_not_negative([inflows.values()])
+    return replace(c, r=[inflows.get(k, r) for k, r in enumerate(c.r)])
+
+
+def valid(c: Corridor) -> Corridor:
+    valid_cells(c)
+    require_not_negative([*c.capacity, *c.rates])
     require(not any(c.rates_high[i][i] for i in c.modes), "diagonal", "the diagonal of rates must be zero")
     for matrix in (c.rates, list(zip(*c.rates))):
         reached, stack = {0}, [0]
@@ -116,11 +151,16 @@ def in_phases(c: Corridor, phases: Any) -> Corridor:
     return valid(replace(c, capacity=[c.capacity[i] for i in mode], rates=rates, rates_high=rates))
 
 
-def read_box(c: Corridor, box: Any) -> Box:
-    """A cell's gain grows with its neighbours' densities, so each face is tested at one corner."""
+def box_ends(c: Cells, box: Any) -> Box:
     lower, upper = fields(box, "box", "lower upper")
     lower = numbers(lower, "box.lower", len(c.cells))
     upper = [None if x is None else number(x, "box.upper") for x in items(upper, "box.upper", len(c.cells))]
+    return lower, upper
+
+
+def read_box(c: Corridor, box: Any) -> Box:
+    """An invariant box. A cell's gain grows with its neighbours' densities, so two corners test all faces."""
+    lower, upper = box_ends(c, box)
     require(upper[0] is None, "box-first-cell", "the first cell must be unbounded")
     ordered = all(low >= 0 and (high is None or low <= high) for low, high in zip(lower, upper))
     require(ordered, "box-order", "the box must have 0 <= lower <= upper")

@@ -6,11 +6,13 @@ import os
 import re
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 MAX_BYTES = 200_000_000
 MAX_DIGITS = 100_000
 _NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?)(?:/(0*[1-9][0-9]*))?")
+_REMEMBERED_NUMBERS = 1_024  # most modes repeat most of their numbers
 ZERO = Fraction(0)
 
 
@@ -87,11 +89,17 @@ def position(value: Any, place: str, size: int) -> int:
 def number(value: Any, place: str) -> Fraction:
     if type(value) is int:
         return Fraction(value)
-    if value == "0":
-        return ZERO
-    match = _NUMBER.fullmatch(value) if isinstance(value, str) and len(value) <= MAX_DIGITS else None
-    if match is None:
+    exact = _parsed(value) if isinstance(value, str) and len(value) <= MAX_DIGITS else None
+    if exact is None:
         raise Rejected("number", f"{place} must be an exact number of at most {MAX_DIGITS} characters")
+    return exact
+
+
+@lru_cache(maxsize=_REMEMBERED_NUMBERS)
+def _parsed(text: str) -> Fraction | None:
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return None
     top, bottom = decimal.Decimal(match[1]).as_integer_ratio()
     return Fraction(top, bottom * int(decimal.Decimal(match[2])) if match[2] else bottom)
 

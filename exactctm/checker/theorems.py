@@ -4,27 +4,29 @@ from fractions import Fraction
 from typing import Any
 
 from .corridor import Box, Corridor, Vector, most_vehicles, read_box
-from .reading import fields, number, numbers, position, require
+from .cuts import Cuts
+from .incidents import IncidentCorridor
+from .means import greatest_mean, weights_key
+from .reading import ZERO, fields, number, numbers, position, require
 
 
-def theorem_1(c: Corridor, proof: Any) -> None:
+def theorem_1(c: Corridor | IncidentCorridor, proof: Any) -> None:
     """Unstable: one cell's demand exceeds its mean spillback-adjusted capacity."""
-    by_offsets = "offsets" in proof
-    _, box, cell, p = fields(proof, "proof", "method box cell " + ("offsets" if by_offsets else "stationary"))
-    lower, _ = read_box(c, box)
-    k, p = position(cell, "proof.cell", len(c.cells)), numbers(p, "the proof's vector", len(c.modes))
-    adjusted = c.leaving(k, None, [*lower, None][k + 1])
-    if by_offsets:  # whatever the rates, the switching terms average to zero
-        mean = max(adjusted[i] + c.switching(i, p) for i in c.modes)
+    keys = f"method box cell {weights_key(proof)}" if isinstance(c, Corridor) else "method box cell"
+    _, box, cell, *_ = fields(proof, "proof", keys)
+    listed = c if isinstance(c, Corridor) else c.extremes()
+    lower, _ = read_box(listed, box)
+    k = position(cell, "proof.cell", len(c.cells))
+    next_density = lower[k + 1] if k < c.cells[-1] else None
+    adjusted = listed.leaving(k, None, next_density)
+    if isinstance(c, Corridor):
+        demand, mean = c.nominal_flows()[k], greatest_mean(c, proof, adjusted)
     else:
-        require(c.rates == c.rates_high, "fixed-rates", "a stationary distribution needs fixed rates")
-        require(sum(p) == 1, "stationary-sum", "the stationary distribution does not sum to 1")
-        for j in c.modes:
-            entering = sum(p[i] * c.rates[i][j] for i in c.modes if c.rates[i][j])
-            leaving = p[j] * sum(filter(None, c.rates[j]))
-            require(entering == leaving, "stationary-balance", f"mode {j + 1} is not in balance")
-        mean = sum(map(Fraction.__mul__, p, adjusted), Fraction(0))
-    require(c.nominal_flows()[k] > mean, "overload", f"cell {k + 1} is not above its mean adjusted capacity")
+        normal = max(adjusted)
+        losses = [max(ZERO, normal - one.capacity) if one.cell == k else ZERO for one in c.incidents]
+        least_lost, _ = c.mean_loss(losses)
+        demand, mean = Cuts(c).demand_low[k], normal - least_lost
+    require(demand > mean, "overload", f"cell {k + 1} is not above its mean adjusted capacity")
 
 
 def theorem_2(c: Corridor, proof: Any, theta: Fraction | None) -> tuple[Fraction, Fraction] | None:

@@ -1,1 +1,1 @@
-"""The paper's formulas, each written once for rationals, floats, derivatives and symbols."""
+"""The formulas of the theorems, each written once for rationals, floats, derivatives and symbols."""

@@ -7,7 +7,8 @@ from typing import Generic
 from exactctm.model.algebra import N
 from exactctm.model.road import Road
 from exactctm.theory.box import lower_densities, upper_densities
-from exactctm.theory.stationary import stationary
+from exactctm.theory.flows import nominal_flows
+from exactctm.theory.stationary import stationary, weighted_sum
 
 
 class Quantities(Generic[N]):
@@ -39,10 +40,7 @@ class Quantities(Generic[N]):
     @cached_property
     def nominal_flow(self) -> tuple[N, ...]:
         """The demand on each cell: every upstream inflow, less what has left by off-ramps."""
-        flows = [self.road.inflow[0]]
-        for ratio, inflow in zip(self.road.mainline_ratio, self.road.inflow[1:]):
-            flows.append(self.algebra.carry(ratio * flows[-1] + inflow))
-        return tuple(flows)
+        return nominal_flows(self.road)
 
     @cached_property
     def mean_capacity(self) -> tuple[N, ...]:
@@ -88,7 +86,7 @@ class Quantities(Generic[N]):
     @cached_property
     def weighted_inflow(self) -> N:
         """𝓡."""
-        return self._dot(self.Gamma, self.road.inflow)
+        return weighted_sum(self.Gamma, self.road.inflow, self.algebra)
 
     @cached_property
     def discharge(self) -> tuple[N, ...]:
@@ -113,13 +111,11 @@ class Quantities(Generic[N]):
     def mean(self, by_mode: Sequence[N]) -> N:
         """The long-run average of a value that depends on the mode."""
         first = by_mode[0]
-        return first if all(value is first for value in by_mode) else self._dot(self.stationary, by_mode)
-
-    def _dot(self, left: Sequence[N], right: Sequence[N]) -> N:
-        total = self.algebra.number(0)
-        for a, b in zip(left, right):
-            total = self.algebra.carry(total + a * b)
-        return total
+        return (
+            first
+            if all(value is first for value in by_mode)
+            else weighted_sum(self.stationary, by_mode, self.algebra)
+        )
 
     def _corners(self, k: int) -> list[N]:
         lower, upper = self.lower[k], self.upper[k]

@@ -20,6 +20,13 @@ def stationary(rates: Sequence[Sequence[N]], algebra: Algebra[N]) -> tuple[N, ..
     return tuple(algebra.carry(weight / total) for weight in weights)
 
 
+def weighted_sum(weights: Sequence[N], values: Sequence[N], algebra: Algebra[N]) -> N:
+    total = algebra.number(0)
+    for weight, value in zip(weights, values):
+        total = algebra.carry(total + weight * value)
+    return total
+
+
 def _by_state_reduction(rates: Sequence[Sequence[N]], algebra: Algebra[N]) -> list[N]:
     """Remove the modes one by one, last first. No step subtracts, so no pivot can vanish."""
     rate = [list(row) for row in rates]

@@ -49,6 +49,8 @@ SAME_PHASES = {"mode": [1, 2], "rates": [["0", "1"], ["1", "0"]]}
 FORGERIES = [
     ("format", "theorem-2", {"format": 2}),
     ("format", "theorem-2", {"format": True}),
+    ("throughput-weights", "throughput", {"claim.weights": ["2", "-1"]}),
+    ("throughput-upper", "throughput", {"claim.weights": ["20", "1"]}),
     ("keys", "theorem-2", {"claim.queue_below": "10"}),
     ("keys", "theorem-2", {"model": []}),
     ("keys", "theorem-2", {"proof.box": {"lower": ["60", "95/2"]}}),
@@ -152,7 +154,7 @@ def test_forgery(rule, name, changes):
 
 def test_too_many_corners(monkeypatch):
     content = honest("throughput").to_json()
-    monkeypatch.setattr("exactctm.checker.claims.MAX_CORNERS", 1)
+    monkeypatch.setattr("exactctm.checker.inflows.MAX_CORNERS", 1)
     assert rule_broken(content) == "corners"
 
 

@@ -1,0 +1,31 @@
+"""The one door to the checker's parts, for the code that prepares certificates.
+
+A search uses them to learn what the checker will accept: the grid that it will build, or the exact drift of
+a candidate. Nothing that comes through this door is a conclusion. Only `conclude` gives one.
+"""
+
+from .corridor import Box, Corridor, Vector, in_phases, read_corridor
+from .grid import closed_grids
+from .incidents import IncidentCorridor
+from .inflows import uncovered_corners
+from .models import read_model
+from .potential import Potential
+from .ranges import Interval, worst_model
+from .verdicts import AnyCorridor, prove
+
+__all__ = [
+    "AnyCorridor",
+    "Box",
+    "Corridor",
+    "IncidentCorridor",
+    "Interval",
+    "Potential",
+    "Vector",
+    "closed_grids",
+    "in_phases",
+    "prove",
+    "read_corridor",
+    "read_model",
+    "uncovered_corners",
+    "worst_model",
+]

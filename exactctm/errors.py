@@ -2,4 +2,7 @@
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place and the cause."""
+    """Input that cannot be used. The message names the place and the cause, with one argument to a line."""
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.args))

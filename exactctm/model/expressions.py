@@ -16,10 +16,19 @@ Expression: TypeAlias = "Fraction | str | tuple[str, Expression, Expression]"
 _TOKEN = re.compile(r"\s*((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[^\W\d]\w*|\*\*|\S)")
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "**": 3, "min": 4, "max": 4}
 _MAX_BITS = MAX_DIGITS * 10 // 3
+# Terms in a group of a long sum or product. Ten keep the longest one under 50 deep, with few brackets.
+_GROUP = 10
+# For an operator that inverts its term: the plain operator, and the number that changes nothing under it.
+_INVERTING = {"-": ("+", Fraction(0)), "/": ("*", Fraction(1))}
+
+# The terms of a sum or a product, each after its operator. The first operator is + or *.
+_Chain: TypeAlias = "list[tuple[str, Expression]]"
 
 
 def parse(text: str) -> Expression:
-    """The tree of `text`.
+    """The tree of `text`. It is at most `MAX_NESTING` deep, so a walk over it may recurse.
+
+    A sum or a product is taken from the left. Where that would go too deep, its terms are taken in groups.
 
     >>> parse("6000 - drop")
     ('-', Fraction(6000, 1), 'drop')
@@ -27,22 +36,47 @@ def parse(text: str) -> Expression:
     Traceback (most recent call last):
     exactctm.errors.InputError: "open('x')" is not arithmetic: unexpected '('
     """
-    if len(text) > MAX_EXPRESSION_LENGTH:
+    if len("".join(text.split())) > MAX_EXPRESSION_LENGTH:
         raise InputError(f"{quoted(text)} is longer than {MAX_EXPRESSION_LENGTH} characters")
-    parser = _Parser(text)
-    tree = parser.sum(0)
-    parser.expect("")
-    level = [tree]
-    for _ in range(MAX_NESTING + 1):  # brackets on the left deepen the tree without deepening the parser
-        level = [side for node in level if isinstance(node, tuple) for side in node[1:]]
-        if not level:
+    for join in (_from_the_left, _in_groups):
+        parser = _Parser(text, join)
+        tree = parser.sum(0)
+        parser.expect("")
+        if _depth(tree) <= MAX_NESTING:
             return tree
     raise InputError(f"{quoted(text)} nests more than {MAX_NESTING} operations")
 
 
+def _depth(tree: Expression) -> int:
+    depth, level = 0, [tree]
+    while level := [side for node in level if isinstance(node, tuple) for side in node[1:]]:
+        depth += 1
+    return depth
+
+
+def _from_the_left(chain: _Chain) -> Expression:
+    tree = chain[0][1]
+    for operator, term in chain[1:]:
+        tree = (operator, tree, term)
+    return tree
+
+
+def _in_groups(chain: _Chain) -> Expression:
+    """The same value from a shallow tree: `... - b + c` is grouped as `... + (0 - b + c)`."""
+    while len(chain) > _GROUP:
+        groups = [chain[start : start + _GROUP] for start in range(0, len(chain), _GROUP)]
+        chain = []
+        for group in groups:
+            if group[0][0] in _INVERTING:
+                group.insert(0, _INVERTING[group[0][0]])
+            chain.append((group[0][0], _from_the_left(group)))
+    return _from_the_left(chain)
+
+
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, join: Callable[[_Chain], Expression]) -> None:
         self.text = text
+        self.join = join
         self.tokens = ["", *reversed(_TOKEN.findall(text.strip()))]
 
     def take(self, *wanted: str) -> str:
@@ -58,18 +92,16 @@ class _Parser:
         self.tokens.pop()
 
     def sum(self, depth: int) -> Expression:
-        tree = self.product(depth)
+        chain = [("+", self.product(depth))]
         while operator := self.take("+", "-"):
-            depth += 1
-            tree = (operator, tree, self.product(depth))
-        return tree
+            chain.append((operator, self.product(depth)))
+        return self.join(chain)
 
     def product(self, depth: int) -> Expression:
-        tree = self.power(depth)
+        chain = [("*", self.power(depth))]
         while operator := self.take("*", "/"):
-            depth += 1
-            tree = (operator, tree, self.power(depth))
-        return tree
+            chain.append((operator, self.power(depth)))
+        return self.join(chain)
 
     def power(self, depth: int) -> Expression:
         if depth > MAX_NESTING:

@@ -16,8 +16,12 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: it is a folder")
     if not os.path.isdir(target.parent):
         raise InputError(f"{path}: cannot be written: the folder {target.parent} does not exist")
-    if not os.access(target if os.path.exists(target) else target.parent, os.W_OK):
+    if os.path.exists(target) and not os.access(target, os.W_OK):
         raise InputError(f"{path}: cannot be written: permission denied")
+    # A file is saved by way of a draft beside it, so its folder must be writable even if the file is.
+    folder = os.path.dirname(os.path.realpath(target))
+    if not _is_stream(target) and not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"{path}: cannot be written: permission denied in the folder {folder}")
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
@@ -25,12 +29,17 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     require_writable(path)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device must not be replaced
+        if _is_stream(path):
             Path(path).write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _is_stream(path: PathLike) -> bool:
+    """A pipe or a device, which must be written to and not replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
 
 
 def _replace(target: Path, data: bytes) -> None:

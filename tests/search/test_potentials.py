@@ -9,6 +9,7 @@ from hypothesis import given
 
 from exactctm import InputError, certify, check, example, limit, load, strategies
 from exactctm.checker.potential import Potential
+from exactctm.model.access import road_of
 from exactctm.progress import Budget
 from exactctm.search.potentials import attempt as potentials
 from exactctm.search.potentials import banded, solvers
@@ -67,14 +68,14 @@ def test_an_unreached_tolerance_is_reported():
 
 
 def test_phases_sharpen_the_upper_bound():
-    road = example("corridor")._road
+    road = road_of(example("corridor"))
     plain, phased = (potentials.attempt(road, False, 0, n, lambda _, gap: gap < 1, Budget()) for n in (0, 1))
     assert "phases" in phased.proof and phased.threshold < plain.threshold - 3
 
 
 @given(strategies.models(min_cells=2, max_cells=5))
 def test_both_solvers_and_the_checker_agree(model):
-    c, box = potentials.as_corridor(model._road), certify(model, method="paper").box
+    c, box = potentials.as_corridor(road_of(model)), certify(model, method="paper").box
     mesh = make_mesh(c, (list(box.lower), list(box.upper)), 1)
     for stable in (True, False):
         programme = build(mesh, stable)
@@ -97,17 +98,23 @@ def test_clarabel_takes_over_when_the_banded_method_fails(monkeypatch):
     assert certify(model).method == "potential"
 
 
-class Panic(BaseException):
-    pass
+class PanicException(BaseException):
+    """What a panic in Rust code raises."""
 
 
-def fail(*_):
-    raise Panic("boom")
+def panic(*_):
+    raise PanicException("boom")
 
 
-@pytest.mark.parametrize("solver", [fail, lambda programme, *_: np.full(len(programme.start), np.nan)])
-def test_a_failing_solver_gives_undecided_with_the_papers_bracket(monkeypatch, solver):
-    monkeypatch.setattr(potentials, "solve", solver)
+@pytest.mark.parametrize(
+    "patch",
+    [
+        (solvers.clarabel, "DefaultSolver", panic),
+        (potentials, "solve", lambda programme, *_: np.full(len(programme.start), np.nan)),
+    ],
+)
+def test_a_failing_solver_gives_undecided_with_the_papers_bracket(monkeypatch, patch):
+    monkeypatch.setattr(*patch)
     v = certify(AMBIGUOUS)
     assert (v.verdict, v.certificate) == ("undecided", None) and "solver failed" in v.reason
     assert 3500 < v.bracket.stable_below < 3800 < 4200 < v.bracket.unstable_above < 4201

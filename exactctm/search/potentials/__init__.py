@@ -1,1 +1,1 @@
-"""Proofs by potentials: a mesh, a linear programme on it, and its solvers."""
+"""Proofs by potentials: an `attempt` makes a `mesh` and a linear `programme`, and calls the `solvers`."""

@@ -5,7 +5,10 @@ This module imports nothing, so that a caller can catch these without loading th
 
 
 class ProgrammeTooLarge(Exception):
-    """The linear programme would not fit in time or memory."""
+    """The linear programme would not fit in time or memory. The message says which, as a clause."""
+
+    def __init__(self, why: str = "the model has too many cells and modes for a potential") -> None:
+        super().__init__(why)
 
 
 class SolverFailure(Exception):

@@ -1,7 +1,14 @@
 """Where a potential's knots go.
 
-A level is a value of inflow_1. It stands for the nominal flow that it causes in every cell, and gives each
-cell a knot at the free-flow density of that flow and one at its congested density.
+Terms:
+    knot: A density at which a cell's share of the potential may bend.
+    grid: A cell's knots and the kinks of its flows. The drift is linear between grid points.
+    foot: The lower end of a cell's box.
+    level: A value of inflow_1. It stands for the nominal flow that it causes in every cell, and gives each
+        cell a knot at the free-flow density of that flow and one at its congested density.
+    a mode's level: The highest level that all cells carry in that mode. The best mode's is the top level.
+    tail: The densities above full in an unbounded cell, which hold its ramp's queue.
+    fineness: How many knots a mesh has; see `make_mesh`.
 """
 
 from dataclasses import dataclass
@@ -11,6 +18,16 @@ from operator import truediv
 
 from exactctm.checker.corridor import Box, Corridor
 from exactctm.checker.grid import closed_grids
+
+# With each step of fineness a mesh gains this many levels of each kind: few, since rows grow as their square.
+_DISCHARGE_LEVELS, _MODE_LEVELS = 2, 3
+_OVERSHOOT = 1 / 4  # of the levels' span: a queue empties at more than the top level, so knots go on above it
+_LEAST_TAIL_KNOTS = 4  # enough to follow the potential's one bend there
+_TAIL_GROWTH = 33  # the last knot is (33 - 1) / 2 = 16 typical queues out, where a queue hardly ever is
+_NARROWEST = 2000  # a piece spans at least the cell's range over this, or the programme is ill-conditioned
+# Knots are short decimals, which keep the exact check quick. A flow needs most digits, to meet a capacity.
+_FLOW_DIGITS, _DENSITY_DIGITS, _QUEUE_DIGITS = 9, 7, 4
+_SAME_FLOW = 1e-9  # a flow within this share of a capacity is that capacity, but for rounding
 
 
 @dataclass(frozen=True)
@@ -37,7 +54,15 @@ class Mesh:
 
 
 class Levels:
-    """The levels at which each cell reaches its capacity, in floats."""
+    """The levels at which each cell reaches its capacity, in floats.
+
+    Attributes:
+        weights: μ, by cell: the vehicles at the entrance that one vehicle in the cell stands for.
+        ramps: By cell, the weighted inflow of the ramps up to it.
+        capacity: By mode and cell, the level at which the cell is at capacity.
+        by_mode: Each mode's level.
+        top, best_mode: The highest of those, and its mode.
+    """
 
     def __init__(self, c: Corridor) -> None:
         self.weights = list(accumulate(map(float, c.beta[:-1]), truediv, initial=1.0))
@@ -66,31 +91,37 @@ def make_mesh(c: Corridor, box: Box, fineness: int) -> Mesh:
     and the ramps' tails. Each further step doubles a set of evenly spaced knots.
     """
     levels = Levels(c)
-    wanted = [levels.top]
-    if fineness >= 2:
-        wanted += _spread(levels.discharges(), 2 * (fineness - 1))
-        wanted += _spread(sorted(set(levels.by_mode) - {levels.top}), 3 * (fineness - 1))
     even = 2 ** (fineness - 1) if fineness >= 3 else 0
-    if even and len(c.cells) > 2:
-        first = min(levels.by_mode)
-        last = max([levels.top + (levels.top - first) / 4, *levels.discharges()])
-        wanted += [first + (last - first) * j / even for j in range(1, even)]
-    knots = level_knots(c, levels, wanted)
+    knots = level_knots(c, levels, _wanted_levels(c, levels, fineness, even))
+    # On a longer road the even levels give most of the knots, and those line up from cell to cell.
+    pieces = even if len(c.cells) == 2 else even // 4
     for k in c.cells[1:]:
         low, high = box[0][k], box[1][k]
         full = max(c.full(k), c.critical(k), low)
         knots[k].append(c.full(k))
-        pieces = even if len(c.cells) == 2 else even // 4
         span = (full if high is None else high) - low
-        knots[k] += [_short(float(low + span * j / pieces), 7) for j in range(1, pieces)]
+        knots[k] += [_short(float(low + span * j / pieces), _DENSITY_DIGITS) for j in range(1, pieces)]
         if high is None and fineness >= 2:
-            knots[k] += _tail(c, levels, k, full, max(4, pieces))
+            knots[k] += _tail(c, levels, k, full, max(_LEAST_TAIL_KNOTS, pieces))
     grids = closed_grids(c, box, knots)
     ends = [[], *(_ends(grids[k], None if fineness else set(knots[k]), c.jam[k]) for k in c.cells[1:])]
     return Mesh(c, box, grids, ends, levels.weights)
 
 
+def _wanted_levels(c: Corridor, levels: Levels, fineness: int, even: int) -> list[float]:
+    wanted = [levels.top]
+    if fineness >= 2:
+        wanted += _spread(levels.discharges(), _DISCHARGE_LEVELS * (fineness - 1))
+        wanted += _spread(sorted(set(levels.by_mode) - {levels.top}), _MODE_LEVELS * (fineness - 1))
+    if even and len(c.cells) > 2:
+        first = min(levels.by_mode)
+        last = max([levels.top + (levels.top - first) * _OVERSHOOT, *levels.discharges()])
+        wanted += [first + (last - first) * j / even for j in range(1, even)]
+    return wanted
+
+
 def _spread(values: list[float], most: int) -> list[float]:
+    """At most that many of the values, evenly chosen."""
     return values if len(values) <= most else [values[j * len(values) // most] for j in range(most)]
 
 
@@ -106,7 +137,8 @@ def level_knots(c: Corridor, levels: Levels, wanted: list[float]) -> list[list[F
         top = max(capacities)
         for level in wanted:
             guess = (level + levels.ramps[k]) / levels.weights[k]
-            flow = next((f for f in capacities if abs(float(f) - guess) <= 1e-9 * guess), _short(guess, 9))
+            same = (f for f in capacities if abs(float(f) - guess) <= _SAME_FLOW * guess)
+            flow = next(same, _short(guess, _FLOW_DIGITS))
             if 0 < flow <= top:
                 knots[k].append(flow / c.v[k])
                 if k < c.cells[-1]:
@@ -118,12 +150,13 @@ def _tail(c: Corridor, levels: Levels, k: int, start: Fraction, count: int) -> l
     """Knots at growing distances, around the queue that the ramp gathers in one stay in the worst mode."""
     leaving = sum(c.rates[levels.by_mode.index(min(levels.by_mode))]) or 1
     queue = float(c.r[k] / leaving / c.length[k])
-    return [start + _short(queue * (33 ** (j / count) - 1) / 2, 4) for j in range(1, count + 1)]
+    distances = [queue * (_TAIL_GROWTH ** (j / count) - 1) / 2 for j in range(1, count + 1)]
+    return [start + _short(distance, _QUEUE_DIGITS) for distance in distances]
 
 
 def _ends(grid: list[Fraction], allowed: set[Fraction] | None, jam: Fraction) -> list[int]:
-    """Very narrow pieces would make the programme ill-conditioned, so they are joined to a neighbour."""
-    narrow = min(grid[-1] - grid[0], jam) / 2000
+    """The points at which pieces end: those `allowed`, or all. A very narrow piece joins its neighbour."""
+    narrow = min(grid[-1] - grid[0], jam) / _NARROWEST
     ends = [0]
     for j, n in enumerate(grid[1:-1], 1):
         if (allowed is None or n in allowed) and min(n - grid[ends[-1]], grid[-1] - n) > narrow:

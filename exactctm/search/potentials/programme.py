@@ -118,13 +118,15 @@ class _Builder:
         # Each vehicle that moves on gives up the slope upstream, and gains the slope downstream.
         moving = _scaled(self.flow, self.slopes[states.piece[down]] - self.slopes[states.piece[up]])
         rows = with_own[up] - without_own[down] + moving
+        return _Family(rows + self._excess_paid() if self.doubts else rows, 0.0)
 
-        # A doubt's mode pays its whole excess, on the steps into the exit.
-        into_exit = states.cell[down] == self.layout.exit
-        for doubt, excess in zip(self.doubts, self.unknowns.of_excess):
-            pays = into_exit & (states.mode[down] == doubt.source)
-            rows += self.unknowns.select(np.where(pays, excess[-1], ZERO))
-        return _Family(rows, 0.0)
+    def _excess_paid(self) -> Any:
+        """By step: on its steps into the exit, a mode pays the whole excess of each doubt that leaves it."""
+        sources = np.array([doubt.source for doubt in self.doubts])
+        leaves = sparse.csr_matrix(np.arange(self.modes)[:, None] == sources, dtype=float)
+        by_mode = leaves @ self.unknowns.select(self.unknowns.of_excess[:, -1])
+        into_exit = self.states.cell[self.downstream] == self.layout.exit
+        return _scaled(into_exit, by_mode[self.states.mode[self.downstream]])
 
     def _own_terms(self) -> Any:
         """By state: the mean rate at which changes of mode move its height, and what its ramp brings."""

@@ -1,7 +1,15 @@
-"""The look that all plots share, and saving them."""
+"""The look that all plots share, and saving them.
+
+Plots are drawn and saved with Matplotlib's own default settings, whatever a user's matplotlibrc or style
+says: their colours assume a white page, and their labels are not LaTeX. Only the choice of fonts is kept.
+"""
 
 import io
+import os
+import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,14 +23,21 @@ if TYPE_CHECKING:
 # Distinct in greyscale and to colour-blind readers.
 COLOURS = {"stable": "#8ecae6", "unstable": "#c8551b", "undecided": "#ffffff", "ink": "#1b2a38"}
 _FORMATS = ("png", "svg", "pdf")
+_SCREEN_DPI, _PRINT_DPI = 100, 200
+_USERS_SETTINGS = ("font.family", "font.serif", "font.sans-serif", "font.monospace", "svg.fonttype")
+_OWN_SETTINGS = {
+    "pdf.fonttype": 42,  # TrueType, since journals refuse the default Type 3
+    "svg.hashsalt": "exactctm",  # so that the same plot gives the same file
+}
 
 
 def new_figure(width: float = 6.0, height: float = 4.0) -> "Figure":
     """A figure that needs no screen, leaves pyplot's state alone, and shows itself in a notebook."""
+    _import_matplotlib()
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(width, height), layout="constrained")
-    setattr(figure, "_repr_png_", lambda: _render(figure, "png", dpi=100))  # noqa: B010
+    setattr(figure, "_repr_png_", lambda: _render(figure, "png", _SCREEN_DPI))  # noqa: B010
     return figure
 
 
@@ -37,22 +52,55 @@ def plot_format(path: PathLike) -> str:
 
 def plot(result: object, drawn_by: str, path: PathLike | None) -> "Figure":
     """The figure that the module `drawn_by` of this package draws for a result; with a path, saved too."""
-    figure: Figure = import_module(f"exactctm.reports.plots.{drawn_by}").draw(result)
+    with drawing():
+        figure: Figure = import_module(f"exactctm.reports.plots.{drawn_by}").draw(result)
     if path is not None:
         save_figure(figure, path)
     return figure
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
-    write_atomically(path, _render(figure, plot_format(path), dpi=200))
+    write_atomically(path, _render(figure, plot_format(path), _PRINT_DPI))
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Whatever makes or saves a figure runs in this block. A failure in it becomes an `InputError`."""
+    try:
+        _import_matplotlib()
+        import matplotlib.style
+
+        kept = {key: matplotlib.rcParams[key] for key in _USERS_SETTINGS}  # type: ignore[index,unused-ignore]
+        with matplotlib.style.context(["default", kept, _OWN_SETTINGS]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the plot shows a box in its place
+            yield
+    except InputError:
+        raise
+    except (ImportError, OSError, OverflowError, RuntimeError, ValueError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"the plot cannot be drawn: {type(error).__name__}: {cause}") from error
+
+
+def _import_matplotlib() -> None:
+    """A notebook's shell passes on an MPLBACKEND that may exist only in the notebook's own environment.
+
+    Matplotlib then refuses to load, although these figures use no backend. So the variable is hidden from
+    the import, and applied afterwards if it is valid, for the sake of the caller's own plots.
+    """
+    if "matplotlib" in sys.modules or not (backend := os.environ.get("MPLBACKEND")):
+        return
+    del os.environ["MPLBACKEND"]
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend
 
 
 def _render(figure: "Figure", suffix: str, dpi: int) -> bytes:
-    import matplotlib
-
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     stream = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "exactctm"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the plot shows a box in its place
+    with drawing():
         figure.savefig(stream, format=suffix, dpi=dpi, metadata=undated.get(suffix))
     return stream.getvalue()

@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from exactctm.checker.corridor import Corridor, in_phases
-from exactctm.checker.potential import Potential
-from exactctm.checker.reading import Rejected
+from exactctm.checker import Rejected
+from exactctm.checker.workbench import Corridor, Potential, in_phases
 from exactctm.model.numbers import rounded, to_json
 from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.progress import Budget

@@ -16,8 +16,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from operator import truediv
 
-from exactctm.checker.corridor import Box, Corridor
-from exactctm.checker.grid import closed_grids
+from exactctm.checker.workbench import Box, Corridor, closed_grids
 
 # With each step of fineness a mesh gains this many levels of each kind: few, since rows grow as their square.
 _DISCHARGE_LEVELS, _MODE_LEVELS = 2, 3

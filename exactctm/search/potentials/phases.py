@@ -10,7 +10,7 @@ takes from there to the bottleneck. Recovery passes through `stages` phases in t
 from fractions import Fraction
 from typing import Any
 
-from exactctm.checker.corridor import Corridor
+from exactctm.checker.workbench import Corridor
 from exactctm.model.numbers import rounded
 from exactctm.search.potentials.mesh import Levels
 

@@ -26,6 +26,9 @@ def command(
         ]
         print_json({"examples": entries})
     else:
-        rows = [[key, str(model.cells), str(model.modes), model.name] for key, model in example().items()]
+        rows = [
+            [key, str(model.cells), str(model.modes) if model.listed else "unlisted", model.name]
+            for key, model in example().items()
+        ]
         print(Table(["name", "cells", "modes", "title"], rows).text())
         print("\nSave one with: exactctm example example2 > model.toml", flush=True)

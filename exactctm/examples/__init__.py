@@ -27,6 +27,15 @@ def example(name: str) -> Model: ...
 def example(name: str | None = None) -> Model | dict[str, Model]:
     """A shipped model, or without a name all of them by name.
 
+    Args:
+        name: One of those that `exactctm example` lists, such as "example2" or "everywhere".
+
+    Returns:
+        That model. Without a name, a dictionary from each name to its model.
+
+    Raises:
+        InputError: If there is no example of that name.
+
     >>> example("example2").inflow
     (Fraction(3600, 1), Fraction(600, 1))
     """

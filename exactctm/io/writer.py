@@ -13,15 +13,17 @@ from exactctm.io.readers.document import read_document
 from exactctm.io.readers.entries import Draft
 from exactctm.io.readers.syntax import Numeral, parse_document
 from exactctm.model.access import template_of
+from exactctm.model.cell_names import CellIndex
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.expressions import Expression, unparse
+from exactctm.model.groups import INCIDENT_STEMS, Group, derived_definitions
 from exactctm.model.numbers import quoted
 from exactctm.model.shorthands import (
     ALTERNATIVES,
     CELL_KEYS,
+    DEMAND_FACTOR,
     TRIANGLE,
     from_alternative,
-    from_incidents,
     from_triangle,
 )
 from exactctm.model.sizes import MAX_FILE_BYTES
@@ -35,6 +37,21 @@ def save(model: Model, path: PathLike) -> None:
     """Write the whole model, exactly, to a `.toml` or `.json` file.
 
     Parameters, expressions, names and incidents are kept, so the names for `--set` are the same.
+
+    Args:
+        model: The model to write.
+        path: The file, which is replaced if it exists. Its suffix chooses the format.
+
+    Returns:
+        Nothing. The file is read back before it is put in place.
+
+    Raises:
+        InputError: If the suffix is neither, the file cannot be written, or `load` could not read it back.
+
+    >>> from exactctm import example
+    >>> save(example("example2"), "model.csv")
+    Traceback (most recent call last):
+    exactctm.errors.InputError: model.csv: a model file's name must end in .toml or .json
     """
     require_model(model)
     if not isinstance(path, str | os.PathLike):
@@ -68,7 +85,7 @@ def _document(model: Model) -> Document:
         if len(cells) > 1 and all(cell.get(key) == value for cell in cells)
     }
     document: Document = {"name": model.name, "units": model.units}
-    if template.incidents:
+    if template.groups:
         document["overlap"] = template.overlap
     document["parameters"] = {name: _value(template.definitions[name]) for name in template.parameters}
     document["defaults"] = defaults
@@ -76,10 +93,12 @@ def _document(model: Model) -> Document:
         ({"name": name} if name else {}) | {key: value for key, value in cell.items() if key not in defaults}
         for name, cell in zip(model.cell_names, cells)
     ]
-    if template.incidents:
-        document["incident"] = _incidents(template, changed)
+    if template.groups:
+        document["incident"] = _incidents(template, CellIndex(model.cell_names), changed)
     else:
         document["mode"] = _modes(template, any(re.match(r"\s*[0-9]", name) for name in model.cell_names))
+    if DEMAND_FACTOR in template.definitions and DEMAND_FACTOR not in template.parameters:
+        changed[DEMAND_FACTOR] = template.definitions[DEMAND_FACTOR]
     document["set"] = {name: _value(tree) for name, tree in changed.items()}
     return {key: value for key, value in document.items() if value}
 
@@ -100,20 +119,32 @@ def _cell(template: Template, k: int, changed: dict[str, Expression]) -> Documen
     }
 
 
-def _incidents(template: Template, changed: dict[str, Expression]) -> list[Document]:
+def _incidents(template: Template, index: CellIndex, changed: dict[str, Expression]) -> list[Document]:
     definitions, entries = template.definitions, []
-    implied = from_incidents(template.incidents, template.overlap, definitions)[1]
-    for incident in template.incidents:
-        names = {
-            key: incident.entry(key)
-            for key in ("remaining", "capacity", "rate", "duration_minutes", "clearance_rate")
-        }
-        given = {key: name for key, name in names.items() if name in definitions and name not in implied}
-        implied |= {name: definitions[name] for name in given.values()}
+    for group in template.groups:
+        derived = dict(derived_definitions(group, definitions))
+        names = {key: group.entry(key) for key in INCIDENT_STEMS}
+        given = {key: name for key, name in names.items() if name in definitions and name not in derived}
         values = {key: _value(definitions[name]) for key, name in given.items()}
-        entries.append({"name": incident.name, "cell": incident.cell + 1, **values})
-    changed |= {name: tree for name, tree in definitions.items() if "[" in name and implied.get(name) != tree}
+        entries.append({"name": group.name, "cell": _extent(group, index, template.cells), **values})
+        deviations = [member.entry("duration_sd_minutes") for member in group.members if group.spread]
+        for name in (*derived, *deviations):
+            if definitions.get(name) != derived.get(name):
+                changed[name] = definitions[name]
+    changed |= {name: definitions[name] for name in template.mode_settings}
     return entries
+
+
+def _extent(group: Group, index: CellIndex, cells: int) -> int | str:
+    """A group's `cell`, in a form that no cell's name can be taken for."""
+    first, last = index.reference(group.cells[0]), index.reference(group.cells[-1])
+    if not group.spread:
+        return int(first) if first.isdigit() else first
+    if len(group.cells) == cells and not index.labelled("all"):
+        return "all"
+    return (
+        f"position {group.cells[0] + 1}..{last}" if index.labelled(f"{first}..{last}") else f"{first}..{last}"
+    )
 
 
 def _modes(template: Template, numeric_names: bool) -> list[Document]:

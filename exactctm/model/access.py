@@ -4,13 +4,35 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from exactctm.model.corridor import Model
+from exactctm.model.groups import Group
+from exactctm.model.incidents import IncidentRoad
 from exactctm.model.road import Road
 from exactctm.model.template import Template
 
 
 def road_of(model: Model) -> Road[Fraction]:
-    """The model's numbers, with its modes listed."""
+    """The model's numbers, with its modes listed. For an unlisted model this raises an `InputError`."""
     return model._road
+
+
+def incident_road_of(model: Model) -> IncidentRoad[Fraction] | None:
+    """The road and its incidents, if they describe the model exactly. They do for every unlisted model."""
+    return model._incident_road
+
+
+def normal_road_of(model: Model) -> Road[Fraction]:
+    """The road in one mode: the one named "normal", which has no incident, or else the first."""
+    return model._normal_road
+
+
+def groups_of(model: Model) -> tuple[Group, ...]:
+    """The model's incidents as its file groups them. A model that was given by its modes has none."""
+    return model._source.groups if model._source else ()
+
+
+def with_notes(model: Model, notes: Iterable[str], warnings: Iterable[str]) -> Model:
+    """A copy that has these notes and warnings in place of its own."""
+    return model._with_notes(notes, warnings)
 
 
 def template_of(model: Model) -> Template:
@@ -34,7 +56,6 @@ def from_template(
     name: str = "",
     units: str = "us",
     cell_names: Iterable[str] | None = None,
-    notes: Iterable[str] = (),
 ) -> Model:
     """The validated model that a template defines."""
-    return Model._from_template(template, name=name, units=units, cell_names=cell_names, notes=notes)
+    return Model._from_template(template, name=name, units=units, cell_names=cell_names)

@@ -1,5 +1,6 @@
 """The operations beyond + - * / that the formulas need, so that one formula serves every kind of number."""
 
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, Generic, Protocol, Self, TypeVar
 
@@ -35,6 +36,20 @@ class Algebra(Generic[N]):
     def is_zero(self, value: N) -> bool:
         """Whether a term can be skipped. False is always a safe answer."""
         return value == self.number(0)
+
+    def by_rank(
+        self,
+        rows: Sequence[tuple[N, ...]],
+        formula: "Callable[[Algebra[Any], Sequence[tuple[Any, ...]]], Any]",
+    ) -> N:
+        """`formula(algebra, rows)`, with the rows in falling order of their first entries.
+
+        The formula must give the same value however ties are broken, and use only the rows and arithmetic.
+        """
+        ranked: list[Any] = list(rows)
+        ranked.sort(key=lambda row: row[0], reverse=True)
+        value: N = formula(self, ranked)
+        return value
 
     def carry(self, value: N, direction: Direction = "nearest") -> N:
         """Applied to a value that a recursion hands on; it may move the value in `direction` only."""

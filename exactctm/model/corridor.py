@@ -1,40 +1,74 @@
-"""The public, immutable model."""
+"""The public, immutable model.
+
+A model is *listed* if it has at most 1,024 modes, each with its own row of capacities and rates. A model
+whose incidents make more is *unlisted*: it holds the incidents themselves.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from exactctm.errors import InputError
+from exactctm.model import arguments, records
 from exactctm.model.algebra import EXACT
-from exactctm.model.expressions import Expression, parse
-from exactctm.model.numbers import NumberLike, quoted, rational_at, to_json
+from exactctm.model.arguments import Incident, as_list, is_list, vector
+from exactctm.model.arguments import Vector as Vector
+from exactctm.model.incidents import IncidentRoad
+from exactctm.model.numbers import NumberLike, quoted, stated
 from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road
-from exactctm.model.template import Template, capacity_name, rate_name
-from exactctm.model.validation import require_distinct, require_size, validate
+from exactctm.model.shorthands import DEMAND_FACTOR
+from exactctm.model.template import Template, suggestion
+from exactctm.model.validation import require_size, validate
 from exactctm.results import Reported
 
-Vector = tuple[Fraction, ...]
 PerCell = NumberLike | Iterable[NumberLike]
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Model(Reported):
-    """A freeway whose cell capacities switch with a Markov chain of modes.
+    """A freeway whose cell capacities switch with a Markov chain of modes, or with its incidents.
 
-    Give each cell field as a list, upstream first, or as one number for all cells: `length` (l),
-    `free_flow_speed` (v), `wave_speed` (w), `jam_density` (n^max), `inflow` (r) and `mainline_ratio` (β).
-    `capacity` (F) goes by mode, then cell; a flat list is a single mode. `rates` (λ) are per hour, with a
-    zero diagonal or with rows that sum to zero. Two models are equal when their numbers are.
+    Give each cell field as a list, upstream first, or as one number for all cells. Describe what goes wrong
+    either by `incidents`, or by rows of `capacity` with their `rates`. Two models are equal when their
+    numbers are.
+
+    Args:
+        free_flow_speed: v, in miles (or kilometres) per hour.
+        wave_speed: w, the speed at which congestion travels upstream.
+        jam_density: n^max, in vehicles per mile (or kilometre) over all lanes.
+        capacity: F, in vehicles per hour, by mode and then by cell. A flat list is a single mode.
+        inflow: r, the demand that enters each cell from outside the road, in vehicles per hour.
+        length: l, in miles (or kilometres).
+        mainline_ratio: β, the share of a cell's outflow that stays on the road.
+        rates: λ, per hour from each mode to each other, with a zero diagonal or rows that sum to zero.
+        incidents: Any number of `Incident`s, on a road whose `capacity` is a single mode.
+        overlap: "none" if an incident starts only while none is active, or "independent".
+        name: A title for reports.
+        units: "us" for miles, or "metric" for kilometres.
+        cell_names: A name for each cell, which may be empty.
+        mode_names: A name for each row of `capacity`.
+
+    Attributes:
+        length, free_flow_speed, wave_speed, jam_density, inflow, mainline_ratio: A fraction for each cell.
+        capacity, rates, mode_names: As above. Only a listed model has them.
+        name, units, cell_names: As above.
+        cells, modes, listed, parameters: See each.
+        notes: The remarks that reading its file gave. A copy with other values keeps them.
+        warnings: Those of the notes that doubt whether a table was read as meant. Results repeat them.
+
+    Raises:
+        InputError: If a value is outside its range, or the sizes disagree.
 
     >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, inflow=[3600, 600],
     ...               mainline_ratio=[0.75, 1], capacity=[[6000, 6000], [3000, 6000]], rates=[[0, 1], [1, 0]])
     >>> model.mainline_ratio[0]
     Fraction(3, 4)
-    >>> model.with_values(inflow_2=-1)
-    Traceback (most recent call last):
-    exactctm.errors.InputError: inflow_2: -1 is negative
+    >>> model == Model(free_flow_speed=60, wave_speed=20, jam_density=400, inflow=[3600, 600],
+    ...                mainline_ratio=[0.75, 1], capacity=6000,
+    ...                incidents=[Incident(cell=1, remaining=0.5, rate=1, duration_minutes=60)])
+    True
     """
 
     _shown_by = "model"
@@ -45,13 +79,14 @@ class Model(Reported):
     jam_density: Vector
     inflow: Vector
     mainline_ratio: Vector
-    capacity: tuple[Vector, ...]
-    rates: tuple[Vector, ...]
-    name: str = field(compare=False)
-    units: str = field(compare=False)
-    cell_names: tuple[str, ...] = field(compare=False)
-    mode_names: tuple[str, ...] = field(compare=False)
-    notes: tuple[str, ...] = field(compare=False)
+    name: str
+    units: str
+    cell_names: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _numbers: Road[Fraction] | IncidentRoad[Fraction] = field(init=False)
+    _mode_names: tuple[str, ...] = field(init=False)
+    _source: Template | None = field(init=False)  # None for a model that was built from lists
 
     def __init__(
         self,
@@ -64,28 +99,43 @@ class Model(Reported):
         length: PerCell = 1,
         mainline_ratio: PerCell = 1,
         rates: Iterable[Iterable[NumberLike]] | None = None,
+        incidents: Iterable[Incident] = (),
+        overlap: str = "none",
         name: str = "",
         units: str = "us",
         cell_names: Iterable[str] | None = None,
         mode_names: Iterable[str] | None = None,
     ) -> None:
-        given = map(_listed, (length, free_flow_speed, wave_speed, jam_density, inflow, mainline_ratio))
+        given = map(as_list, (length, free_flow_speed, wave_speed, jam_density, inflow, mainline_ratio))
         columns = dict(zip(CELL_FIELDS, given))
-        rows = _listed(capacity)
-        nested = isinstance(rows, list) and any(map(_is_list, rows))
-        rows = [_listed(row) for row in rows] if nested else [rows]
+        rows = as_list(capacity)
+        nested = isinstance(rows, list) and any(map(is_list, rows))
+        rows = [as_list(row) for row in rows] if nested else [rows]
         cells = next((len(x) for x in (*rows, *columns.values()) if isinstance(x, list)), 1)
         require_size(cells, len(rows))
+        arguments.require_overlap(overlap)
+        if not is_list(incidents):
+            raise InputError(f"incidents: expected a list of Incidents, not {quoted(incidents)}")
+        incidents = list(incidents)
+        if incidents and (len(rows) > 1 or rates is not None or mode_names is not None):
+            raise InputError("give incidents, or modes with their capacities, rates and names, not both")
+        if overlap != "none" and len(rows) > 1:
+            raise InputError("overlap: it applies to incidents, not to rows of capacity")
         road = Road(
             EXACT,
-            **{key: _vector(key, column, cells) for key, column in columns.items()},
-            capacity=tuple(_vector(f"capacity of mode {i + 1}", row, cells) for i, row in enumerate(rows)),
-            rates=_rate_matrix(rates, len(rows)),
+            **{key: vector(key, column, cells) for key, column in columns.items()},
+            capacity=tuple(vector(f"capacity of mode {i + 1}", row, cells) for i, row in enumerate(rows)),
+            rates=arguments.rate_matrix(rates, len(rows)),
         )
         default = ["normal", *(f"mode_{i + 1}" for i in range(1, len(rows)))]
-        modes = _names("mode", default if mode_names is None else mode_names, len(rows))
+        modes = arguments.names("mode", default if mode_names is None else mode_names, len(rows))
         validate(road, modes, str)
-        self._fill(road, name, units, cell_names, modes, ())
+        labels = _labels(cells, name, units, cell_names)
+        if incidents:
+            template = arguments.template_of_incidents(road, labels["cell_names"], incidents, overlap)
+            self._fill(_validated_numbers(template), template.mode_names, template, labels)
+        else:
+            self._fill(road, modes, None, labels)
 
     @classmethod
     def _from_template(
@@ -95,54 +145,77 @@ class Model(Reported):
         name: str = "",
         units: str = "us",
         cell_names: Iterable[str] | None = None,
-        notes: Iterable[str] = (),
     ) -> "Model":
-        require_size(template.cells, len(template.mode_names))
-        modes = _names("mode", template.mode_names, len(template.mode_names))
-        road = template.road(EXACT)
-
-        def place(entry: str) -> str:
-            implied = entry.startswith("capacity_") and entry not in template.definitions
-            return template.place(entry.partition("[")[0] if implied else entry)
-
-        validate(road, modes, place)
+        labels = _labels(template.cells, name, units, cell_names)
         model = cls.__new__(cls)
-        model._fill(road, name, units, cell_names, modes, tuple(notes))
-        vars(model)["_template"] = template
+        model._fill(_validated_numbers(template), template.mode_names, template, labels)
+        return model
+
+    def _with_notes(self, notes: Iterable[str], warnings: Iterable[str]) -> "Model":
+        labels = {"name": self.name, "units": self.units, "cell_names": self.cell_names}
+        remarks = {"notes": tuple(notes), "warnings": tuple(warnings)}
+        model = Model.__new__(Model)
+        model._fill(self._numbers, self._mode_names, self._source, labels | remarks)
         return model
 
     def _fill(
         self,
-        road: Road[Fraction],
-        name: str,
-        units: str,
-        cell_names: Iterable[str] | None,
+        numbers: Road[Fraction] | IncidentRoad[Fraction],
         mode_names: tuple[str, ...],
-        notes: tuple[str, ...],
+        source: Template | None,
+        labels: Mapping[str, Any],
     ) -> None:
-        if not isinstance(units, str) or units not in DISTANCE_UNITS:
-            raise InputError(f"units: {quoted(units)} is neither 'us' nor 'metric'")
-        cells = _names("cell", [""] * road.cells if cell_names is None else cell_names, road.cells)
-        vars(self).update({key: getattr(road, key) for key in (*CELL_FIELDS, "capacity", "rates")})
-        vars(self).update(name=str(name), units=units, cell_names=cells, mode_names=mode_names, notes=notes)
-
-    @cached_property
-    def _road(self) -> Road[Fraction]:
-        return Road(EXACT, *(getattr(self, key) for key in (*CELL_FIELDS, "capacity", "rates")))
+        """Set every field, as the constructor of a frozen dataclass does."""
+        road = numbers if isinstance(numbers, Road) else numbers.normal
+        columns = {key: getattr(road, key) for key in CELL_FIELDS}
+        private = {"_numbers": numbers, "_mode_names": mode_names, "_source": source}
+        for key, value in {**columns, **labels, **private}.items():
+            object.__setattr__(self, key, value)
 
     @cached_property
     def _template(self) -> Template:
-        """For a model built from lists, a cell's own capacity is its greatest."""
-        entries: dict[str, Expression] = {}
-        for k in range(self.cells):
-            entries.update({f"{key}_{k + 1}": getattr(self, key)[k] for key in CELL_FIELDS})
-            own = entries[f"capacity_{k + 1}"] = self._road.greatest_capacity(k)
-            for mode, row in zip(self.mode_names, self.capacity):
-                if row[k] != own:
-                    entries[capacity_name(k, mode)] = row[k]
-        for source, row in zip(self.mode_names, self.rates):
-            entries.update({rate_name(source, to): rate for to, rate in zip(self.mode_names, row) if rate})
-        return Template(self.cells, self.mode_names, entries)
+        return self._source or arguments.template_of_road(self._road, self._mode_names)
+
+    @property
+    def _road(self) -> Road[Fraction]:
+        if not isinstance(self._numbers, Road):
+            raise self._template.unlisted_error()
+        return self._numbers
+
+    @cached_property
+    def _incident_road(self) -> IncidentRoad[Fraction] | None:
+        if isinstance(self._numbers, IncidentRoad):
+            return self._numbers
+        return self._source.incident_road(EXACT) if self._source else None
+
+    @cached_property
+    def _normal_road(self) -> Road[Fraction]:
+        if isinstance(self._numbers, IncidentRoad):
+            return self._numbers.normal
+        normal = self._mode_names.index("normal") if "normal" in self._mode_names else 0
+        return replace(self._numbers, capacity=(self.capacity[normal],), rates=((Fraction(0),),))
+
+    @property
+    def listed(self) -> bool:
+        """Whether the modes are few enough, at most 1,024, to have `capacity`, `rates` and `mode_names`."""
+        return isinstance(self._numbers, Road)
+
+    @property
+    def capacity(self) -> tuple[Vector, ...]:
+        """F, by mode and then by cell. For an unlisted model this raises an `InputError`."""
+        return tuple(map(tuple, self._road.capacity))
+
+    @property
+    def rates(self) -> tuple[Vector, ...]:
+        """λ, from mode to mode, with a zero diagonal. For an unlisted model this raises an `InputError`."""
+        return tuple(map(tuple, self._road.rates))
+
+    @property
+    def mode_names(self) -> tuple[str, ...]:
+        """The name of each mode. For an unlisted model this raises an `InputError`."""
+        if not self.listed:
+            raise self._template.unlisted_error()
+        return self._mode_names
 
     @property
     def cells(self) -> int:
@@ -151,61 +224,156 @@ class Model(Reported):
 
     @property
     def modes(self) -> int:
-        """The number of modes, m."""
-        return len(self.capacity)
+        """The number of modes, m. For independent incidents it can have thousands of digits."""
+        return len(self._mode_names) or self._template.modes
 
     @property
     def parameters(self) -> dict[str, Fraction]:
         """The values of the file's named parameters."""
-        values = self._template.values(EXACT)
-        return {name: values[name] for name in self._template.parameters}
+        return {name: self._template.exact_values[name] for name in self._template.parameters}
 
     def with_values(self, values: Mapping[str, NumberLike] | None = None, /, **more: NumberLike) -> "Model":
-        """A copy with parameters or entries such as `inflow_2` replaced; what depends on them follows."""
+        """A copy with some values replaced. What depends on them follows.
+
+        Args:
+            values: Numbers or arithmetic by name: a parameter, an entry such as `inflow_2` or
+                `duration_minutes[crash]`, or `demand_factor`, which multiplies every inflow.
+            **more: The same, for names that Python can spell.
+
+        Returns:
+            The new model.
+
+        Raises:
+            InputError: If a name is unknown or is set twice, or a value is outside its range.
+
+        >>> from exactctm import example
+        >>> example("example2").with_values(demand_factor=1.25).inflow
+        (Fraction(4500, 1), Fraction(750, 1))
+        >>> example("example2").with_values(inflow_2=-1)
+        Traceback (most recent call last):
+        exactctm.errors.InputError: inflow_2: -1 is negative
+        """
         if twice := sorted(set(values or {}) & set(more)):
             raise InputError(f"{twice[0]} is set twice")
-        changes = {name: _expression(name, value) for name, value in {**(values or {}), **more}.items()}
-        template = self._template.redefined(changes)
-        labels: dict[str, Any] = {key: getattr(self, key) for key in ("name", "units", "cell_names")}
-        return Model._from_template(template, **labels)
+        given = {**(values or {}), **more}
+        template = self._template.redefined({key: arguments.expression(key, x) for key, x in given.items()})
+        model = Model._from_template(template, name=self.name, units=self.units, cell_names=self.cell_names)
+        return model._with_notes(self.notes, self.warnings)
 
     def with_inflow(self, inflow: Iterable[NumberLike]) -> "Model":
-        """A copy with one new inflow for each cell."""
-        values = _vector("inflow", _listed(inflow) if _is_list(inflow) else [inflow], self.cells)
-        return self.with_values({f"inflow_{k + 1}": value for k, value in enumerate(values)})
+        """A copy whose `inflow` is exactly the given one. The built-in `demand_factor` returns to 1.
+
+        Args:
+            inflow: One value for each cell, in vehicles per hour.
+
+        Returns:
+            The new model.
+
+        Raises:
+            InputError: If the number of values is wrong, or one is negative.
+
+        >>> from exactctm import example
+        >>> example("example2").with_inflow([3000, 0]).inflow
+        (Fraction(3000, 1), Fraction(0, 1))
+        """
+        flows = vector("inflow", as_list(inflow) if is_list(inflow) else [inflow], self.cells)
+        changes = {f"inflow_{k + 1}": flow for k, flow in enumerate(flows)}
+        if DEMAND_FACTOR not in self._template.parameters:
+            changes[DEMAND_FACTOR] = Fraction(1)
+        return self.with_values(changes)
 
     def flows(self, mode: int | str, density: Iterable[NumberLike]) -> Vector:
-        """The mainline flow out of each cell (f), in a mode given by its name or its index from 0."""
-        return self._road.flows(self._mode_index(mode), _vector("density", _listed(density), self.cells))
+        """The mainline flow out of each cell (f).
+
+        Args:
+            mode: A mode's name, or its index from 0. An unlisted model takes "normal" or 0, or the names
+                of the active incidents joined by "+".
+            density: One value for each cell.
+
+        Returns:
+            One flow for each cell, in vehicles per hour.
+
+        Raises:
+            InputError: If there is no such mode, or the number of densities is wrong.
+
+        >>> from exactctm import example
+        >>> example("example2").flows("incident", [100, 50])
+        (Fraction(2250, 1), Fraction(3000, 1))
+        """
+        road, row = self._in_mode(mode)
+        return road.flows(row, vector("density", as_list(density), self.cells))
 
     def vector_field(self, mode: int | str, density: Iterable[NumberLike]) -> Vector:
-        """The rate of change of each cell's density (G)."""
-        gains = self._road.net_inflow(
-            self._mode_index(mode), _vector("density", _listed(density), self.cells)
-        )
+        """The rate of change of each cell's density (G).
+
+        Args:
+            mode: As for `flows`.
+            density: One value for each cell.
+
+        Returns:
+            One rate for each cell, in density per hour.
+
+        Raises:
+            InputError: If there is no such mode, or the number of densities is wrong.
+
+        >>> from exactctm import example
+        >>> example("example2").vector_field("incident", [100, 50])
+        (Fraction(600, 1), Fraction(-150, 1))
+        """
+        road, row = self._in_mode(mode)
+        gains = road.net_inflow(row, vector("density", as_list(density), self.cells))
         return tuple(gain / length for gain, length in zip(gains, self.length))
 
     def to_json(self) -> dict[str, Any]:
-        """The numbers, as a certificate holds them."""
-        return {key: to_json(getattr(self, key)) for key in (*CELL_FIELDS, "capacity", "rates")}
+        """The numbers, as a certificate holds them.
+
+        Returns:
+            Exact text for each cell field, with `capacity` and `rates` by mode. An unlisted model has one
+            row of `capacity`, its `overlap` and its `incidents`.
+        """
+        if isinstance(self._numbers, Road):
+            return records.listed_json(self._numbers)
+        return records.incidents_json(self._numbers)
+
+    def _in_mode(self, mode: int | str) -> tuple[Road[Fraction], int]:
+        """A road that has this mode, and the mode's row in it."""
+        if isinstance(self._numbers, Road):
+            return self._numbers, self._mode_index(mode)
+        if mode in (0, "normal"):
+            return self._numbers.normal, 0
+        if not isinstance(mode, str):
+            raise InputError(f"{quoted(mode)} is not a mode of an unlisted model; name the active incidents")
+        return _during(self._numbers, mode), 0
 
     def _mode_index(self, mode: int | str) -> int:
         if isinstance(mode, str) and mode in self.mode_names:
             return self.mode_names.index(mode)
-        if isinstance(mode, str) or mode not in range(self.modes):
+        if isinstance(mode, str) or mode not in range(len(self.mode_names)):
             raise InputError(f"{quoted(mode)} is not a mode of this model")
         return mode
 
     def _cell_label(self, k: int) -> str:
         return f"cell {k + 1}" + (f" ({self.cell_names[k]})" if self.cell_names[k] else "")
 
-    def __repr__(self) -> str:
-        def code(value: Any) -> str:
-            if isinstance(value, list):
-                return "[" + ", ".join(map(code, value)) + "]"
-            return repr(value) if "/" in value else str(value)
+    def _compared(self) -> tuple[object, ...]:
+        """Every number, and no name."""
+        columns = tuple(getattr(self, key) for key in CELL_FIELDS)
+        numbers = self._numbers
+        if isinstance(numbers, Road):
+            return (*columns, numbers.capacity, numbers.rates)
+        incidents = tuple((one.cell, one.capacity, one.rate, one.stages) for one in numbers.incidents)
+        return (*columns, numbers.normal.capacity, numbers.independent, incidents)
 
-        return "Model(" + ", ".join(f"{key}={code(value)}" for key, value in self.to_json().items()) + ")"
+    def __eq__(self, other: object) -> bool:
+        return self._compared() == other._compared() if isinstance(other, Model) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._compared())
+
+    def __repr__(self) -> str:
+        if isinstance(self._numbers, Road):
+            return records.listed_code(self._numbers)
+        return records.incidents_code(self._numbers.normal, self._template)
 
 
 def require_model(model: object) -> None:
@@ -213,49 +381,46 @@ def require_model(model: object) -> None:
         raise InputError(f"expected a Model, such as load(path) returns, not {quoted(model)}")
 
 
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+def _labels(cells: int, name: str, units: str, cell_names: Iterable[str] | None) -> dict[str, Any]:
+    if not isinstance(units, str) or units not in DISTANCE_UNITS:
+        raise InputError(f"units: {quoted(units)} is neither 'us' nor 'metric'")
+    names = arguments.names("cell", [""] * cells if cell_names is None else cell_names, cells)
+    return {"name": str(name), "units": units, "cell_names": names, "notes": (), "warnings": ()}
 
 
-def _listed(value: Any) -> Any:
-    return list(value) if _is_list(value) else value
+def _validated_numbers(template: Template) -> Road[Fraction] | IncidentRoad[Fraction]:
+    def place(entry: str) -> str:
+        implied = entry.startswith("capacity_") and entry not in template.definitions
+        return template.place(entry.partition("[")[0] if implied else entry)
 
-
-def _vector(place: str, values: Any, size: int) -> Vector:
-    if not isinstance(values, list):
-        return (rational_at(place, values),) * size
-    if len(values) != size:
-        raise InputError(f"{place}: expected {size} values, found {len(values)}")
-    return tuple(
-        value if type(value) is Fraction else rational_at(f"{place}, entry {k + 1}", value)
-        for k, value in enumerate(values)
+    if template.listed:
+        require_size(template.cells, len(template.mode_names))
+        road = template.road(EXACT)
+        validate(road, arguments.names("mode", template.mode_names, road.modes), place)
+        return road
+    if described := template.incident_road(EXACT):
+        validate(described.normal, ["normal"], place)
+        return described
+    member = template.raising_capacity[0]
+    entry, own = member.entry("capacity"), f"capacity_{member.cell + 1}"
+    raise InputError(
+        f"{place(entry)}: {stated(template.value(entry))} is above the capacity of cell {member.cell + 1}, "
+        f"{stated(template.value(own))}; with too many modes to list, an incident cannot raise a capacity"
     )
 
 
-def _rate_matrix(rates: Any, modes: int) -> tuple[Vector, ...]:
-    rows = [[0]] if rates is None and modes == 1 else _listed(rates)
-    if not isinstance(rows, list) or len(rows) != modes or not all(map(_is_list, rows)):
-        raise InputError(f"rates: expected a {modes} by {modes} matrix, one row for each row of capacity")
-    matrix = [_vector(f"rates, row {i + 1}", list(row), modes) for i, row in enumerate(rows)]
-    if any(row[i] for i, row in enumerate(matrix)):
-        for i, row in enumerate(matrix):
-            if total := sum(filter(None, row)):
-                raise InputError(f"rates, row {i + 1}: sums to {quoted(total)}, not to zero")
-    return tuple((*row[:i], Fraction(0), *row[i + 1 :]) for i, row in enumerate(matrix))
-
-
-def _names(kind: str, given: Iterable[str], size: int) -> tuple[str, ...]:
-    names: Sequence[str] = [str(name) for name in given]
-    if len(names) != size:
-        raise InputError(f"{kind}_names: expected {size} names, found {len(names)}")
-    require_distinct(kind, [name for name in names if name or kind == "mode"])
-    return tuple(names)
-
-
-def _expression(name: str, value: NumberLike) -> Expression:
-    if not isinstance(value, str):
-        return rational_at(name, value)
-    try:
-        return parse(value)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+def _during(road: IncidentRoad[Fraction], mode: str) -> Road[Fraction]:
+    """The road, in one mode, while the incidents that `mode` names are active."""
+    known = {incident.name: incident for incident in road.incidents if incident.rate}
+    names: Sequence[str] = [mode] if mode in known else mode.split("+")
+    if len(names) > 1 and not road.independent:
+        raise InputError(f"{quoted(mode)} is not a mode of this model: its incidents do not overlap")
+    capacity = list(road.normal.capacity[0])
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"{quoted(name)} is not an incident that can occur in this model{suggestion(name, known)}"
+            )
+        incident = known[name]
+        capacity[incident.cell] = min(capacity[incident.cell], incident.capacity)
+    return replace(road.normal, capacity=(tuple(capacity),))

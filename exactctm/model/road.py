@@ -1,8 +1,10 @@
 """The numbers of a corridor and its dynamics, over any algebra. Cells and modes count from 0 here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress, count
+from operator import is_not
 from typing import Generic, TypeVar
 
 from exactctm.model.algebra import Algebra, Arithmetic, N
@@ -88,6 +90,20 @@ class Road(Generic[N]):
         )
 
 
+def departures(row: Iterable[Fraction], usual: Iterable[Fraction]) -> Iterator[int]:
+    """The positions at which `row` may differ from `usual`.
+
+    Most modes share the very object that holds a cell's capacity, and most rates share one zero. Skipping
+    those by identity is some fifty times faster than looking at each number.
+    """
+    return compress(count(), map(is_not, row, usual))
+
+
 def greatest_capacities(road: Road[Fraction]) -> list[Fraction]:
-    """Each cell's F^max. Most modes share a cell's value, so each object is compared only once."""
-    return [max(dict(zip(map(id, column), column)).values()) for column in zip(*road.capacity)]
+    """Each cell's F^max."""
+    first = road.capacity[0]
+    greatest = list(first)
+    for row in road.capacity[1:]:
+        for k in departures(row, first):
+            greatest[k] = max(greatest[k], row[k])
+    return greatest

@@ -1,7 +1,6 @@
-"""The definitions that lanes, off-ramps, a triangular diagram and incidents stand for."""
+"""The definitions that lanes, off-ramps and a triangular diagram stand for, and each key's valid range."""
 
-from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from fractions import Fraction
 
 from exactctm.model.expressions import Expression
@@ -16,19 +15,13 @@ ALTERNATIVES = {
 CELL_KEYS = (*OWN_FIELDS, "lanes", *ALTERNATIVES.values())
 TRIANGLE = ("wave_speed", "jam_density", "capacity")
 RATIOS = ("mainline_ratio", "off_ramp_ratio", "remaining")
-# From a key of `[[incident]]` to the stem of its name, as in `incident_capacity[crash]`.
-INCIDENT_STEMS = {
-    "remaining": "remaining",
-    "capacity": "incident_capacity",
-    "rate": "rate",
-    "duration_minutes": "duration_minutes",
-    "clearance_rate": "clearance_rate",
-}
+DEMAND_FACTOR = "demand_factor"
 
 Domain = tuple[Callable[[Fraction], bool], str]
-_POSITIVE: Domain = (lambda x: x > 0, "is not positive")
-_NOT_NEGATIVE: Domain = (lambda x: x >= 0, "is negative")
+_POSITIVE: Domain = (lambda x: x.numerator > 0, "is not positive")
+_NOT_NEGATIVE: Domain = (lambda x: x.numerator >= 0, "is negative")
 DOMAINS: dict[str, Domain] = {
+    "length": _POSITIVE,
     "lanes": _POSITIVE,
     "capacity": _NOT_NEGATIVE,
     "capacity_per_lane": _NOT_NEGATIVE,
@@ -36,20 +29,13 @@ DOMAINS: dict[str, Domain] = {
     "jam_density_per_lane": _POSITIVE,
     "off_ramp_ratio": (lambda x: 0 <= x < 1, "is outside [0, 1)"),
     "remaining": (lambda x: 0 <= x <= 1, "is outside [0, 1]"),
-    "rate": (lambda x: x > 0, "is not positive, so the incident's mode cannot be reached"),
+    "rate": _NOT_NEGATIVE,
+    "rate_per_length": _NOT_NEGATIVE,
     "duration_minutes": _POSITIVE,
+    "duration_sd_minutes": _NOT_NEGATIVE,
     "clearance_rate": (lambda x: x > 0, "is not positive, so the incident's mode cannot be left"),
+    DEMAND_FACTOR: _NOT_NEGATIVE,
 }
-
-
-@dataclass(frozen=True)
-class Incident:
-    name: str
-    cell: int  # from 0
-
-    def entry(self, key: str) -> str:
-        """The name of one of its values."""
-        return f"{INCIDENT_STEMS[key]}[{self.name}]"
 
 
 def capacity_name(k: int, mode: str) -> str:
@@ -74,30 +60,3 @@ def from_triangle(field: str, k: int) -> Expression:
     if field == "jam_density":
         return ("+", ("/", capacity, v), ("/", capacity, w))
     return ("/", ("*", ("*", v, w), jam), ("+", v, w))
-
-
-def from_incidents(
-    incidents: Sequence[Incident], overlap: str, given: Container[str]
-) -> tuple[list[str], dict[str, Expression]]:
-    """The modes' names, and all that follows from the incidents' values whose names are in `given`."""
-    definitions: dict[str, Expression] = {}
-    for incident in incidents:
-        share, minutes = incident.entry("remaining"), incident.entry("duration_minutes")
-        if share in given:
-            definitions[incident.entry("capacity")] = ("*", share, f"capacity_{incident.cell + 1}")
-        if minutes in given:
-            definitions[incident.entry("clearance_rate")] = ("/", Fraction(60), minutes)
-    states: list[tuple[Incident, ...]] = [()]
-    for incident in incidents:
-        states += [(*state, incident) for state in (states if overlap == "independent" else [()])]
-    names = {state: "+".join(incident.name for incident in state) or "normal" for state in states}
-    for state, mode in names.items():
-        lowest: dict[int, Expression] = {}
-        for incident in state:
-            k, capacity = incident.cell, incident.entry("capacity")
-            lowest[k] = ("min", lowest[k], capacity) if k in lowest else capacity
-            without = names[tuple(other for other in state if other is not incident)]
-            definitions[rate_name(without, mode)] = incident.entry("rate")
-            definitions[rate_name(mode, without)] = incident.entry("clearance_rate")
-        definitions.update({capacity_name(k, mode): tree for k, tree in lowest.items()})
-    return list(names.values()), definitions

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import repeat
 
 from exactctm.errors import InputError
 from exactctm.model.numbers import quoted, stated
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.road import CELL_FIELDS, Road, departures
+from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.sizes import MAX_CELLS, MAX_MODES
-from exactctm.model.template import capacity_name, rate_name
 
 
 def require_size(cells: int, modes: int) -> None:
@@ -49,25 +50,30 @@ def validate(road: Road[Fraction], mode_names: Sequence[str], place: Callable[[s
                 raise refuse(f"{field}_{k + 1}", value, "is negative")
             if not value and field != "inflow":
                 raise refuse(f"{field}_{k + 1}", value, "is not positive")
+    successors = []
     for i, mode in enumerate(mode_names):
-        for k, value in enumerate(road.capacity[i]):
-            if value.numerator < 0:
-                raise refuse(capacity_name(k, mode), value, "is negative")
-        if road.rates[i][i]:
-            raise refuse(rate_name(mode, mode), road.rates[i][i], "is on the diagonal, which must be zero")
-        for j, value in enumerate(road.rates[i]):
-            if value.numerator < 0:
-                raise refuse(rate_name(mode, mode_names[j]), value, "is negative")
-    _require_irreducible(road.rates, mode_names, place("rates"))
+        capacity, rates = road.capacity[i], road.rates[i]
+        for k in departures(capacity, road.capacity[0]) if i else range(road.cells):
+            if capacity[k].numerator < 0:
+                raise refuse(capacity_name(k, mode), capacity[k], "is negative")
+        if rates[i]:
+            raise refuse(rate_name(mode, mode), rates[i], "is on the diagonal, which must be zero")
+        targets = [j for j in departures(rates, repeat(rates[i])) if rates[j]]
+        for j in targets:
+            if rates[j].numerator < 0:
+                raise refuse(rate_name(mode, mode_names[j]), rates[j], "is negative")
+        successors.append(targets)
+    _require_irreducible(successors, mode_names, place("rates"))
 
 
-def _require_irreducible(rates: Sequence[Sequence[Fraction]], names: Sequence[str], place: str) -> None:
+def _require_irreducible(forward: list[list[int]], names: Sequence[str], place: str) -> None:
+    """`forward` lists, for each mode, the modes to which it can switch."""
+
     def listed(modes: set[int]) -> str:
         shown = ", ".join(quoted(names[i]) for i in sorted(modes)[:8])
         return shown + (f" and {len(modes) - 8} more" if len(modes) > 8 else "")
 
-    forward = [[j for j, rate in enumerate(row) if rate] for row in rates]
-    backward: list[list[int]] = [[] for _ in rates]
+    backward: list[list[int]] = [[] for _ in forward]
     for i, targets in enumerate(forward):
         for j in targets:
             backward[j].append(i)

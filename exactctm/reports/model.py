@@ -1,53 +1,169 @@
 """A model's numbers, laid out for reading."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from itertools import repeat
+from typing import Any
 
-from exactctm.model.access import road_of
+from exactctm.model.access import normal_road_of, road_of, template_of
 from exactctm.model.corridor import Model
-from exactctm.model.numbers import decimal_text, written
-from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road, greatest_capacities
-from exactctm.reports.blocks import Report, Table, count
+from exactctm.model.groups import INCIDENT_STEMS, MINUTES_PER_HOUR, Group, Member, derived_definitions
+from exactctm.model.numbers import to_json, written
+from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road, departures, greatest_capacities
+from exactctm.model.shorthands import DEMAND_FACTOR
+from exactctm.model.template import Template
+from exactctm.reports.blocks import Block, Report, Table
+from exactctm.reports.numbers import count, shown
+
+_Format = Callable[[Fraction], str]
+_MOST_MODES_SHOWN = 32  # beside a table of the incidents that make them: five independent ones
+_OVERLAP_WORDS = {"none": "one at a time", "independent": "independent of each other"}
 
 
 def report(model: Model, exact: bool) -> Report:
-    return summary(road_of(model), model.name, model.units, model.cell_names, model.mode_names, exact)
-
-
-def summary(
-    road: Road[Fraction],
-    name: str,
-    units: str,
-    cell_names: Sequence[str],
-    mode_names: Sequence[str],
-    exact: bool,
-) -> Report:
-    def shown(value: Fraction) -> str:
-        return written(value) if exact else decimal_text(value)
-
+    template = template_of(model)
+    number: _Format = written if exact else shown
+    road = road_of(model) if model.listed else normal_road_of(model)
     greatest = greatest_capacities(road)
-    columns = [*(getattr(road, field) for field in CELL_FIELDS), greatest]
-    cells = [
-        [f"{k + 1} {cell_names[k]}".strip(), *(shown(column[k]) for column in columns)]
-        for k in range(road.cells)
+    blocks: list[Block] = [_cell_table(road, greatest, model.cell_names, number)]
+    if model.listed and (not template.groups or template.mode_settings or model.modes <= _MOST_MODES_SHOWN):
+        blocks.append(_mode_table(road, greatest, model.mode_names, number))
+    if template.groups:
+        blocks += _incident_blocks(template, number)
+    modes = count(model.modes, "mode") if model.listed else count(len(template.incidents), "incident")
+    size = f"{count(model.cells, 'cell')}, {modes}"
+    units = f"distances in {DISTANCE_UNITS[model.units]}, time in hours"
+    return Report(f"{model.name or 'Model'}: {size}; {units}", blocks)
+
+
+def _cell_table(
+    road: Road[Fraction], capacity: Sequence[Fraction], names: Sequence[str], number: _Format
+) -> Table:
+    columns = [*(getattr(road, field) for field in CELL_FIELDS), capacity]
+    rows = [
+        [f"{k + 1} {names[k]}".strip(), *(number(column[k]) for column in columns)] for k in range(road.cells)
     ]
-    modes = [
-        [
-            mode,
-            ", ".join(
-                f"cell {k + 1}: {shown(f)}"
-                for k, f in enumerate(row)
-                if f is not greatest[k] and f != greatest[k]
-            ),
-            ", ".join(f"{to}: {shown(rate)}" for to, rate in zip(mode_names, rates) if rate),
-        ]
-        for mode, row, rates in zip(mode_names, road.capacity, road.rates)
-    ]
-    size = f"{count(road.cells, 'cell')}, {count(road.modes, 'mode')}"
-    return Report(
-        f"{name or 'Model'}: {size}; distances in {DISTANCE_UNITS[units]}, time in hours",
-        [
-            Table(["cell", *CELL_FIELDS, "capacity"], cells),
-            Table(["mode", "reduced capacity", "switches to (rate per hour)"], modes),
-        ],
+    return Table(["cell", *CELL_FIELDS, "capacity"], rows)
+
+
+def _mode_table(
+    road: Road[Fraction], greatest: Sequence[Fraction], names: Sequence[str], number: _Format
+) -> Table:
+    rows = []
+    for i, (mode, capacity, rates) in enumerate(zip(names, road.capacity, road.rates)):
+        reduced = [k for k in departures(capacity, greatest) if capacity[k] != greatest[k]]
+        targets = [j for j in departures(rates, repeat(rates[i])) if rates[j]]
+        capacities = ", ".join(f"cell {k + 1}: {number(capacity[k])}" for k in reduced)
+        switches = ", ".join(f"{names[j]}: {number(rates[j])}" for j in targets)
+        rows.append([mode, capacities, switches])
+    return Table(["mode", "reduced capacity", "switches to (rate per hour)"], rows)
+
+
+def _incident_blocks(template: Template, number: _Format) -> list[Block]:
+    """One row for each group, with the least and the greatest value among its members."""
+    values = template.exact_values
+    rows = []
+    for group in template.groups:
+        members = group.members
+        capacities = [values[member.entry("capacity")] for member in members]
+        rates = [values[member.entry("rate")] for member in members]
+        rows.append(
+            [
+                group.name,
+                _span([Fraction(k + 1) for k in group.cells], written),
+                _span(capacities, number),
+                _span(rates, number) if any(rates) else "0 (switched off)",
+                _span((_mean(template, member) for member in members), number),
+                _span((_deviation(template, member) for member in members), _short),
+                _span((Fraction(template.law(member).stages) for member in members), written),
+            ]
+        )
+    header = ["incident", "cells", "capacity left", "rate per hour", "minutes", "deviation", "stages"]
+    remark = (
+        f"The incidents are {_OVERLAP_WORDS[template.overlap]}, and each rate is for one cell. The deviation "
+        "is the standard deviation of the duration that the model uses, in minutes."
     )
+    if template.mode_settings:
+        remark += f" The modes differ from these incidents in {', '.join(template.mode_settings)}."
+    elif not template.listed:
+        remark += " They make too many modes to list."
+    return [Table(header, rows), remark]
+
+
+def _span(values: Iterable[Fraction], number: _Format) -> str:
+    distinct = set(values)
+    least, greatest = number(min(distinct)), number(max(distinct))
+    return least if least == greatest else f"{least}..{greatest}"
+
+
+def _short(value: Fraction) -> str:
+    """A deviation is a square root, so it has no exact form."""
+    return shown(value, digits=4)
+
+
+def _mean(template: Template, member: Member) -> Fraction:
+    return MINUTES_PER_HOUR / template.exact_values[member.entry("clearance_rate")]
+
+
+def _deviation(template: Template, member: Member) -> Fraction:
+    """The standard deviation that resulted, in minutes."""
+    law = template.law(member)
+    if law.coxian:
+        return template.exact_values[member.entry("duration_sd_minutes")]
+    return law.erlang_ratio() * _mean(template, member)
+
+
+def named_values(model: Model) -> list[Block]:
+    """The parameters and the incidents' values, under their names for `--set`."""
+    template = template_of(model)
+    values = template.exact_values
+    names = [*template.parameters, DEMAND_FACTOR]
+    for group in template.groups:
+        names += [*map(group.entry, INCIDENT_STEMS), *_set_apart(template, group)]
+    rows = [[name, written(values[name])] for name in dict.fromkeys(names) if name in values]
+    blocks: list[Block] = [Table(["name", "value"], rows)] if rows else []
+    if spread := next((group for group in template.groups if group.spread), None):
+        example = spread.members[0].entry("rate")
+        blocks.append(f"A group's name moves all its incidents. To set one alone, add its cell: {example}.")
+    return blocks
+
+
+def _set_apart(template: Template, group: Group) -> list[str]:
+    """The names of those members' values that were set, and so do not follow the group."""
+    if not group.spread:
+        return []
+    derived = dict(derived_definitions(group, template.definitions))
+    names = (member.entry(key) for member in group.members for key in INCIDENT_STEMS)
+    return [name for name in names if template.definitions.get(name) != derived.get(name)]
+
+
+def shown_json(model: Model) -> dict[str, Any]:
+    """What `show --json` prints: the model's numbers, and the names that go with them."""
+    template = template_of(model)
+    labels = {key: to_json(getattr(model, key)) for key in ("name", "units", "cell_names", "parameters")}
+    if model.listed:
+        labels["mode_names"] = list(model.mode_names)
+    else:
+        labels["incident_names"] = [member.name for member in template.incidents]
+    remarks = {
+        "listed": model.listed,
+        "incident_groups": [_group_json(template, group) for group in template.groups],
+        "warnings": list(model.warnings),
+    }
+    return labels | remarks | model.to_json()
+
+
+def _group_json(template: Template, group: Group) -> dict[str, Any]:
+    """The deviations are those that resulted, one for each cell. As square roots they are plain numbers."""
+    return {
+        "name": group.name,
+        "cells": [k + 1 for k in group.cells],
+        "duration_sd_minutes": [_plain(_deviation(template, member)) for member in group.members],
+    }
+
+
+def _plain(value: Fraction) -> float | None:
+    try:
+        return float(value)
+    except OverflowError:
+        return None

@@ -195,7 +195,7 @@ ERRORS = [
     ('[parameters]\n"a-b" = 1\n' + ROAD, "cannot name a parameter"),
     ("[parameters]\npeak = 1\n" + first('inflow = "peek"'), "did you mean 'peak'"),
     ('units = "si"\n' + ROAD, "'si' is neither"),
-    (ROAD + 'name = "Pérez"', "duplicate name"),
+    (ROAD + 'name = "Pérez"\n' + CRASH, "name of the cells at positions 1 and 2"),
     (MODES.replace('"b"', '"a"'), "duplicate name"),
     (MODES.replace('"b"', '"a,a"'), "would name two rates"),
     (MODES.replace("3000, ", ""), "mode 2, capacity: expected 2 values"),
@@ -228,7 +228,7 @@ ERRORS = [
     ("a = " + "[" * 5000, "nested too deeply"),
     ("a." * 5000 + "a = 1", "nested more"),
     ("[[cell]]\n" * 10_001, "limit of 10000"),
-    ('overlap = "independent"\n' + ROAD + STALL * 40, "limit of 1024 modes"),
+    (DEFAULTS + "[[cell]]\n" * 1001 + STALL.replace("cell = 1", 'cell = "all"') * 100, "limit of 100000"),
     (" " * (2**24 + 1), "limit of 16 MiB"),
 ]
 

@@ -1,35 +1,43 @@
-"""From a draft to a model: the caller's values, then validation, then warnings."""
+"""From a draft to a model: the caller's values, then validation, then notes."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.document import redefine
 from exactctm.io.readers.entries import Draft, Entry, listed
-from exactctm.io.readers.plausibility import warnings
-from exactctm.model.access import from_template
+from exactctm.io.readers.plausibility import doubts
+from exactctm.model.access import from_template, with_notes
 from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model
 from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.numbers import NumberLike, quoted, stated
 from exactctm.model.road import CELL_FIELDS
+from exactctm.model.shorthands import DEMAND_FACTOR, RATIOS
 from exactctm.model.template import Template
+
+_ROUNDING = Fraction(1, 50)  # what a few entries of two decimals can miss their sum by
 
 
 def assemble(
     draft: Draft, values: Mapping[str, NumberLike] | None = None, inflow: Iterable[NumberLike] | None = None
 ) -> Model:
     changes = _changes(draft, values, inflow)
-    redefine(draft, changes)
-    template = draft.template()
+    settings = draft.settings | changes
+    if inflow is not None and DEMAND_FACTOR not in (*changes, *draft.parameters):
+        settings.pop(DEMAND_FACTOR, None)  # a list of inflows replaces the file's whole demand
+    trees = {
+        name: entry.expression(ratio=name in draft.parameters or name.startswith((*RATIOS, DEMAND_FACTOR)))
+        for name, entry in settings.items()
+    }
+    template = draft.template().redefined(trees, {name: entry.place for name, entry in settings.items()})
     model = from_template(template, name=draft.name, units=draft.units or "us", cell_names=draft.cell_names)
     _require_zero_sums(draft, template)
-    remarks = [*_idle_changes(template, changes), *warnings(model, draft.lanes)]
+    remarks = [*_idle_changes(template, changes), *doubts(model, draft.lanes)]
     unread = [f"{place}: not read" for place, read in draft.sheets.items() if not read]
-    notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks))
-    vars(model)["notes"] = tuple(dict.fromkeys(notes))  # the warnings need the validated numbers
-    return model
+    notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks), *draft.warnings)
+    return with_notes(model, dict.fromkeys(notes), dict.fromkeys(draft.warnings))
 
 
 def _changes(
@@ -58,7 +66,7 @@ def _require_zero_sums(draft: Draft, template: Template) -> None:
     terms = {
         f"[{i},{j}]": (tree, place)
         for i, (place, row) in enumerate(draft.zero_sums)
-        for j, tree in enumerate(row)
+        for j, tree in row.items()
         if not isinstance(tree, Fraction)
     }
     values = replace(
@@ -67,8 +75,28 @@ def _require_zero_sums(draft: Draft, template: Template) -> None:
         places={**template.places, **{name: place for name, (_, place) in terms.items()}},
     ).values(EXACT)
     for place, row in draft.zero_sums:
-        if total := sum(evaluate(tree, values.__getitem__, EXACT) for tree in row):
-            raise InputError(f"{place}: sums to {stated(total)}, not to zero")
+        if total := sum(evaluate(tree, values.__getitem__, EXACT) for tree in row.values()):
+            raise InputError(f"{place}: sums to {stated(total)}, not to zero{_matrix_advice(draft, values)}")
+
+
+def _matrix_advice(draft: Draft, values: Mapping[str, Fraction]) -> str:
+    """The likely reason why a rate matrix's rows do not sum to zero, and the way out."""
+    totals = [Fraction(0)] * len(draft.zero_sums)
+    columns = totals.copy()
+    for i, (_, row) in enumerate(draft.zero_sums):
+        for j, tree in row.items():
+            rate = evaluate(tree, values.__getitem__, EXACT)
+            totals[i] += rate
+            columns[j] += rate
+    way_out = "write 0 on the diagonal, and it is worked out for you"
+    if all(abs(total - 1) <= _ROUNDING for total in totals):
+        return f"; these look like probabilities, so give rates per hour in their place, and {way_out}"
+    if max(map(abs, columns)) <= _ROUNDING < max(map(abs, totals)):
+        return (
+            "; the columns do, so the matrix may be transposed: give a row to each mode that is left, "
+            f"and {way_out}"
+        )
+    return f"; if the rates are rounded, {way_out}"
 
 
 def _idle_changes(template: Template, changes: Mapping[str, Entry]) -> list[str]:
@@ -77,10 +105,17 @@ def _idle_changes(template: Template, changes: Mapping[str, Entry]) -> list[str]
         return []
     used = {name for tree in template.definitions.values() for name in names_in(tree)}
     used.update(f"{field}_{k + 1}" for field in (*CELL_FIELDS, "capacity") for k in range(template.cells))
+    used.update(one.entry("duration_sd_minutes") for one in template.incidents)
+    used.update(
+        one.entry(key) for one in template.incidents for key in ("capacity", "rate", "clearance_rate")
+    )
+    scaled = DEMAND_FACTOR in template.definitions and DEMAND_FACTOR not in template.parameters
+    if DEMAND_FACTOR not in template.parameters:
+        used.add(DEMAND_FACTOR)
     notes = [
         f"setting {name} changes nothing, since no value is defined from it"
         for name in changes
-        if name not in used and not template.transition(name) and not template.mode_capacity(name)
+        if name not in used and not template.is_mode_entry(name)
     ]
     apart = [
         name
@@ -90,4 +125,7 @@ def _idle_changes(template: Template, changes: Mapping[str, Entry]) -> list[str]
     ]
     if apart:
         notes.append(f"a mode's own entry does not follow the capacity that was set: {listed(apart)}")
+    if scaled and (inflows := [name for name in changes if re.fullmatch("inflow_[0-9]+", name)]):
+        factor = stated(template.value(DEMAND_FACTOR))
+        notes.append(f"{DEMAND_FACTOR}, which is {factor}, also multiplies what was set: {listed(inflows)}")
     return notes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Record, cells_text, require_distinct_names
+from exactctm.io.readers.entries import Draft, Record, cells_text
 from exactctm.model.algebra import EXACT
 from exactctm.model.expressions import Expression, evaluate
 from exactctm.model.numbers import stated
@@ -27,7 +27,6 @@ def add_cells(draft: Draft, records: Sequence[Record], defaults: Record) -> None
     if not 1 <= len(records) <= MAX_CELLS:
         raise InputError(f"{draft.path}: a model has from 1 to {MAX_CELLS} cells, not {len(records)}")
     draft.cell_names = [record.name() for record in records]
-    require_distinct_names("cell", draft.cell_names, records)
     shared = _given(defaults)
     derived: dict[str, list[int]] = defaultdict(list)
     idle_lanes = []

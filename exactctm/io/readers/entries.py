@@ -1,6 +1,5 @@
 """Values that remember where they were written, and the draft of a model that collects them."""
 
-import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,15 +8,17 @@ from typing import Any, NamedTuple
 
 from exactctm.errors import InputError
 from exactctm.io.readers.syntax import Numeral
+from exactctm.model.cell_names import CellIndex
 from exactctm.model.expressions import Expression, parse
+from exactctm.model.groups import Group
 from exactctm.model.numbers import bits, quoted, rational
-from exactctm.model.shorthands import CELL_KEYS, Incident
+from exactctm.model.shorthands import CELL_KEYS
 from exactctm.model.sizes import MAX_DIGITS
 from exactctm.model.template import Template, suggestion
 
 TOP_KEYS = (
     *("name", "units", "parameters", "defaults", "cell", "cells"),
-    *("mode", "rates", "incident", "incidents", "overlap", "set"),
+    *("mode", "rates", "incident", "incidents", "overlap", "set", "columns"),
 )
 _NOT_FINITE = ("nan", "inf", "infinity")
 
@@ -114,14 +115,21 @@ class Draft:
     parameters: tuple[str, ...] = ()
     cell_names: Sequence[str] = ()
     mode_names: Sequence[str] = ("normal",)
-    incidents: tuple[Incident, ...] = ()
+    cell_labels: Sequence[str] = ()  # each cell's entry in the table's column of numbers or IDs
+    numbers_are_positions: bool = False  # whether a number without quotes cannot be a cell's label
+    groups: tuple[Group, ...] = ()
     overlap: str = "none"
     definitions: dict[str, Expression] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # notes that also go into every result's JSON
+    columns: list[Entry] = field(default_factory=list)  # the file's [columns], then the caller's
+    table_kinds: set[str] = field(default_factory=set)  # "cell" and "incident", if a table held them
+    settings: dict[str, Entry] = field(default_factory=dict)  # the file's [set], by name
+    replaced: set[str] = field(default_factory=set)  # the names that [set] or the caller will replace
     sheets: dict[str, bool] = field(default_factory=dict)  # whether each was read, by place
     lanes: dict[int, Fraction] = field(default_factory=dict)  # by cell, where written as a number
-    zero_sums: list[tuple[str, list[Expression]]] = field(default_factory=list)  # a rate matrix's rows
+    zero_sums: list[tuple[str, dict[int, Expression]]] = field(default_factory=list)  # a matrix's rows
 
     def define(self, name: str, tree: Expression, place: str) -> None:
         self.definitions[name] = tree
@@ -134,29 +142,44 @@ class Draft:
             self.definitions,
             self.parameters,
             {"rates": self.path, **self.places},
-            self.incidents,
+            self.groups,
             self.overlap,
+            source=self.path,
         )
 
     def cell(self, entry: Entry) -> int:
         """The index of the cell given by its name, or by its position from 1."""
+        text = self._reference(entry)
+        try:
+            return self._index.cell(text)
+        except InputError as error:
+            raise entry.error(str(error)) from None
+
+    def group(self, name: str, entry: Entry) -> Group:
+        """The incidents in the cell or the stretch that the entry names."""
+        text = self._reference(entry)
+        try:
+            return self._index.group(name, text)
+        except InputError as error:
+            raise entry.error(str(error)) from None
+
+    def _reference(self, entry: Entry) -> str:
         text = entry.text()
-        quoted_text = type(entry.value) is str
-        named = self._cells.get(text, self._cells.get(_plain(text))) if quoted_text else None
-        digits = text.strip().removesuffix(".0")
-        numbered = digits.isascii() and digits.isdigit() and len(digits) < 20
-        position = int(digits) - 1 if numbered and 1 <= int(digits) <= len(self.cell_names) else None
-        if named is not None and position is not None and named != position:
-            raise entry.error(f"{quoted(text)} is ambiguous: a position, and the name of cell {named + 1}")
-        if (k := position if named is None else named) is not None:
-            return k
-        known = f"give a name or a position from 1 to {len(self.cell_names)}"
-        raise entry.error(f"there is no cell {quoted(entry.value)}: {known}{suggestion(text, self._cells)}")
+        if type(entry.value) is str or not self.numbers_are_positions:
+            return text
+        placed, labelled = self._index.at_position(text), self._index.labelled(text)
+        if not placed:
+            return text
+        if labelled and labelled != placed:
+            self.notes.append(
+                f'{entry.place}: {text} is read as a position, counting from 1; write "label {text}" for '
+                f"the cell of that name, which is at position {labelled[0] + 1}"
+            )
+        return self._index.reference(placed[0])
 
     @cached_property
-    def _cells(self) -> dict[str, int]:
-        named = {name: k for k, name in enumerate(self.cell_names) if name}
-        return {_plain(name): k for name, k in named.items()} | named
+    def _index(self) -> CellIndex:
+        return CellIndex(self.cell_names, self.cell_labels)
 
 
 def require_distinct_names(kind: str, names: Iterable[str], records: Iterable[Record]) -> None:
@@ -176,10 +199,6 @@ def listed(items: Sequence[object], most: int = 6) -> str:
 
 def cells_text(indices: Sequence[int]) -> str:
     return ("cell " if len(indices) == 1 else "cells ") + listed([k + 1 for k in indices])
-
-
-def _plain(name: str) -> str:
-    return unicodedata.normalize("NFC", name.strip())
 
 
 def _advice(key: str, keys: Collection[str]) -> str:

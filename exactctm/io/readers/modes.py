@@ -6,18 +6,12 @@ from fractions import Fraction
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Entry, Record, require_distinct_names
 from exactctm.model.expressions import Expression
+from exactctm.model.groups import INCIDENT_STEMS, KEY_PAIRS, Group, derived_definitions, require_valid_groups
 from exactctm.model.numbers import quoted
-from exactctm.model.shorthands import (
-    INCIDENT_STEMS,
-    RATIOS,
-    Incident,
-    capacity_name,
-    from_incidents,
-    rate_name,
-)
+from exactctm.model.shorthands import RATIOS, capacity_name, rate_name
 from exactctm.model.sizes import MAX_MODES
 from exactctm.model.template import suggestion
-from exactctm.model.validation import require_distinct, require_separable
+from exactctm.model.validation import require_separable
 
 MODE_KEYS = ("name", "capacity", "to")
 INCIDENT_KEYS = ("name", "cell", *INCIDENT_STEMS)
@@ -86,15 +80,15 @@ def _add_matrix(draft: Draft, matrix: Entry) -> None:
             raise row.unexpected("a list")
         if len(row.value) != size:
             raise row.error(f"expected {size} values, one for each mode, found {len(row.value)}")
-        terms: list[Expression] = []
+        terms: dict[int, Expression] = {}
         for j, value in enumerate(row.value):
             if value == "0" or (type(value) is int and value == 0):
                 continue
             entry = Entry(value, f"{row.place}, column {j + 1}")
-            terms.append(entry.expression())
+            terms[j] = entry.expression()
             if i != j:
-                draft.define(rate_name(names[i], names[j]), terms[-1], entry.place)
-            elif terms[-1] != Fraction(0):
+                draft.define(rate_name(names[i], names[j]), terms[j], entry.place)
+            elif terms[j] != Fraction(0):
                 with_diagonal = True
         sums.append((row.place, terms))
     draft.zero_sums = sums if with_diagonal else []
@@ -102,34 +96,23 @@ def _add_matrix(draft: Draft, matrix: Entry) -> None:
 
 
 def add_incidents(draft: Draft, records: Sequence[Record]) -> None:
-    most = MAX_MODES.bit_length() - 1 if draft.overlap == "independent" else MAX_MODES - 1
-    if len(records) > most:
-        raise InputError(
-            f"{draft.path}: {len(records)} incidents with overlap = {draft.overlap!r} make more than the "
-            f"limit of {MAX_MODES} modes; at most {most} fit"
-        )
+    """Define each group's values and all that follows from them. The modes wait for the exact values."""
     names = [record.name(f"incident_{i + 1}") for i, record in enumerate(records)]
     require_distinct_names("incident", names, records)
-    draft.incidents = tuple(_incident(draft, name, record) for name, record in zip(names, records))
-    draft.mode_names, definitions = from_incidents(draft.incidents, draft.overlap, draft.definitions)
+    draft.groups = tuple(_group(draft, name, record) for name, record in zip(names, records))
     try:
-        require_distinct("mode", draft.mode_names)
+        require_valid_groups(draft.groups)
     except InputError as error:
-        raise InputError(f"{draft.path}: {error}; rename the incident") from None
-    require_separable(draft.mode_names, draft.path)
-    template = draft.template()
-    for incident, record in zip(draft.incidents, records):
-        if template.transition(rate := incident.entry("rate")):
-            raise InputError(f"{record.place}: {quoted(rate)} would name two rates; take the comma out")
-    for name, tree in definitions.items():
-        draft.define(name, tree, f"{draft.path}: {name}")
+        raise InputError(f"{draft.path}: {error}") from None
+    for group in draft.groups:
+        draft.definitions.update(derived_definitions(group, draft.definitions))
 
 
-def _incident(draft: Draft, name: str, record: Record) -> Incident:
-    for keys in (("cell",), ("remaining", "capacity"), ("rate",), ("duration_minutes", "clearance_rate")):
+def _group(draft: Draft, name: str, record: Record) -> Group:
+    for keys in (("cell",), *KEY_PAIRS):
         record.one_of(*keys, required=True)
-    incident = Incident(name, draft.cell(record.entries["cell"]))
+    group = draft.group(name, record.entries["cell"])
     for key, entry in record.entries.items():
         if key in INCIDENT_STEMS:
-            draft.define(incident.entry(key), entry.expression(key in RATIOS), entry.place)
-    return incident
+            draft.define(group.entry(key), entry.expression(key in RATIOS), entry.place)
+    return group

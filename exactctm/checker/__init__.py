@@ -10,6 +10,7 @@ The rest of exactctm uses the names here, and those of `workbench`, and no other
 from typing import Any
 
 from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim, WordsOnly
+from .delay import DelayClaim, delay_claim
 from .inflows import inflow_claim
 from .models import format_of, read_model
 from .ranges import range_claim
@@ -18,6 +19,7 @@ from .verdicts import verdict_claim
 
 __all__ = [
     "Claim",
+    "DelayClaim",
     "LimitClaim",
     "Moment",
     "RegionClaim",
@@ -42,6 +44,8 @@ def conclude(certificate: Any) -> Claim:
         return verdict_claim(corridor, claim, proof)
     if claim["kind"] == "range":
         return WordsOnly(range_claim(corridor, claim, proof))  # type: ignore[arg-type]
+    if claim["kind"] == "delay":
+        return delay_claim(corridor, claim, proof)
     return inflow_claim(corridor, claim, proof)
 
 

@@ -54,20 +54,14 @@ def incident_losses(c: IncidentCorridor) -> tuple[Fraction, Vector]:
     return normal, [max(ZERO, normal - cuts.spare(one.cell, one.capacity)) for one in c.incidents]
 
 
-def min_cut(
-    c: Corridor | IncidentCorridor, proof: Any, theta: Fraction | None
-) -> tuple[Fraction, Fraction] | None:
-    """Stable. Given theta, gives the factor and exponent of a moment bound that holds from every start."""
-    keys = "method" if theta is None else "method tail"
+def min_cut(c: Corridor | IncidentCorridor, proof: Any, more_keys: str = "") -> None:
+    """Stable. `more_keys` are the proof's keys that the caller goes on to verify."""
     if isinstance(c, IncidentCorridor):
-        fields(proof, "proof", keys)
+        fields(proof, "proof", f"method {more_keys}")
         normal, losses = incident_losses(c)
         _, most_lost = c.mean_loss(losses)
         margin = normal - most_lost
     else:
-        fields(proof, "proof", f"{keys} {weights_key(proof)}")
+        fields(proof, "proof", f"method {weights_key(proof)} {more_keys}")
         margin = -greatest_mean(c, proof, [-spare for spare in mode_spares(c)])
     require(margin > 0, "cut-margin", "the mean spare capacity of the tightest cell is not positive")
-    if theta is None:
-        return None
-    raise NotImplementedError

@@ -6,6 +6,7 @@ from typing import Any
 from .conclusions import Moment, VerdictClaim
 from .corridor import Corridor, box_ends
 from .cuts import min_cut
+from .delay_tail import moment as tail_moment
 from .incidents import IncidentCorridor
 from .potential import potential
 from .reading import fields, numbers, require
@@ -32,9 +33,13 @@ def prove(
         return theorem_2(c, proof, theta)
     if isinstance(c, Corridor) and method == "potential":
         return potential(c, proof, verdict == "stable", theta)
+    if method == "min-cut" and theta is not None:
+        min_cut(c, proof, more_keys="tail")
+        return tail_moment(c, proof["tail"], theta)
     if method == "min-cut":
-        return min_cut(c, proof, theta)
-    theorem_1(c, proof)
+        min_cut(c, proof)
+    else:
+        theorem_1(c, proof)
     return None
 
 

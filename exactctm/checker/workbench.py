@@ -4,7 +4,9 @@ A search uses them to learn what the checker will accept: the grid that it will 
 a candidate. Nothing that comes through this door is a conclusion. Only `conclude` gives one.
 """
 
-from .corridor import Box, Corridor, Vector, in_phases, read_corridor
+from .corridor import Box, Corridor, Vector, in_phases, read_corridor, with_inflows
+from .delay import prove_delay
+from .delay_tail import moment
 from .grid import closed_grids
 from .incidents import IncidentCorridor
 from .inflows import uncovered_corners
@@ -23,9 +25,12 @@ __all__ = [
     "Vector",
     "closed_grids",
     "in_phases",
+    "moment",
     "prove",
+    "prove_delay",
     "read_corridor",
     "read_model",
     "uncovered_corners",
+    "with_inflows",
     "worst_model",
 ]

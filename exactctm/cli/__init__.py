@@ -54,7 +54,8 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="exactctm")
     except InputError as error:
-        print(f"error: {escape.terminal(str(error))}", file=sys.stderr)
+        lines = [escape.terminal(str(line)) for line in error.args]
+        print("error: " + "\n".join(lines), file=sys.stderr)
         sys.exit(2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,48 @@
+"""The proof of a bound on delay. `theory.delay_queue` defines the terms."""
+
+from fractions import Fraction
+from typing import Any
+
+from exactctm.model.road import Road
+from exactctm.progress import Budget
+from exactctm.search.delay_offsets import AnyRoad, queue_of, short_offsets, widest_drain
+from exactctm.theory.delay import best_shift, delay_bound
+from exactctm.theory.delay_queue import FluidQueue
+
+Proof = dict[str, Any]
+
+
+class DelaySearch:
+    """`queue` is the fluid queue with the least bound on the mean, of those that are tried."""
+
+    def __init__(self, road: AnyRoad) -> None:
+        self._listed = isinstance(road, Road)
+        self._own_drain = False
+        self.queue: FluidQueue[Fraction] = queue_of(road)
+        if drain := widest_drain(self.queue):
+            wider = queue_of(road, drain=drain)
+            if wider.margin > 0 and (self.queue.margin <= 0 or delay_bound(wider) < delay_bound(self.queue)):
+                self.queue, self._own_drain = wider, True
+
+    def mean_proof(self) -> Proof | None:
+        """A proof without a tail, whose level follows from the mean. None if the queue has no margin."""
+        queue = self.queue
+        if queue.least_spare >= 0 and queue.drain > 0:
+            return {"method": "no-queue"}
+        if (offsets := short_offsets(queue)) is None:
+            return None
+        if len(queue.chains) == 1:
+            shift = best_shift(queue.chains[0], queue.drain, offsets[0])
+            offsets = [[offset - shift for offset in offsets[0]]]
+        proof: Proof = {"method": "fluid-queue", "offsets": offsets}
+        if self._listed:
+            proof["stationary"] = list(queue.chains[0].shares)
+        if self._own_drain:
+            proof["drain"] = queue.drain
+        return proof
+
+    def tail(self, share: Fraction, budget: Budget) -> Proof | None:
+        """What goes under the key `tail` of a proof by the fluid queue."""
+        from exactctm.search.delay_tail import tail_witness  # loads numpy
+
+        return tail_witness(self.queue, share, budget)

@@ -1,11 +1,13 @@
 """The proof of a bound on delay. `theory.delay_queue` defines the terms."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.delay_offsets import AnyRoad, queue_of, short_offsets, widest_drain
+from exactctm.theory.cuts import IncidentCuts
 from exactctm.theory.delay import best_shift, delay_bound
 from exactctm.theory.delay_queue import FluidQueue
 
@@ -16,13 +18,19 @@ class DelaySearch:
     """`queue` is the fluid queue with the least bound on the mean, of those that are tried."""
 
     def __init__(self, road: AnyRoad) -> None:
-        self._listed = isinstance(road, Road)
-        self._own_drain = False
+        self._road, self._own_drain = road, False
         self.queue: FluidQueue[Fraction] = queue_of(road)
         if drain := widest_drain(self.queue):
             wider = queue_of(road, drain=drain)
             if wider.margin > 0 and (self.queue.margin <= 0 or delay_bound(wider) < delay_bound(self.queue)):
                 self.queue, self._own_drain = wider, True
+
+    @property
+    def cut_margin(self) -> Fraction:
+        """Only independent incidents leave the queue less than that."""
+        if isinstance(self._road, Road):
+            return self.queue.margin
+        return IncidentCuts(replace(self._road, normal=self.queue.road)).margin
 
     def mean_proof(self) -> Proof | None:
         """A proof without a tail, whose level follows from the mean. None if the queue has no margin."""
@@ -35,7 +43,7 @@ class DelaySearch:
             shift = best_shift(queue.chains[0], queue.drain, offsets[0])
             offsets = [[offset - shift for offset in offsets[0]]]
         proof: Proof = {"method": "fluid-queue", "offsets": offsets}
-        if self._listed:
+        if isinstance(self._road, Road):
             proof["stationary"] = list(queue.chains[0].shares)
         if self._own_drain:
             proof["drain"] = queue.drain

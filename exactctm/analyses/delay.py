@@ -1,0 +1,219 @@
+"""How much delay incidents cause: proved bounds, and beside them an estimate by simulation."""
+
+import math
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from exactctm.analyses.delay_bounds import DEFAULT_SHARE, delay_bounds
+from exactctm.analyses.options import read_tolerance
+from exactctm.certificates import Certificate, claim_of
+from exactctm.checker import DelayClaim
+from exactctm.errors import InputError
+from exactctm.model.access import normal_road_of
+from exactctm.model.algebra import Shortened
+from exactctm.model.corridor import Model, require_model
+from exactctm.model.numbers import NumberLike, quoted, rational_at, stated, to_json
+from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
+from exactctm.results import Plotted
+from exactctm.theory.delay import free_flow_vehicles
+
+if TYPE_CHECKING:
+    from exactctm.simulation.delay import DelayEstimate
+
+DEFAULT_TOLERANCE = Fraction(1, 20)
+_FREE_FLOW = Shortened(1_000)  # exact on any real road, and still quick on 10,000 cells with off-ramps
+_VERDICT_PART = 0.5  # of the time left, so that a long search for a verdict leaves time to estimate
+_UNSTABLE = "the road is unstable: its queue grows without bound, so delay has no mean"
+
+
+@dataclass(frozen=True)
+class Delay(Plotted):
+    """Bounds on a road's delay, and estimates of it.
+
+    Delay is the number of vehicles on the road and in its queues, beyond those of free flow. Its long-run mean
+    is the vehicle-hours lost in an hour. The bounds are proved, and hold from every start. The estimates prove
+    nothing; each is None if none was asked for, or if delay has no mean or did not settle.
+
+    Attributes:
+        model: The road.
+        verdict: "stable", "unstable" or "undecided", as far as it is proved.
+        share: The share of the time to which the two levels refer.
+        mean_bound: The mean delay is at most this. None if no bound is proved.
+        level_bound: Any greater delay is reached for at most `share` of the time. None with `mean_bound`.
+        free_flow_vehicles: The vehicles on the road in free flow, which do not count as delay.
+        certificate: The proof of the bounds. Without bounds, the proof of the verdict, if there is one.
+        estimate: The simulated mean delay.
+        interval: A 95% confidence interval for the mean delay.
+        level_estimate: The simulated delay that is passed for `share` of the time.
+        hours: The hours that were simulated.
+        seed: The seed of the simulation.
+        cautions: Sentences on how far the estimates can be trusted.
+        reached: Whether both bounds were found, and any estimate met its tolerance.
+        stop: Why not, as a `Stop`; the first cause if there are two. None if `reached`.
+        reason: Why not, in words. None if `reached`.
+    """
+
+    _shown_by = "delay"
+
+    model: Model = field(repr=False)
+    verdict: str
+    share: Fraction
+    mean_bound: Fraction | None
+    level_bound: Fraction | None
+    free_flow_vehicles: Fraction = field(repr=False)
+    certificate: Certificate | None = field(repr=False)
+    estimate: float | None = None
+    interval: tuple[float, float] | None = None
+    level_estimate: float | None = None
+    hours: float | None = None
+    seed: int | None = None
+    cautions: tuple[str, ...] = ()
+    _bound_obstacle: Obstacle | None = field(default=None, repr=False)
+    _estimate_obstacle: Obstacle | None = field(default=None, repr=False)
+    _simulated_tail: tuple[tuple[float, float], ...] = field(
+        default=(), repr=False
+    )  # (delay, share above it)
+
+    @property
+    def _obstacles(self) -> list[Obstacle]:
+        return list(dict.fromkeys(filter(None, (self._bound_obstacle, self._estimate_obstacle))))
+
+    @property
+    def reached(self) -> bool:
+        return not self._obstacles
+
+    @property
+    def stop(self) -> Stop | None:
+        return self._obstacles[0].stop if self._obstacles else None
+
+    @property
+    def reason(self) -> str | None:
+        return "; ".join(obstacle.reason for obstacle in self._obstacles) or None
+
+    def to_json(self) -> dict[str, Any]:
+        """The result as `exactctm delay --json` prints it.
+
+        Returns:
+            The attributes but `model` and `certificate`, and the model's `warnings`. Exact numbers are text.
+        """
+        return {
+            "verdict": self.verdict,
+            "share": to_json(self.share),
+            "mean_bound": to_json(self.mean_bound),
+            "level_bound": to_json(self.level_bound),
+            "free_flow_vehicles": to_json(self.free_flow_vehicles),
+            "estimate": self.estimate,
+            "interval": _finite_interval(self.interval),
+            "level_estimate": self.level_estimate,
+            "hours": self.hours,
+            "seed": self.seed,
+            "cautions": list(self.cautions),
+            "reached": self.reached,
+            "stop": self.stop,
+            "reason": self.reason,
+            "warnings": list(self.model.warnings),
+        }
+
+
+def _finite_interval(interval: tuple[float, float] | None) -> list[float] | None:
+    """JSON has no infinite numbers."""
+    return list(interval) if interval and all(map(math.isfinite, interval)) else None
+
+
+def delay(
+    model: Model,
+    *,
+    share: NumberLike = DEFAULT_SHARE,
+    estimate: bool = True,
+    tolerance: NumberLike = DEFAULT_TOLERANCE,
+    seed: int = 0,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Delay:
+    """Bound the delay that incidents cause, in vehicle-hours per hour, and estimate it.
+
+    Args:
+        model: The road, with listed modes or any number of incidents.
+        share: Also find the delay that is passed for this share of the time, such as 0.01 or "1%".
+        estimate: Whether to simulate. Without it, only the bounds are given.
+        tolerance: Simulate until half the width of the interval is at most this share of the estimate.
+        seed: Picks the random path of incidents.
+        time_limit: Seconds for the whole answer. At the limit, or on Ctrl-C, what is known is returned.
+        progress: Called with a line of text as the work goes on.
+
+    Returns:
+        The bounds, their certificate and the estimates. Where no bound follows, `reason` says why.
+
+    Raises:
+        InputError: If an argument is not valid, or the model's numbers are too extreme to simulate.
+
+    >>> from exactctm import example
+    >>> delay(example("example2"), estimate=False).mean_bound
+    Fraction(6539, 12)
+    >>> delay(example("example1")).reason
+    'the road is unstable: its queue grows without bound, so delay has no mean'
+    """
+    require_model(model)
+    wanted_share, wanted_tolerance = _read_share(share), read_tolerance(tolerance)
+    if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
+        raise InputError(f"seed: {quoted(seed)} is not a whole number, zero or more")
+    budget = Budget(time_limit, progress)
+    result = _proved(model, wanted_share, budget, _VERDICT_PART if estimate else 1.0)
+    if not estimate or result.verdict == "unstable" or result.stop is Stop.INTERRUPTED:
+        return result
+
+    from exactctm.simulation.delay import estimate_delay  # loads the compiled simulator
+
+    run = estimate_delay(
+        model, share=float(wanted_share), tolerance=float(wanted_tolerance), seed=seed, budget=budget
+    )
+    return _with_estimate(result, run, seed)
+
+
+def _read_share(value: NumberLike) -> Fraction:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        share = rational_at("share", value.strip()[:-1]) / 100
+    else:
+        share = rational_at("share", value)
+    if not 0 < share < 1:
+        raise InputError(f"share: {stated(share)} is not between 0 and 1; write 0.01 or 1% for one percent")
+    return share
+
+
+def _proved(model: Model, share: Fraction, budget: Budget, verdict_part: float) -> Delay:
+    """The bounds, which prove the road stable. Without them, the verdict tells whether delay has a mean."""
+    free = free_flow_vehicles(replace(normal_road_of(model), algebra=_FREE_FLOW))
+    bounds = delay_bounds(model, share, budget)
+    if bounds.certificate:
+        claim = claim_of(bounds.certificate, DelayClaim)
+        proved = Delay(model, "stable", share, claim.mean, claim.level, free, bounds.certificate)
+        return replace(proved, _bound_obstacle=bounds.obstacle)
+    if budget.interrupted:
+        return Delay(model, "undecided", share, None, None, free, None, _bound_obstacle=budget.obstacle)
+
+    from exactctm.analyses.certify import certify  # loads the searches for a verdict
+
+    verdict = certify(model, time_limit=budget.remaining * verdict_part, progress=budget.say)
+    obstacle = bounds.obstacle
+    if verdict.verdict == "unstable":
+        obstacle = Obstacle(Stop.METHOD, _UNSTABLE)
+    elif obstacle and verdict.stop is Stop.INTERRUPTED:
+        obstacle = Obstacle(Stop.INTERRUPTED, f"{obstacle.reason}; the search for a verdict was interrupted")
+    return Delay(
+        model, verdict.verdict, share, None, None, free, verdict.certificate, _bound_obstacle=obstacle
+    )
+
+
+def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
+    obstacle = Obstacle(run.stop, run.reason) if run.stop and run.reason else None
+    result = replace(result, hours=run.hours, seed=seed, cautions=run.cautions, _estimate_obstacle=obstacle)
+    if run.stop is Stop.NO_PROGRESS:  # delay kept growing, so its average so far estimates nothing
+        return result
+    return replace(
+        result,
+        estimate=run.mean,
+        interval=run.interval,
+        level_estimate=run.level,
+        _simulated_tail=tuple(zip(run.levels, run.shares)),
+    )

@@ -1,0 +1,95 @@
+"""The share of the time for which each delay is passed: the proved bound, and the estimate."""
+
+import math
+from typing import TYPE_CHECKING
+
+from exactctm.analyses.delay import Delay
+from exactctm.certificates import claim_of
+from exactctm.checker import DelayClaim
+from exactctm.reports.escape import plot_label
+from exactctm.reports.numbers import estimate, percent, shown
+from exactctm.reports.plots.figures import COLOURS, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_POINTS = 400  # of the bound's curve, which bends sharply where its two parts cross
+_BELOW_SHARE = 10  # the plot reaches shares this many times rarer than the one asked about
+_BEYOND_LEVEL = 1.3  # and delays this many times the greater level
+
+
+def draw(result: Delay) -> "Figure":
+    figure = new_figure(6.5, 4.2)
+    axes = figure.subplots()
+    if result.model.name:
+        axes.set_title(plot_label(result.model.name), fontsize=11)
+    widest = _BEYOND_LEVEL * float(result.level_bound or 0)
+    if result._simulated_tail:
+        rarest = float(result.share) / _BELOW_SHARE
+        levels = [level for level, share in result._simulated_tail if share >= rarest]
+        widest = max(widest, _BEYOND_LEVEL * (result.level_estimate or 0), *levels)
+        widest = widest or result._simulated_tail[-1][0]
+    if not widest:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, _why_empty(result), ha="center", va="center", transform=axes.transAxes)
+        return figure
+    if result.mean_bound and result.certificate:
+        _draw_bound(axes, claim_of(result.certificate, DelayClaim), widest)
+    if result._simulated_tail:
+        _draw_estimate(axes, result)
+    _label(axes, result, widest)
+    return figure
+
+
+def _why_empty(result: Delay) -> str:
+    if result.verdict == "unstable":
+        return "The road is unstable, so delay grows without bound."
+    if result.mean_bound == 0:
+        return "No queue forms, so there is no delay."
+    if result.estimate is not None:
+        return "No bound is proved, and the simulation met no delay."
+    return "There is neither a bound nor an estimate."
+
+
+def share_bound(claim: DelayClaim, level: float) -> float:
+    """The least of what the mean and the tail allow for a positive delay."""
+    share = min(1.0, float(claim.mean) / level)
+    if claim.tail is None or level <= claim.tail.start:
+        return share
+    exponent = float(claim.tail.log_factor) - float(claim.tail.theta) * (level - float(claim.tail.start))
+    return min(share, math.exp(min(0.0, exponent)))
+
+
+def _draw_bound(axes: "Axes", claim: DelayClaim, widest: float) -> None:
+    levels = [widest * step / _POINTS for step in range(1, _POINTS + 1)]
+    shares = [share_bound(claim, level) for level in levels]
+    label = f"proved bound (mean at most {shown(claim.mean, direction='up', digits=4)})"
+    axes.fill_between(levels, shares, color=COLOURS["stable"], alpha=0.35, linewidth=0)
+    axes.plot(levels, shares, color=COLOURS["ink"], label=label)
+    _mark(axes, float(claim.level), float(claim.share), COLOURS["ink"])
+
+
+def _draw_estimate(axes: "Axes", result: Delay) -> None:
+    label = f"estimate, not proved (mean {estimate(result.estimate or 0.0, result.interval)})"
+    axes.plot(*zip(*result._simulated_tail), color=COLOURS["unstable"], linestyle="--", label=label)
+    _mark(axes, result.level_estimate or 0.0, float(result.share), COLOURS["unstable"])
+
+
+def _mark(axes: "Axes", level: float, share: float, colour: str) -> None:
+    axes.plot([level], [share], marker="o", markersize=5, color=colour)
+
+
+def _label(axes: "Axes", result: Delay, widest: float) -> None:
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
+    share = float(result.share)
+    axes.axhline(
+        share, color="grey", linewidth=0.8, linestyle=":", label=f"{percent(result.share)} of the time"
+    )
+    axes.set(xlim=(0, widest), yscale="log", ylim=(share / _BELOW_SHARE, 1.05))
+    axes.set_xlabel("delay (vehicles beyond those of free flow)")
+    axes.set_ylabel("share of the time with more delay")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: percent(float(value), "nearest")))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.legend(loc="upper right", frameon=False, fontsize=9)

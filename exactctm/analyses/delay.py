@@ -31,9 +31,9 @@ _UNSTABLE = "the road is unstable: its queue grows without bound, so delay has n
 class Delay(Plotted):
     """Bounds on a road's delay, and estimates of it.
 
-    Delay is the number of vehicles on the road and in its queues, beyond those of free flow. Its long-run mean
-    is the vehicle-hours lost in an hour. The bounds are proved, and hold from every start. The estimates prove
-    nothing; each is None if none was asked for, or if delay has no mean or did not settle.
+    Delay is the number of vehicles on the road and in its queues, beyond those of free flow. Its long-run
+    mean is the vehicle-hours lost in an hour. The bounds are proved, and hold from every start. The estimates
+    prove nothing; each is None if none was asked for, or if delay has no mean or did not settle.
 
     Attributes:
         model: The road.

@@ -14,8 +14,8 @@ _VERDICTS = {
 def report(result: Delay, exact: bool) -> Report:
     if result.verdict == "unstable":
         advice = (
-            "Its queue grows without bound, so delay keeps rising and never settles. The command `limit` gives the "
-            "upstream demand that the road can carry."
+            "Its queue grows without bound, so delay keeps rising and never settles. The command `limit` "
+            "gives the upstream demand that the road can carry."
         )
         return Report("Delay has no mean: the road is proved UNSTABLE", [advice])
     blocks: list[Block] = []
@@ -54,8 +54,8 @@ def _figures(result: Delay, exact: bool) -> Table:
 def _meaning(result: Delay, exact: bool) -> str:
     return (
         "Delay is the number of vehicles on the road and in its queues, beyond the "
-        f"{shown(result.free_flow_vehicles, exact)} that free flow would hold. Each extra vehicle stands for an "
-        "hour lost in every hour, so the mean is the time that all drivers together lose: vehicle-hours per hour."
+        f"{shown(result.free_flow_vehicles, exact)} that free flow would hold. Each extra vehicle loses an "
+        "hour in every hour, so the mean is also the vehicle-hours that are lost in an average hour."
     )
 
 

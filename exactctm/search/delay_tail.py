@@ -1,7 +1,7 @@
 """The witness of an exponential bound on the fluid queue's tail: a rate theta, and weights in reversed time.
 
-A greater theta makes the bound fall faster, but needs more uneven weights, which raise its factor. So theta is
-chosen for the one share of time that is asked about. The search runs in floats, and leaves room for their
+A greater theta makes the bound fall faster, but needs more uneven weights, which raise its factor. So theta
+is chosen for the one share of time that is asked about. The search runs in floats, and leaves room for their
 errors. `theory.delay_queue` and docs/theory-delay.md define the terms.
 """
 
@@ -25,12 +25,13 @@ _THETA_DIGITS = 6
 _HALVINGS = 40  # below that, theta is too small for floats to tell a demand from a mean loss
 _SECTIONS = 22  # of a golden-section search: they fix theta to four digits
 _BISECTIONS = 40  # they fix an incident's demand to twelve digits of its loss
-_DENSE_STATES = 1_024  # a longer chain is one of incidents, with few switches from each state
+_DENSE_STATES = 200  # up to here, dense solves take less time than loading scipy
+_SPARSE_SWITCHES = 3  # for each state; incidents that come one at a time have no more
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class _Bound(NamedTuple):
-    """P(content > x) <= exp(log_factor - theta x). `weights` has a row for each chain, which may be padded."""
+    """P(content > x) <= exp(log_factor - theta x). `weights` has a row for each chain, maybe padded."""
 
     theta: Fraction
     log_factor: float
@@ -103,9 +104,9 @@ def _leaving(chain: Chain[Fraction]) -> list[float]:
 class _OneChain:
     """The least weights that are at least 1 wherever the queue grows.
 
-    Each weight must be at least the *passed* value: the mean weight of the next state, in reversed time, times
-    the mean of exp(theta d t) over the stay. So u = max(1 where d > 0, passed), a problem of optimal stopping.
-    It is solved by holding all growing states at 1, and releasing those whose passed value is greater.
+    Each weight must be at least the *passed* value: the mean weight of the next state, in reversed time,
+    times the mean of exp(theta d t) over the stay. So u = max(1 where d > 0, passed), a problem of optimal
+    stopping. Hold all growing states at 1, and release those whose passed value is greater, until none is.
     """
 
     def __init__(self, queue: FluidQueue[Fraction]) -> None:
@@ -120,7 +121,7 @@ class _OneChain:
         reversed_rates = self._shares[sources] * rates / self._shares[targets]
         size = len(chain.states)
         self._rates: Any
-        if size <= _DENSE_STATES:
+        if size <= _DENSE_STATES or len(switches) > _SPARSE_SWITCHES * size:
             self._rates = np.zeros((size, size))
             self._rates[targets, sources] = reversed_rates
         else:
@@ -166,7 +167,7 @@ class _OneChain:
 
 
 class _IndependentIncidents:
-    """For each incident, the weights with the least demand. Arrays have a row for each, and a column for a stage.
+    """For each incident, the weights with the least demand. Arrays go by incident and stage.
 
     In reversed time an incident *enters* at a stage from which it can clear, and runs back to its first.
     """

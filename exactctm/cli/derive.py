@@ -2,43 +2,50 @@ from typing import Annotated
 
 import typer
 
-from exactctm.cli.common import AsJson, ExactValues, Inflow, ModelPath, Settings, emit, read_model
+from exactctm.cli import common
 from exactctm.errors import InputError
 
 AsLatex = Annotated[bool, typer.Option("--latex", help="Print a LaTeX document, in the paper's notation.")]
+AsFragment = Annotated[
+    bool, typer.Option("--fragment", help="With --latex: print only equations, to paste into a paper.")
+]
 
 
-def require_one_format(as_json: bool, latex: bool) -> None:
+def require_one_format(as_json: bool, latex: bool, fragment: bool) -> None:
     if as_json and latex:
         raise InputError("--latex and --json: choose one")
+    if fragment and not latex:
+        raise InputError("--fragment is a form of LaTeX: add --latex")
 
 
 def command(
-    model: ModelPath,
+    model: common.ModelPath,
     of: Annotated[
         list[str] | None,
-        typer.Option("--of", metavar="QUANTITY", help="Such as gamma_1 or necessary_margin. Default: all."),
+        typer.Option("--of", metavar="QUANTITY", help="Such as cut_margin or gamma_1. Default: all."),
     ] = None,
     symbols: Annotated[
         list[str] | None,
         typer.Option("--symbols", metavar="NAMES", help="Such as drop,inflow_1. Default: all."),
     ] = None,
     latex: AsLatex = False,
-    inflow: Inflow = None,
-    settings: Settings = None,
-    exact: ExactValues = False,
-    as_json: AsJson = False,
+    fragment: AsFragment = False,
+    inflow: common.Inflow = None,
+    settings: common.Settings = None,
+    columns: common.Columns = None,
+    exact: common.ExactValues = False,
+    as_json: common.AsJson = False,
 ) -> None:
-    """Give the paper's quantities as formulas in chosen symbols."""
-    from exactctm.symbolic.derivations import derive
+    """Give the theorems' quantities as formulas in chosen symbols."""
+    from exactctm.analyses.derive import derive
 
-    require_one_format(as_json, latex)
+    require_one_format(as_json, latex, fragment)
     result = derive(
-        read_model(model, inflow, settings),
+        common.read_model(model, inflow, settings, columns),
         ",".join(of) if of else None,
         ",".join(symbols) if symbols else None,
     )
     if latex:
-        print(result.latex(), flush=True)
+        print(result.latex(fragment=fragment, exact=exact), flush=True)
     else:
-        emit(result, as_json, exact)
+        common.emit(result, as_json, exact)

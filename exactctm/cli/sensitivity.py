@@ -2,30 +2,33 @@ from typing import Annotated
 
 import typer
 
-from exactctm.cli.common import AsJson, ExactValues, Inflow, ModelPath, Settings, emit, read_model
-from exactctm.cli.derive import AsLatex, require_one_format
+from exactctm.cli import common
+from exactctm.cli.derive import AsFragment, AsLatex, require_one_format
 from exactctm.errors import InputError
 
 
 def command(
-    model: ModelPath,
-    of: Annotated[str, typer.Option("--of", metavar="QUANTITY", help="Such as Gamma_1 or necessary_margin.")],
+    model: common.ModelPath,
+    of: Annotated[str, typer.Option("--of", metavar="QUANTITY", help="Such as cut_margin or Gamma_1.")],
     wrt: Annotated[
         str | None, typer.Option("--wrt", metavar="NAME", help="Such as inflow_2. Default: rank all values.")
     ] = None,
     latex: AsLatex = False,
-    inflow: Inflow = None,
-    settings: Settings = None,
-    exact: ExactValues = False,
-    as_json: AsJson = False,
+    fragment: AsFragment = False,
+    inflow: common.Inflow = None,
+    settings: common.Settings = None,
+    columns: common.Columns = None,
+    exact: common.ExactValues = False,
+    as_json: common.AsJson = False,
 ) -> None:
-    """Give a quantity's exact left and right derivatives, or rank all values by elasticity."""
-    from exactctm.symbolic.sensitivities import sensitivity
+    """Give the exact derivatives of a bound or of one of its terms, or rank all values by elasticity."""
+    from exactctm.analyses.sensitivity import sensitivity
 
-    require_one_format(as_json, latex)
-    if not latex:
-        emit(sensitivity(read_model(model, inflow, settings), of, wrt), as_json, exact)
-    elif wrt is None:
+    require_one_format(as_json, latex, fragment)
+    if latex and wrt is None:
         raise InputError("--latex: a ranking has no formula; add --wrt NAME")
+    road = common.read_model(model, inflow, settings, columns)
+    if latex and wrt is not None:
+        print(sensitivity(road, of, wrt).latex(fragment=fragment, exact=exact), flush=True)
     else:
-        print(sensitivity(read_model(model, inflow, settings), of, wrt).latex(), flush=True)
+        common.emit(sensitivity(road, of, wrt), as_json, exact)

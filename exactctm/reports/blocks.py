@@ -114,10 +114,23 @@ class Report:
         """A whole document for pdflatex, or only its body."""
         return self._rendered("latex", document=document)
 
+    def mathematics(self) -> str:
+        """The report's formulas alone, as one display for a notebook. Empty if it has none."""
+        formulas = [f"& {math.latex}" for block in self.blocks for math in _maths(block)]
+        return f"$${escape.mathjax_lines(formulas)}$$" if formulas else ""
+
     def _rendered(self, form: str, **options: Any) -> str:
         # The renderers import this module, so they are loaded on first use.
         rendered: str = import_module(f"exactctm.reports.renderers.{form}").render(self, **options)
         return rendered
+
+
+def _maths(block: Block) -> list[Math]:
+    if isinstance(block, Phrase):
+        return [math for part in block.parts for math in _maths(part)]
+    if isinstance(block, Labelled):
+        return _maths(Phrase([block.title, *(content for _, content in block.rows)]))
+    return [block] if isinstance(block, Math) else []
 
 
 def joined(separator: str, parts: Iterable[Inline]) -> Phrase:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import sympy
 
+from exactctm.symbolic.catalogue import Quantity
 from exactctm.symbolic.graph import ARITHMETIC, Node, Number, TooLarge, cone
 from exactctm.symbolic.ratios import Polynomial
 from exactctm.symbolic.rays import Ray
-from exactctm.symbolic.traces import Quantity, Trace
+from exactctm.symbolic.traces import Trace
 from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, polynomial_size, rational, size
 
 _LONG = 10  # a factor of this size may be longer than the comparison that it came from

@@ -5,19 +5,26 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from exactctm.model.access import cell_label
-from exactctm.model.numbers import shown, to_json
+from exactctm.model.numbers import decimal_text, exact_text, to_json
 from exactctm.symbolic.branches import roots
+from exactctm.symbolic.catalogue import Quantity
 from exactctm.symbolic.graph import fraction
 from exactctm.symbolic.rays import Neighbourhood, Ray
-from exactctm.symbolic.traces import Quantity, Trace
+from exactctm.symbolic.traces import Trace
 
 Status = Literal["finite", "jump", "unbounded", "undefined", "outside"]
 
 
 @dataclass(frozen=True, repr=False)
 class Side:
-    """There is a `derivative` only if `status` is "finite". Otherwise the quantity has a "jump" to
-    `limit`, or is "unbounded" or "undefined" on this side, or the side lies "outside" the valid models.
+    """What a quantity does when one value moves a little to one side.
+
+    Attributes:
+        status: "finite" if there is a derivative. Otherwise the quantity has a "jump", or is "unbounded"
+            or "undefined" on this side, or the side lies "outside" the valid models.
+        derivative: The exact one-sided derivative, or None.
+        limit: The quantity's limit from this side, or None if it has none.
+        reason: In words, why there is neither a derivative nor a limit. Empty otherwise.
     """
 
     status: Status
@@ -26,11 +33,28 @@ class Side:
     reason: str = ""
 
     def describe(self, exact: bool) -> str:
+        """The derivative, or why there is none.
+
+        Args:
+            exact: Give exact values in place of short decimals.
+
+        Returns:
+            A number, or a few words.
+        """
+        number = exact_text if exact else decimal_text
         if self.derivative is not None:
-            return shown(self.derivative, exact)
-        return f"none: {self.reason}" if self.limit is None else f"none: jumps to {shown(self.limit, exact)}"
+            return number(self.derivative)
+        return f"none: {self.reason}" if self.limit is None else f"none: jumps to {number(self.limit)}"
 
     def to_json(self, side: str) -> dict[str, Any]:
+        """This side's part of a sensitivity in JSON.
+
+        Args:
+            side: "left" or "right", with which each key starts.
+
+        Returns:
+            The derivative, the status and the limit.
+        """
         return {
             side: to_json(self.derivative),
             f"{side}_status": self.status,

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import sympy
 
+from exactctm.symbolic.catalogue import FAMILIES, Quantity, members
 from exactctm.symbolic.graph import Node, TooLarge, cone
-from exactctm.symbolic.traces import Quantity, Trace, catalogue
+from exactctm.symbolic.traces import Trace
 from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, size
 
 _WORTH_A_NAME = 8
@@ -21,17 +22,18 @@ class Steps:
         self._written: dict[Node, Expr] = {}
         order = cone(map(trace.node, wanted))
         self._named: dict[Node, Expr] = {}
-        for quantity in catalogue(trace.model).values():
-            if trace.computed(quantity) and quantity.name not in trace.inputs and trace.node(quantity).args:
-                self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
+        for family in filter(trace.computed, FAMILIES):
+            for quantity in members(trace.model, family):
+                if quantity.name not in trace.inputs and trace.node(quantity).args:
+                    self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
         uses = Counter(arg for node in order for arg in node.args)
         sizes: dict[Node, int] = {}
-        self.parts: list[str] = []
+        parts = 0
         for node in order:
             sizes[node] = min(MAX_SIZE, sum(sizes[arg] for arg in node.args)) or 1
             if node not in self._named and uses[node] > 1 and sizes[node] >= _WORTH_A_NAME:
-                self.parts.append(f"part[{len(self.parts) + 1}]")
-                self._named[node] = sympy.Symbol(self.parts[-1])
+                parts += 1
+                self._named[node] = sympy.Symbol(f"part[{parts}]")
             if node in self._named:
                 sizes[node] = 1
 

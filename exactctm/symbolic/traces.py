@@ -13,74 +13,16 @@ from exactctm.model.corridor import Model
 from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.numbers import quoted
 from exactctm.model.road import CELL_FIELDS
-from exactctm.model.template import Template, capacity_name, rate_name, suggestion
+from exactctm.model.template import Template, capacity_name, rate_name
+from exactctm.symbolic.catalogue import Quantity
 from exactctm.symbolic.chains import Chain
-from exactctm.symbolic.graph import MAX_NODES, Graph, Node, TooLarge
+from exactctm.symbolic.graph import MAX_NODES, Graph, Node, TooLarge, fraction
 from exactctm.theory.quantities import Quantities
 
-# Each attribute of `Quantities` that can be asked for, and whether it goes (by mode, by cell).
-FAMILIES = {
-    "stationary": (True, False),
-    "lower": (False, True),
-    "upper": (False, True),
-    "nominal_flow": (False, True),
-    "mean_capacity": (False, True),
-    "adjusted_capacity": (True, True),
-    "mean_adjusted_capacity": (False, True),
-    "necessary_margin": (False, False),
-    "gamma": (False, True),
-    "Gamma": (False, True),
-    "weighted_inflow": (False, False),
-    "discharge": (True, False),
-    "sufficient_margin": (False, False),
-}
 _RANGES: dict[str, Callable[[Fraction], bool]] = {
     **dict.fromkeys(("inflow", "capacity", "rate"), lambda x: x >= 0),
     "mainline_ratio": lambda x: 0 < x <= 1,
 }
-_NEED_BOUNDED_BOX = ("discharge", "sufficient_margin")
-_NEED_SPARE_CAPACITY = ("gamma", "Gamma", "weighted_inflow", *_NEED_BOUNDED_BOX)
-
-
-@dataclass(frozen=True)
-class Quantity:
-    name: str
-    family: str
-    mode: int | None
-    cell: int | None
-
-    @property
-    def proviso(self) -> str:
-        """Where the quantity has a meaning, if not everywhere."""
-        if self.family not in _NEED_SPARE_CAPACITY:
-            return ""
-        box = " and no ramp can overflow" if self.family in _NEED_BOUNDED_BOX else ""
-        return f"nominal flow is below mean capacity in every cell{box}"
-
-
-def catalogue(model: Model) -> dict[str, Quantity]:
-    """Every quantity of the model, each after those that it is computed from."""
-    found = {}
-    for family, (by_mode, by_cell) in FAMILIES.items():
-        for k in range(model.cells) if by_cell else [None]:
-            for i in range(model.modes) if by_mode else [None]:
-                name = family + ("" if k is None else f"_{k + 1}")
-                name += "" if i is None else f"[{model.mode_names[i]}]"
-                found[name] = Quantity(name, family, i, k)
-    return found
-
-
-def select(known: dict[str, Quantity], name: object) -> list[Quantity]:
-    """One quantity, or all of a family such as "gamma"."""
-    if not isinstance(name, str):
-        raise InputError(f"of: expected the name of a quantity, not {quoted(name)}")
-    if name in known:
-        return [known[name]]
-    if name in FAMILIES:
-        return [quantity for quantity in known.values() if quantity.family == name]
-    firsts = {quantity.family: quantity.name for quantity in reversed(known.values())}
-    hint = suggestion(name, known) or "; they are named like " + ", ".join(reversed(firsts.values()))
-    raise InputError(f"of: {quoted(name)} is not a quantity of this model{hint}")
 
 
 def require_name(template: Template, option: str, name: object) -> None:
@@ -95,6 +37,11 @@ def require_name(template: Template, option: str, name: object) -> None:
 def sources(template: Template, name: str) -> tuple[str, ...]:
     """The names in the definition of `name`."""
     return tuple(dict.fromkeys(names_in(template.definition(name))))
+
+
+def independent_names(template: Template) -> list[str]:
+    """The values that are not defined from others."""
+    return [name for name in template.definitions if not sources(template, name)]
 
 
 @contextmanager
@@ -131,7 +78,7 @@ class Trace:
         template = template_of(model)
         self.inputs: dict[str, Node] = {}
         if names is None:
-            for name in template._order:
+            for name in template.order:
                 definition = evaluate(template.definitions[name], self.inputs.__getitem__, graph)
                 self.inputs[name] = graph.input(name, definition)
         else:
@@ -153,17 +100,24 @@ class Trace:
             found = found if index is None else found[index]
         return found or self.graph.unbounded
 
-    def computed(self, quantity: Quantity) -> bool:
-        """Whether this one's family has been computed already."""
-        return quantity.family in vars(self._quantities)
+    def value(self, quantity: Quantity) -> Fraction | None:
+        return None if self.why_no_value(quantity) else fraction(self.node(quantity).value)
+
+    def defines(self, quantity: Quantity) -> bool:
+        """Whether the model's values meet the quantity's proviso."""
+        return not any(self._obstacles(quantity))
+
+    def computed(self, family: str) -> bool:
+        """Whether a family has been computed already."""
+        return family in vars(self._quantities)
 
     def positive(self, quantity: Quantity) -> tuple[Node, ...]:
         """What must be positive for the quantity to be defined."""
-        return self._quantities.spare_capacity if quantity.family in _NEED_SPARE_CAPACITY else ()
+        return self._quantities.spare_capacity if quantity.kind.weighted else ()
 
     def bounded(self, quantity: Quantity) -> list[Node]:
         """What must be bounded for the quantity to be defined: the upper box from the second cell on."""
-        if quantity.family not in _NEED_BOUNDED_BOX:
+        if not quantity.kind.boxed:
             return []
         return [upper or self.graph.unbounded for upper in self._quantities.upper[1:]]
 
@@ -200,8 +154,8 @@ class Trace:
         for field, name, node in self._entries():
             yield name, node, _RANGES.get(field, lambda x: x > 0)
         for name, node in template.values(self.graph, self.inputs).items():
-            if node.inputs and name in template._domains:
-                yield name, node, template._domains[name][0]
+            if node.inputs and name in template.domains:
+                yield name, node, template.domains[name][0]
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -217,10 +171,11 @@ class Trace:
     def edge_nodes(self) -> list[Node]:
         return [node for edge in self.edges for node in (edge.low, edge.high)]
 
-    @cached_property
-    def mode_entries(self) -> set[str]:
-        """The names of the modes' capacities and of the transition rates, as far as they can move."""
-        return {name for field, name, _ in self._entries() if field in ("capacity", "rate")}
+    def ranked_names(self) -> list[str]:
+        """All names but the modes' capacities and transition rates that are defined from others."""
+        template = template_of(self.model)
+        of_modes = {name for field, name, _ in self._entries() if field in ("capacity", "rate")}
+        return [name for name in self.inputs if not (name in of_modes and sources(template, name))]
 
     @cached_property
     def signs(self) -> dict[Node, bool]:

@@ -14,7 +14,7 @@ def exact_value():
     def exact_value(model, name):
         family, cell, mode = re.fullmatch(r"([A-Za-z_]+?)(?:_(\d+))?(?:\[(.*)\])?", name).groups()
         quantities = Quantities(model._road)
-        boxed = family in ("discharge", "sufficient_margin")
+        boxed = family in ("discharge", "discharge_hat", "sufficient_margin")
         weighted = boxed or family in ("gamma", "Gamma", "weighted_inflow")
         if (weighted and min(quantities.spare_capacity) <= 0) or (boxed and None in quantities.upper[1:]):
             return None

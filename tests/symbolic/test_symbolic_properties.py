@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import exactctm
 from exactctm import InputError, derive, sensitivity
+from exactctm.reports import expressions
 from exactctm.strategies import models
-from exactctm.symbolic import printing
-from exactctm.symbolic.traces import FAMILIES, catalogue
+from exactctm.symbolic.catalogue import FAMILIES, catalogue
 
 STEP = Fraction(1, 10**40)
 CLOSE = Fraction(1, 10**20)
@@ -168,4 +168,4 @@ def test_latex_reads_back_as_the_same_value(model, data):
     formula = derivation[of]
     for expression in (formula.general, formula.active):
         if formula.value is not None and expression is not None and not expression.has(sympy.Piecewise):
-            assert read_latex(printing.latex(expression, symbols)) == formula.value
+            assert read_latex(expressions.latex(expression, symbols)) == formula.value

@@ -32,6 +32,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \begin{document}"""
 # LaTeX keeps a heading with a paragraph, but not with a long table.
 _ROOM_BELOW = r"\par\ifdim\dimexpr\pagegoal-\pagetotal\relax<4cm\newpage\fi"
+_LONG_DISPLAY = 10  # lines; a longer one may run over the end of a page
 _HEADINGS = ("section", "subsection", "subsubsection")
 
 # The symbols that reports use in their sentences.
@@ -52,7 +53,8 @@ def render(report: Report, *, document: bool) -> str:
         parts = [_PREAMBLE, title, *body, r"\end{document}"]
     else:
         parts = [_inline(report.headline), *body]
-    return "\n\n".join(filter(None, parts))
+    # A blank line before a display would leave a gap on the page.
+    return re.sub(r"\n(?=\n\\begin\{(equation|align)\})", "", "\n\n".join(filter(None, parts)))
 
 
 def _block(block: Block) -> str:
@@ -79,7 +81,8 @@ def _block(block: Block) -> str:
         case Equations([formula]):
             return _environment("equation", [formula.latex])
         case Equations(formulas):
-            return _environment("align", [" \\\\\n".join(formula.latex for formula in formulas)])
+            end_of_line = r" \displaybreak[0]\\" if len(formulas) > _LONG_DISPLAY else r" \\"
+            return _environment("align", [f"{end_of_line}\n".join(formula.latex for formula in formulas)])
         case _:
             return _inline(block)
 

@@ -1,0 +1,269 @@
+"""Exact one-sided derivatives of a quantity, by one name or by all of them."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, overload
+
+import sympy
+
+from exactctm.analyses.typeset import Typeset
+from exactctm.errors import InputError
+from exactctm.model.access import template_of
+from exactctm.model.corridor import Model, require_model
+from exactctm.model.numbers import count, quoted, to_json
+from exactctm.results import Reported
+from exactctm.symbolic.branches import Branches, roots
+from exactctm.symbolic.catalogue import Quantity, select
+from exactctm.symbolic.code import code
+from exactctm.symbolic.graph import TooLarge, differentiate, fraction
+from exactctm.symbolic.sides import Side, Sides
+from exactctm.symbolic.traces import Trace, bounded_work, require_name, sources
+from exactctm.symbolic.writer import Expr, Writer, piecewise
+
+_WAYS = {"left": -1, "right": 1}
+
+
+@dataclass(frozen=True, repr=False)
+class Sensitivity(Typeset):
+    """The exact derivative of one quantity by one name, from the left and from the right.
+
+    The quantities belong to proofs, which only bound the true limit and the true delay. `compare`
+    estimates what a change does to those.
+
+    Attributes:
+        of: The quantity.
+        wrt: The name that moves.
+        at: The model's value of `wrt`.
+        value: The quantity's value, or None if it has none.
+        sides: What happens to the "left" and to the "right", each as a `Side`.
+        reason: Why the quantity has no value. Empty if it has one.
+        defined_from: The names from which the model defines `wrt`. They stay fixed while it moves.
+        formulas: By side, the derivative in the symbol `wrt`, unless that is too large. The rows of a
+            ranking have none.
+        conditions: By side, inequalities under which the formula holds.
+    """
+
+    of: str
+    wrt: str
+    at: Fraction
+    value: Fraction | None
+    sides: Mapping[str, Side]
+    reason: str = ""
+    defined_from: tuple[str, ...] = ()
+    formulas: Mapping[str, Expr] = field(default_factory=dict)
+    conditions: Mapping[str, tuple[Expr, ...]] = field(default_factory=dict)
+    _model: Model | None = field(default=None, compare=False)
+    _is_row: bool = field(default=False, compare=False)
+
+    _shown_by = "sensitivity"
+
+    @property
+    def left(self) -> Fraction | None:
+        """The derivative from below, or None if there is none."""
+        return self.sides["left"].derivative
+
+    @property
+    def right(self) -> Fraction | None:
+        """The derivative from above, or None if there is none."""
+        return self.sides["right"].derivative
+
+    @property
+    def left_elasticity(self) -> Fraction | None:
+        """left × |at| / |value|, which has the derivative's sign. None also where `value` is 0."""
+        return self._elasticity("left")
+
+    @property
+    def right_elasticity(self) -> Fraction | None:
+        """The same from above."""
+        return self._elasticity("right")
+
+    @property
+    def expression(self) -> Expr | None:
+        """The derivative next to the model's values, in cases where the sides differ; None if too large."""
+        valid = [name for name, side in self.sides.items() if side.status != "outside"]
+        finite = [name for name in valid if self.sides[name].derivative is not None]
+        if not finite or any(name not in self.formulas for name in finite):
+            return None
+        if finite == valid and self.formulas[finite[0]] == self.formulas[finite[-1]]:
+            return self.formulas[finite[0]]
+        symbol, at = sympy.Symbol(self.wrt), sympy.Rational(self.at)
+        return piecewise((self.formulas[n], symbol < at if n == "left" else symbol > at) for n in finite)
+
+    def to_json(self) -> dict[str, Any]:
+        """The result with exact numbers, and with each expression in sympy's spelling.
+
+        Returns:
+            What `exactctm sensitivity --wrt NAME --json` prints.
+        """
+        found = _opening_json(self) | {"expression": code(self.expression)} | _row_json(self)
+        for side in _WAYS:
+            conditions = self.conditions.get(side)
+            found[f"{side}_expression"] = code(self.formulas.get(side))
+            found[f"{side}_conditions"] = None if conditions is None else list(map(code, conditions))
+        return found
+
+    def __repr__(self) -> str:
+        return f"<Sensitivity: {self._rendered('headline', True)}>"
+
+    def _elasticity(self, side: str) -> Fraction | None:
+        derivative = self.sides[side].derivative
+        return None if derivative is None or not self.value else derivative * abs(self.at / self.value)
+
+
+@dataclass(frozen=True, repr=False)
+class Ranking(Reported):
+    """The sensitivities of one quantity to all values. `ranking["inflow_1"]` is one of them.
+
+    Jumps come first, and then the order is by the larger one-sided |elasticity|. This ranks what moves a
+    bound. To rank remedies, use `compare`.
+
+    Attributes:
+        of: The quantity.
+        value: Its value, or None if it has none.
+        rows: A `Sensitivity` for each independent value of the model.
+        derived: The same for the cell fields, parameters and incident values that are defined from
+            those. `rows` already counts their effect.
+        reason: Why the quantity has no value. Empty if it has one.
+    """
+
+    of: str
+    value: Fraction | None
+    rows: tuple[Sensitivity, ...]
+    derived: tuple[Sensitivity, ...] = ()
+    reason: str = ""
+    _model: Model | None = field(default=None, compare=False)
+
+    _shown_by = "ranking"
+
+    def __getitem__(self, name: str) -> Sensitivity:
+        return {row.wrt: row for row in (*self.rows, *self.derived)}[name]
+
+    def __repr__(self) -> str:
+        return f"<Ranking: {self.of} by {count(len(self.rows), 'value')}>"
+
+    def to_json(self) -> dict[str, Any]:
+        """The result with exact numbers.
+
+        Returns:
+            What `exactctm sensitivity --json` prints without `--wrt`.
+        """
+        return _opening_json(self) | {
+            "ranking": list(map(_row_json, self.rows)),
+            "derived": list(map(_row_json, self.derived)),
+        }
+
+
+def _opening_json(result: Sensitivity | Ranking) -> dict[str, Any]:
+    return {
+        "of": result.of,
+        "value": to_json(result.value),
+        "reason": result.reason or None,
+        "caution": result._rendered("caution"),
+        "warnings": [] if result._model is None else list(result._model.warnings),
+    }
+
+
+def _row_json(row: Sensitivity) -> dict[str, Any]:
+    found = {"wrt": row.wrt, "at": to_json(row.at), "defined_from": list(row.defined_from)}
+    for name, side in row.sides.items():
+        found |= side.to_json(name) | {f"{name}_elasticity": to_json(row._elasticity(name))}
+    return found
+
+
+@overload
+def sensitivity(model: Model, of: str, wrt: None = None) -> Ranking: ...
+@overload
+def sensitivity(model: Model, of: str, wrt: str) -> Sensitivity: ...
+def sensitivity(model: Model, of: str, wrt: str | None = None) -> Sensitivity | Ranking:
+    """The exact derivative of a quantity by one name, or a ranking of its derivatives by all.
+
+    Args:
+        model: The road.
+        of: One quantity, such as "cut_margin", "delay_bound" or "Gamma_1".
+        wrt: Any name that `Model.with_values` takes. Without it, all values are ranked.
+
+    Returns:
+        A `Sensitivity` if `wrt` is given, and otherwise a `Ranking`.
+
+    Raises:
+        InputError: If a name is unknown, the quantity needs modes that the model does not list, or the
+            model is too large to follow exactly.
+
+    >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, capacity=6000, inflow=6000)
+    >>> sensitivity(model, "lower_1", "inflow_1")
+    <Sensitivity: d lower_1 / d inflow_1: left 1/60, right 0>
+    >>> sensitivity(model, "gamma_1", "inflow_1").reason
+    'undefined, because nominal flow is not below mean capacity in cell 1'
+    """
+    require_model(model)
+    quantity, *more = select(model, of)
+    if more:
+        raise InputError(
+            f"of: {quoted(of)} is several quantities; choose one, such as {quoted(quantity.name)}"
+        )
+    if wrt is not None:
+        require_name(template_of(model), "wrt", wrt)
+    with bounded_work():
+        return _ranking(model, quantity) if wrt is None else _single(model, quantity, wrt)
+
+
+def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
+    trace = Trace(model, [wrt])
+    moved, reason = trace.inputs[wrt], trace.why_no_value(quantity)
+    sides = dict.fromkeys(_WAYS, Side("undefined", reason=f"{quantity.name} is {reason}"))
+    formulas, conditions = {}, {}
+    if not reason:
+        needed = roots(trace, quantity)
+        moves, writer = Sides(trace, quantity), Writer(needed)
+        for name, way in _WAYS.items():
+            sides[name], ray = moves.along(wrt, way)
+            if sides[name].derivative is not None and not any(map(trace.chain.hides, needed)):
+                branches = Branches(trace, writer, ray)
+                with suppress(TooLarge):
+                    formulas[name] = writer.write(differentiate(branches.active(trace.node(quantity)), moved))
+                    conditions[name] = branches.conditions(quantity, interior=True)
+    return Sensitivity(
+        of=quantity.name,
+        wrt=wrt,
+        at=fraction(moved.value),
+        value=trace.value(quantity),
+        sides=sides,
+        reason=reason,
+        defined_from=sources(template_of(model), wrt),
+        formulas=formulas,
+        conditions=conditions,
+        _model=model,
+    )
+
+
+def _ranking(model: Model, quantity: Quantity) -> Ranking:
+    trace = Trace(model, None)
+    if reason := trace.why_no_value(quantity):
+        return Ranking(quantity.name, None, (), (), reason, model)
+    moves, value = Sides(trace, quantity), trace.value(quantity)
+    rows = [
+        Sensitivity(
+            of=quantity.name,
+            wrt=name,
+            at=fraction(trace.inputs[name].value),
+            value=value,
+            sides={side: moves.along(name, way)[0] for side, way in _WAYS.items()},
+            defined_from=sources(template_of(model), name),
+            _model=model,
+            _is_row=True,
+        )
+        for name in trace.ranked_names()
+    ]
+    rows.sort(key=effect, reverse=True)
+    independent = tuple(row for row in rows if not row.defined_from)
+    derived = tuple(row for row in rows if row.defined_from)
+    return Ranking(quantity.name, value, independent, derived, _model=model)
+
+
+def effect(row: Sensitivity) -> tuple[bool, Fraction, Fraction]:
+    """What a ranking sorts by: whether the quantity breaks off, |derivative × value|, and |derivative|."""
+    breaks = any(side.status not in ("finite", "outside") for side in row.sides.values())
+    slope = max(abs(derivative or Fraction(0)) for derivative in (row.left, row.right))
+    return breaks, slope * abs(row.at), slope

@@ -1,0 +1,147 @@
+"""A derivation in words: as a report to read, and as a fragment to paste into a paper."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import sympy
+
+from exactctm.analyses.derive import Derivation, Formula
+from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report, joined
+from exactctm.reports.displays import display, where
+from exactctm.reports.expressions import ROUNDING_NOTE, Speller, latex
+from exactctm.reports.latex_lines import PAPER_LINE
+from exactctm.reports.notation import quantity_symbol, word
+from exactctm.reports.numbers import count, shown
+from exactctm.symbolic.writer import Expr, size
+
+_SHORT = 16  # a longer closed form is shown in steps
+_TOO_LARGE = "too large to be useful"
+
+
+def headline(derivation: Derivation) -> str:
+    names = list(derivation.formulas)
+    of = names[0] if len(names) == 1 else f"{len(names)} quantities"
+    return f"{of} in {count(len(derivation.values), 'symbol')}"
+
+
+def report(derivation: Derivation, exact: bool) -> Report:
+    speller = Speller(derivation._model, derivation.values, exact_formulas=exact, exact_conditions=exact)
+    return _report(derivation, speller, exact)
+
+
+def notebook(derivation: Derivation) -> Report:
+    """A notebook has no --exact, so it shows the formulas whole."""
+    speller = Speller(derivation._model, derivation.values, exact_formulas=True, exact_conditions=False)
+    return _report(derivation, speller, exact=False)
+
+
+def fragment(derivation: Derivation, exact: bool) -> Report:
+    speller = Speller(
+        derivation._model, derivation.values, exact_formulas=exact, exact_conditions=exact, line=PAPER_LINE
+    )
+    blocks: list[Block] = []
+    for formula, general in _general_forms(derivation, speller):
+        own = quantity_symbol(formula.name)
+        symbol = Math(formula.name, own)
+        if general:
+            blocks.append(display(general))
+            if formula.proviso:
+                blocks.append(f"provided that {formula.proviso}.")
+        if _has_own_branch(formula) or (formula.active is not None and not general):
+            if formula.conditions:
+                blocks.append("On the branch that holds at the model's values,")
+            blocks.append(display([speller.equation(own, formula.active)]))
+            if formula.conditions:
+                blocks += where([speller.condition(condition) for condition in formula.conditions])
+        elif formula.value is None and not general:
+            blocks.append(Phrase([symbol, f" is {formula.reason}."]))
+        elif not general:
+            blocks.append(Phrase(["The formula for ", symbol, f" is {_TOO_LARGE}."]))
+    return Report("", blocks)
+
+
+def _report(derivation: Derivation, speller: Speller, exact: bool) -> Report:
+    blocks: list[Block] = []
+    if derivation.values:
+        values = [_valued(s.name + "=", speller.symbol(s), v, exact) for s, v in derivation.values.items()]
+        blocks.append(Phrase(["At ", joined(", ", values), "."]))
+    numbers = _numbered_conditions(derivation)
+    for formula, general in _general_forms(derivation, speller):
+        rows = _general_rows(formula, general) + _active_rows(formula, speller, numbers)
+        blocks.append(Labelled(_title(formula, exact), rows))
+    if numbers:
+        rows = [(f"({number})", speller.condition(condition)) for condition, number in numbers.items()]
+        blocks.append(Labelled("inequalities", rows))
+    if speller.rounded:
+        blocks.append(ROUNDING_NOTE)
+    return Report(headline(derivation), blocks)
+
+
+def _title(formula: Formula, exact: bool) -> Inline:
+    if formula.value is None:
+        return f"{formula.name} is {formula.reason}"
+    own = rf"{word(formula.name)}\colon\quad {quantity_symbol(formula.name)}"
+    return _valued(f"{formula.name} = ", own, sympy.Rational(formula.value), exact)
+
+
+def _valued(opening: str, symbol: str, value: Expr, exact: bool) -> Math:
+    return Math(opening + shown(Fraction(value.p, value.q), exact), f"{symbol} = {latex(value, {}, exact)}")
+
+
+def _general_forms(derivation: Derivation, speller: Speller) -> Iterator[tuple[Formula, list[Math]]]:
+    """Each formula with its equation, and then those that define its symbols, unless given elsewhere."""
+    defined: set[Expr] = set()
+    for formula in derivation.formulas.values():
+        own = quantity_symbol(formula.name)
+        if formula.general is not None and (formula.steps is None or size(formula.general) <= _SHORT):
+            is_number = formula.general.is_Number and formula.general == formula.active
+            yield formula, [] if is_number else [speller.equation(own, formula.general)]
+        elif formula.steps is None:
+            yield formula, []
+        else:
+            *earlier, (_, last) = formula.steps
+            equations, needed = [speller.equation(own, last)], set(last.free_symbols)
+            for symbol, step in reversed(earlier):
+                if symbol in needed - defined and symbol.name not in derivation.formulas:
+                    equation = speller.equation(speller.symbol(symbol), step)
+                    equations.append(Math(f"{symbol.name} = {equation.text}", equation.latex))
+                    needed |= step.free_symbols
+                    defined.add(symbol)
+            yield formula, equations
+
+
+def _general_rows(formula: Formula, general: list[Math]) -> list[tuple[str, Inline]]:
+    if not general:
+        exists = formula.value is not None or formula.active is not None
+        return [("general", _TOO_LARGE)] if exists and formula.general is None else []
+    rows: list[tuple[str, Inline]] = [("general", general[0]), *(("with", step) for step in general[1:])]
+    if formula.proviso:
+        rows.append(("provided", formula.proviso))
+    return rows
+
+
+def _active_rows(formula: Formula, speller: Speller, numbers: dict[Expr, int]) -> list[tuple[str, Inline]]:
+    if formula.active is None:
+        return [] if formula.value is None else [("active", _TOO_LARGE)]
+    if not _has_own_branch(formula):
+        return []
+    rows: list[tuple[str, Inline]] = [
+        ("active", speller.equation(quantity_symbol(formula.name), formula.active))
+    ]
+    conditions = formula.conditions or ()
+    if numbers and conditions:
+        return [*rows, ("where", " ".join(f"({n})" for n in sorted(numbers[c] for c in conditions)))]
+    return rows + [("and" if i else "where", speller.condition(c)) for i, c in enumerate(conditions)]
+
+
+def _has_own_branch(formula: Formula) -> bool:
+    """Whether the active branch says more than the general form."""
+    return formula.active is not None and bool(formula.conditions or formula.active != formula.general)
+
+
+def _numbered_conditions(derivation: Derivation) -> dict[Expr, int]:
+    """Several formulas share their inequalities, which are then listed once, at the end."""
+    if len(derivation.formulas) == 1:
+        return {}
+    shared = dict.fromkeys(c for formula in derivation.formulas.values() for c in formula.conditions or ())
+    return {condition: number for number, condition in enumerate(shared, 1)}

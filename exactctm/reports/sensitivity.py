@@ -1,0 +1,126 @@
+"""One derivative in words: as a report to read, and as a fragment to paste into a paper."""
+
+from fractions import Fraction
+
+import sympy
+
+from exactctm.analyses.sensitivity import Ranking, Sensitivity
+from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report
+from exactctm.reports.displays import display, where
+from exactctm.reports.expressions import ROUNDING_NOTE, Speller, is_long
+from exactctm.reports.latex_lines import PAGE_LINE, PAPER_LINE
+from exactctm.reports.notation import quantity_symbol
+from exactctm.reports.numbers import shown
+
+_BOUNDS = {
+    "necessary_margin": "a bound on the room for more traffic (Theorem 1's), not the true room",
+    "sufficient_margin": "a bound on the room for more traffic (Theorem 2's), not the true room",
+    "cut_margin": "a bound on the room for more traffic (the min-cut theorem's), not the true room",
+    "delay_bound": "a bound on the mean delay, not the delay itself",
+}
+_ANY_OTHER = "one term of a bound, not the true limit or delay"
+_BOTH = "both sides"
+
+
+def caution(result: Sensitivity | Ranking) -> str:
+    return (
+        f"This differentiates {_BOUNDS.get(result.of, _ANY_OTHER)}. A change can move a bound and not the "
+        "road, or the reverse. To choose a remedy, use `exactctm compare`."
+    )
+
+
+def headline(result: Sensitivity, exact: bool) -> str:
+    def number(value: Fraction | None) -> str:
+        return "none" if value is None else shown(value, exact or not is_long(sympy.Rational(value)))
+
+    start = f"d {result.of} / d {result.wrt}"
+    if result.value is None:
+        return f"{start} does not exist: {result.of} is {result.reason}"
+    if result.left is not None and result.left == result.right:
+        return f"{start} = {number(result.left)}"
+    return f"{start}: left {number(result.left)}, right {number(result.right)}"
+
+
+def report(result: Sensitivity, exact: bool) -> Report:
+    return _report(result, _speller(result, exact, exact), exact)
+
+
+def notebook(result: Sensitivity) -> Report:
+    """A notebook has no --exact, so it shows the formulas whole."""
+    return _report(result, _speller(result, exact_formulas=True, exact_conditions=False), exact=False)
+
+
+def fragment(result: Sensitivity, exact: bool) -> Report:
+    if result.value is None:
+        return Report("", [f"{headline(result, exact)}."])
+    speller = _speller(result, exact, exact, PAPER_LINE)
+    partial = _partial(result, speller)
+    at = speller.equation(speller.symbol(sympy.Symbol(result.wrt)), sympy.Rational(result.at))
+    blocks: list[Block] = []
+    for label, side in _shown_sides(result).items():
+        opening = "Near " if label == _BOTH else f"To the {side} of "
+        if side not in result.formulas:
+            opening = "At " if label == _BOTH else f"From the {side}, at "
+        derivative = result.formulas.get(side, sympy.Rational(result.sides[side].derivative))
+        blocks += [Phrase([opening, at, ","]), display([speller.equation(partial, derivative)])]
+        if conditions := result.conditions.get(side):
+            blocks += where([speller.condition(condition) for condition in conditions])
+    return Report("", [*blocks, *_missing_sides(result, exact)])
+
+
+def _speller(
+    result: Sensitivity, exact_formulas: bool, exact_conditions: bool, line: int = PAGE_LINE
+) -> Speller:
+    values = {sympy.Symbol(result.wrt): sympy.Rational(result.at)}
+    return Speller(
+        result._model, values, exact_formulas=exact_formulas, exact_conditions=exact_conditions, line=line
+    )
+
+
+def _partial(result: Sensitivity, speller: Speller) -> str:
+    wrt = speller.symbol(sympy.Symbol(result.wrt))
+    return rf"\frac{{\partial {quantity_symbol(result.of)}}}{{\partial {wrt}}}"
+
+
+def _report(result: Sensitivity, speller: Speller, exact: bool) -> Report:
+    if result.value is None:
+        return Report(headline(result, exact))
+    remarks = [f"At {result.wrt} = {shown(result.at, exact)}, {result.of} = {shown(result.value, exact)}."]
+    if None not in (result.left, result.right) and result.left != result.right:
+        remarks.append("This is a kink.")
+    if result.defined_from:
+        remarks.append(f"{result.wrt} moves alone here, apart from {', '.join(result.defined_from)}.")
+    blocks: list[Block] = [" ".join([*remarks, *_missing_sides(result, exact)])]
+    for label, side in _shown_sides(result).items():
+        blocks.append(Labelled(label, _side_rows(result, side, speller, exact)))
+    if speller.rounded:
+        blocks.append(ROUNDING_NOTE)
+    return Report(headline(result, exact), [*blocks, caution(result)])
+
+
+def _missing_sides(result: Sensitivity, exact: bool) -> list[str]:
+    sides = result.sides.items()
+    return [
+        f"On the {name} there is {side.describe(exact)}." for name, side in sides if side.derivative is None
+    ]
+
+
+def _shown_sides(result: Sensitivity) -> dict[str, str]:
+    """The sides that have a derivative, by their labels. Two that agree in everything are shown once."""
+    sides = [name for name, side in result.sides.items() if side.derivative is not None]
+    views = {(result.sides[s].derivative, result.formulas.get(s), result.conditions.get(s)) for s in sides}
+    return {_BOTH: "left"} if len(sides) > len(views) else {side: side for side in sides}
+
+
+def _side_rows(result: Sensitivity, side: str, speller: Speller, exact: bool) -> list[tuple[str, Inline]]:
+    elasticity = result._elasticity(side)
+    rows: list[tuple[str, Inline]] = [
+        ("elasticity", f"undefined, as {result.of} is 0" if elasticity is None else shown(elasticity, exact))
+    ]
+    if side not in result.formulas:
+        return rows if result._is_row else [*rows, ("formula", "too large to be useful")]
+    rows.append(("formula", speller.equation(_partial(result, speller), result.formulas[side])))
+    if side not in result.conditions:
+        return [*rows, ("where", "near this value")]
+    conditions: list[Math] = [speller.condition(condition) for condition in result.conditions[side]]
+    return rows + [("and" if i else "where", condition) for i, condition in enumerate(conditions)]

@@ -24,19 +24,17 @@ def command(
     plot: common.PlotPath = None,
     inflow: common.Inflow = None,
     settings: common.Settings = None,
+    columns: common.Columns = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Estimate long-run flows and queues from a random sample path.
+    """Estimate long-run flows, queues and delay from a random sample path.
 
     Ctrl-C stops the run and reports the estimates so far.
     """
-    from exactctm.reports.plots.figures import plot_format, save_figure
-    from exactctm.simulation.estimates import simulate
+    from exactctm.analyses.simulate import simulate
 
-    common.prepare_outputs(plot, inputs=[model])
-    if plot:
-        plot_format(plot)
-    loaded = common.read_model(model, inflow, settings)
+    common.prepare_outputs(plot=plot, inputs=[model])
+    loaded = common.read_model(model, inflow, settings, columns)
     with common.progress() as progress:
         result = simulate(
             loaded,
@@ -47,6 +45,4 @@ def command(
             time_limit=math.inf if time_limit is None else time_limit,
             progress=progress,
         )
-    common.emit(result, as_json)
-    if plot:
-        save_figure(result.plot(), plot)
+    common.deliver(result, None, as_json, False, plot=plot)

@@ -1,4 +1,4 @@
-"""A model's numbers as floating-point arrays."""
+"""A road's numbers as floating-point arrays."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -6,40 +6,52 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from exactctm.model.algebra import Algebra
 from exactctm.model.corridor import Model
-from exactctm.simulation.inputs import as_float
+from exactctm.simulation.inputs import as_float, outline
+from exactctm.theory.cuts import Cuts
 
 Array = NDArray[np.float64]
-Samples = tuple[Array, Array]  # increasing times, and a row of densities at each
+Indices = NDArray[np.int64]
 
 
 def array(name: str, values: Sequence[Fraction]) -> Array:
     return np.array([as_float(f"{name}_{k + 1}", value) for k, value in enumerate(values)])
 
 
+class _Floats(Algebra[float]):
+    def number(self, value: Fraction | int) -> float:
+        return float(value)
+
+
 class FloatRoad:
+    """The cells of a road, each with its greatest capacity.
+
+    A *saturated* road feeds its first cell that cell's greatest capacity, so that its density never falls.
+    """
+
     def __init__(self, model: Model, saturated: bool = False) -> None:
-        """`saturated` feeds the first cell its greatest capacity, so that its density never falls."""
-        self.cells = model.cells
-        self.length = array("length", model.length)
-        self.speed = array("free_flow_speed", model.free_flow_speed)
-        self.ratio = array("mainline_ratio", model.mainline_ratio)
-        self.inflow = array("inflow", model.inflow)
-        self.capacity = np.array([array("capacity", row) for row in model.capacity])
-        wave, jam = array("wave_speed", model.wave_speed), array("jam_density", model.jam_density)
-        if saturated:
-            self.inflow[0] = self.capacity[:, 0].max()
-
-        # Cell k may discharge at most room_when_empty[k] - room_slope[k] * density[k + 1].
-        self.room_when_empty = (wave * jam - self.inflow)[1:] / self.ratio[:-1]
-        self.room_slope = wave[1:] / self.ratio[:-1]
-        self.shortest_time = float((self.length / (self.speed + wave)).min())
-        self.flow_scale = float(np.minimum(self.capacity.max(axis=0), self.speed * jam).max())
-        self.queue_density = np.concatenate([self.capacity[:, :1].max(axis=0) / self.speed[0], jam[1:]])
+        road = outline(model)
+        self.cells = road.cells
         self.saturated = saturated
+        self.length = array("length", road.length)
+        self.speed = array("free_flow_speed", road.free_flow_speed)
+        self.wave = array("wave_speed", road.wave_speed)
+        self.jam = array("jam_density", road.jam_density)
+        self.ratio = array("mainline_ratio", road.mainline_ratio)
+        self.inflow = array("inflow", road.inflow)
+        self.capacity = array("capacity", road.capacity[0])
+        self.queue_density = np.concatenate([self.capacity[:1] / self.speed[0], self.jam[1:]])
 
-    def starting(self, start: Sequence[Fraction]) -> Array:
-        state = array("start", start)
+        self.crossing_hours = self.length / (self.speed + self.wave)  # each cell's fastest response
+        self.cuts = Cuts(road.converted(_Floats(), float))
+        self.free_density = np.array(self.cuts.nominal_flow) / self.speed
+        self.free_vehicles = float(self.free_density @ self.length)
+        if saturated:
+            self.inflow[0] = self.capacity[0]
+
+    def starting(self, start: Array) -> Array:
+        state = start.copy()
         if self.saturated:
             state[0] = self.queue_density[0]
         return state

@@ -1,13 +1,12 @@
-"""Long-run averages and their confidence intervals, by the method of batch means."""
+"""The averages of a recorded run, over equal stretches of it."""
 
 import numpy as np
 
 from exactctm.simulation.arrays import Array
 from exactctm.simulation.record import Record
+from exactctm.simulation.statistics import half_width
 
 BATCHES = 20
-CONFIDENCE = 0.95
-_CORRELATED = 0.5  # independent batch means pass this lag-one correlation in under 1% of runs
 
 
 class Batches:
@@ -21,6 +20,7 @@ class Batches:
         means = np.diff(record.totals[self.first :: size], axis=0) / hours
         self.density, self.queue = means[:, :-1], means[:, -1]
         self.vehicles = self.density @ road.length
+        self.delay = self.vehicles - road.free_vehicles
 
         # What entered a cell and is no longer in it has left it.
         stored = np.diff(record.densities[self.first :: size], axis=0) * road.length / hours
@@ -28,19 +28,8 @@ class Batches:
         for k in range(1, road.cells):
             self.flow[:, k] += road.ratio[k - 1] * self.flow[:, k - 1]
 
-    @property
-    def correlated(self) -> bool:
-        """Whether the batches' vehicles follow one another, as they do while a queue keeps growing."""
-        offsets = self.vehicles - self.vehicles.mean()
-        if offsets.std() <= 1e-6 * self.vehicles.mean():
-            return False
-        return bool(offsets[1:] @ offsets[:-1] > _CORRELATED * (offsets @ offsets))
 
-
-def estimate(means: Array) -> tuple[Array, Array]:
-    """The mean over the batches, and Student's interval as (..., 2). No quantity here is ever negative."""
-    from scipy.special import stdtrit
-
-    centre = means.mean(axis=0)
-    half = stdtrit(BATCHES - 1, (1 + CONFIDENCE) / 2) * means.std(axis=0, ddof=1) / np.sqrt(BATCHES)
+def with_interval(means: Array) -> tuple[Array, Array]:
+    """The mean over the batches, and its interval as (..., 2). No quantity here is ever negative."""
+    centre, half = means.mean(axis=0), half_width(means)
     return np.maximum(centre, 0), np.maximum(np.stack([centre - half, centre + half], axis=-1), 0)

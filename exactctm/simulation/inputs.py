@@ -1,22 +1,56 @@
 """Reading the starting densities and mode paths that callers give."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.model.access import mode_index, road_of
+from exactctm.model.access import incident_road_of, mode_index, normal_road_of, road_of
 from exactctm.model.corridor import Model, Vector
+from exactctm.model.incidents import PlacedIncident
 from exactctm.model.numbers import NumberLike, quoted, rational_at
+from exactctm.model.road import Road, greatest_capacities
 from exactctm.theory.box import lower_densities
 
 ModePath = Iterable[tuple[int | str, NumberLike]]
+NORMAL = "normal"  # the mode in which no incident is active
+JOINT = "+"  # between the incidents in a mode's name
 _FLOAT_RANGE = 10**30
+
+
+@dataclass(frozen=True)
+class GivenPath:
+    """The modes that a path visits, as a `road` without rates, and each stay as (row of it, hours)."""
+
+    road: Road[Fraction]
+    mode_names: list[str]
+    stays: list[tuple[int, Fraction]]
+
+
+def outline(model: Model) -> Road[Fraction]:
+    """A road with the model's invariant box, in two modes: each cell's greatest capacity, and its least."""
+    incident_road = None if model.listed else incident_road_of(model)
+    if incident_road is None:
+        road = road_of(model)
+        greatest = tuple(greatest_capacities(road))
+        least = tuple(road.least_capacity(k) for k in range(road.cells))
+        return replace(road, capacity=(greatest, least), rates=())
+    road = incident_road.normal
+    occurring = [incident for incident in incident_road.incidents if incident.rate]
+    return replace(road, capacity=(road.capacity[0], _reduced(road, occurring)), rates=())
+
+
+def _reduced(normal: Road[Fraction], active: Iterable[PlacedIncident[Fraction]]) -> Vector:
+    capacity = list(normal.capacity[0])
+    for incident in active:
+        capacity[incident.cell] = min(capacity[incident.cell], incident.capacity)
+    return tuple(capacity)
 
 
 def read_start(model: Model, start: Iterable[NumberLike] | None) -> Vector:
     """The starting densities; by default the lower corner of the invariant box."""
     if start is None:
-        return lower_densities(road_of(model))
+        return lower_densities(outline(model))
     if isinstance(start, str) or not isinstance(start, Iterable):
         raise InputError(f"start: expected one density for each cell, not {quoted(start)}")
     densities = tuple(rational_at(f"start, cell {k + 1}", value) for k, value in enumerate(start))
@@ -28,23 +62,51 @@ def read_start(model: Model, start: Iterable[NumberLike] | None) -> Vector:
     return densities
 
 
-def read_path(model: Model, path: ModePath) -> list[tuple[int, Fraction]]:
-    """(index of the mode, hours) for each stay."""
+def read_path(model: Model, path: ModePath) -> GivenPath:
     if isinstance(path, str) or not isinstance(path, Iterable):
         raise InputError(f"path: expected a list of (mode, hours), not {quoted(path)}")
+    rows: dict[str, int] = {}
+    capacity: list[Vector] = []
     stays = []
     for number, stay in enumerate(path, 1):
         place = f"path, stay {number}"
         if not isinstance(stay, tuple | list) or len(stay) != 2:
             raise InputError(f"{place}: expected (mode, hours), not {quoted(stay)}")
         try:
-            mode = int(mode_index(model, stay[0]))
+            name, capacities = _read_mode(model, stay[0])
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        stays.append((mode, read_hours(place, stay[1])))
+        if name not in rows:
+            rows[name] = len(capacity)
+            capacity.append(capacities)
+        stays.append((rows[name], read_hours(place, stay[1])))
     if not stays:
         raise InputError("path: expected at least one (mode, hours)")
-    return stays
+    return GivenPath(replace(normal_road_of(model), capacity=capacity, rates=()), list(rows), stays)
+
+
+def _read_mode(model: Model, mode: int | str) -> tuple[str, Vector]:
+    """A mode's name and capacities. Without a list of modes, the name says which incidents are active."""
+    road = None if model.listed else incident_road_of(model)
+    if road is None:
+        index = int(mode_index(model, mode))
+        return model.mode_names[index], model.capacity[index]
+    if mode in (NORMAL, 0):
+        return NORMAL, _reduced(road.normal, [])
+    known = {incident.name: incident for incident in road.incidents}
+    names = [] if not isinstance(mode, str) else [mode] if mode in known else mode.split(JOINT)
+    if not names or not all(name in known for name in names):
+        raise InputError(
+            f"{quoted(mode)} is not a mode of this model: give {NORMAL!r}, or the active incidents joined "
+            f"by {JOINT!r}, such as {quoted(next(iter(known)))}"
+        )
+    if len(names) > 1 and not road.independent:
+        raise InputError(f"{quoted(mode)} is not a mode of this model, whose incidents come one at a time")
+    return JOINT.join(names), _reduced(road.normal, [known[name] for name in names])
+
+
+def read_seed(seed: int) -> int:
+    return read_whole("seed", seed, 0, 2**64 - 1)
 
 
 def read_hours(place: str, value: NumberLike) -> Fraction:

@@ -1,47 +1,118 @@
-"""Random mode paths, and the densities along a mode path."""
+"""Events on a road, and the random mode path that `simulate` draws for a list of modes.
+
+An *event* is a switch of one chain from a state to another, or a *mark*: a moment at which the road is only
+read. A *path* hands out the switches of one random run, a stretch at a time.
+"""
 
 import math
 import random
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any, Protocol
 
-from exactctm.model.corridor import Model
-from exactctm.model.template import rate_name
-from exactctm.simulation.arrays import Array, FloatRoad, Samples
-from exactctm.simulation.inputs import as_float
-from exactctm.simulation.leaps import Leaper
-from exactctm.simulation.steps import Stepper
+import numpy as np
+from numpy.typing import NDArray
 
-Stay = tuple[int, float]
-_MOST_CELLS_TO_LEAP = 8  # beyond this, regimes are too many to tabulate
+from exactctm.simulation.arrays import Array, Indices
+from exactctm.simulation.chains import Chains
+from exactctm.simulation.kernel import NO_STATE
+
+Stay = tuple[int, float]  # a state, and the hours spent in it
+MOST_SWITCHES = 4096  # handed out at once: enough to hide Python's overhead, and few enough to stay in cache
 
 
-def random_stays(model: Model, hours: float, seed: int) -> Iterator[Stay]:
-    """(mode, hours in it) from the first mode on. The path depends on the seed and the rates alone."""
-    uniform, names = random.Random(seed).random, model.mode_names
-    exits = [[j for j, rate in enumerate(row) if rate] for row in model.rates]
-    totals = [
-        list(accumulate(as_float(rate_name(names[i], names[j]), model.rates[i][j]) for j in targets))
-        for i, targets in enumerate(exits)
-    ]
-    mode, now = 0, 0.0
+@dataclass(frozen=True)
+class Events:
+    """In order of time. A mark begins `NO_STATE`, and has its own number in place of the state ended."""
+
+    times: Array
+    ended: Indices
+    begun: Indices
+
+    @classmethod
+    def visiting(cls, states: Sequence[int], times: Sequence[float]) -> "Events":
+        """One chain's switches from each of the states to the next."""
+        visited = np.array(states, np.int64)
+        return cls(np.array(times, float), visited[:-1], visited[1:])
+
+    def with_marks(self, marks: Array) -> "Events":
+        times = np.concatenate([self.times, marks])
+        ended = np.concatenate([self.ended, np.arange(len(marks))])
+        begun = np.concatenate([self.begun, np.full(len(marks), NO_STATE)])
+        order = times.argsort(kind="stable")
+        return Events(times[order], ended[order], begun[order])
+
+    @property
+    def is_mark(self) -> NDArray[np.bool_]:
+        return np.equal(self.begun, NO_STATE)
+
+
+class Path(Protocol):
+    def until(self, end: float) -> tuple[Events, float]:
+        """The next switches, and the time up to which they are complete: `end`, unless they are too many."""
+
+
+def random_stays(chains: Chains, seed: int) -> Iterator[Stay]:
+    """The stays of one chain from its first state on. They depend on the seed and the rates alone.
+
+    Users rely on a seed to give the same stays in every version, so the order of the draws is fixed.
+    """
+    uniform = random.Random(seed).random
+    exits: list[list[int]] = [[] for _ in chains.names]
+    rates: list[list[float]] = [[] for _ in chains.names]
+    for source, target, rate in chains.switches:
+        exits[source].append(target)
+        rates[source].append(rate)
+    totals = [list(accumulate(row)) for row in rates]
+    mode = 0
     while exits[mode]:
-        length = -math.log1p(-uniform()) / totals[mode][-1]
-        if now + length >= hours:
-            break
-        yield mode, length
-        now += length
-        mode = exits[mode][bisect_right(totals[mode], uniform() * totals[mode][-1], hi=len(exits[mode]) - 1)]
-    yield mode, hours - now
+        total = totals[mode][-1]
+        yield mode, -math.log1p(-uniform()) / total
+        mode = exits[mode][bisect_right(totals[mode], uniform() * total, hi=len(exits[mode]) - 1)]
+    yield mode, math.inf
 
 
-def follow(road: FloatRoad, stays: Iterable[Stay], start: Array) -> Iterator[tuple[int, Samples]]:
-    """Pieces of the curve after `start`, each with the number of switches before it."""
-    integrator = Leaper(road) if road.cells <= _MOST_CELLS_TO_LEAP else Stepper(road)
-    state, now = start, 0.0
-    for switches, (mode, hours) in enumerate(stays):
-        for times, rows in integrator.stay(mode, state, hours):
-            yield switches, (times + now, rows)
-            state = rows[-1]
-        now += hours
+class ListedPath:
+    """The path of `random_stays`."""
+
+    def __init__(self, chains: Chains, seed: int) -> None:
+        self._stays = random_stays(chains, seed)
+        self._mode, self._due = next(self._stays)
+
+    def until(self, end: float) -> tuple[Events, float]:
+        times: list[float] = []
+        modes, due = [self._mode], self._due
+        while due < end and len(times) < MOST_SWITCHES:
+            mode, hours = next(self._stays)
+            times.append(due)
+            modes.append(mode)
+            due += hours
+        self._mode, self._due = modes[-1], due
+        return Events.visiting(modes, times), times[-1] if due < end else end
+
+
+def first_switches(path: Path, count: int, hours: float) -> tuple[Events, float]:
+    """At most `count` switches within `hours`, and the time at which the stay after them ends."""
+    columns: list[list[Any]] = [[], [], []]
+    complete = 0.0
+    while complete < hours and len(columns[0]) <= count:
+        events, complete = path.until(hours)
+        for column, values in zip(columns, (events.times, events.ended, events.begun)):
+            column.extend(values.tolist())
+    times, ended, begun = columns
+    first = Events(
+        np.array(times[:count]), np.array(ended[:count], np.int64), np.array(begun[:count], np.int64)
+    )
+    return first, times[count] if len(times) > count else hours
+
+
+def named_stays(chains: Chains, switches: Events, hours: float) -> tuple[tuple[str, float], ...]:
+    """(mode's name, hours in it) from the start until `hours`."""
+    states = chains.rests.copy()
+    names = [chains.mode_name(states)]
+    for begun in switches.begun:
+        states[chains.chain[begun]] = begun
+        names.append(chains.mode_name(states))
+    return tuple(zip(names, np.diff([0.0, *switches.times, hours]).tolist()))

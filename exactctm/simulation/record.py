@@ -1,10 +1,19 @@
-"""What a run remembers: evenly spaced samples, thinned as it goes on so that memory stays fixed."""
+"""What `simulate` remembers of a run: evenly spaced rows, thinned as it goes on so that memory is fixed."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactctm.simulation.arrays import Array, FloatRoad, Samples
+from exactctm.progress import Budget
+from exactctm.simulation.arrays import Array, FloatRoad
+from exactctm.simulation.paths import Path
+from exactctm.simulation.runs import Run
+
+_INTERVALS = 4096  # between the rows of a full record
+_INTERVALS_ON_LONG_ROADS = 256
+_LONG_ROAD = 500  # cells
+_STRETCHES = 8  # in a full record: a stop loses at most one
 
 
 @dataclass(frozen=True)
@@ -12,7 +21,7 @@ class Record:
     """Immutable, so that an interrupt finds it whole.
 
     Row j of `densities`, and of `totals`, holds at time j * spacing. The totals are the integrals so far
-    of each density and, last, of the queue. `latest` is the time, densities and totals reached.
+    of each density and, last, of the queue. `switches` counts those that the run has made.
     """
 
     road: FloatRoad
@@ -20,37 +29,43 @@ class Record:
     spacing: float
     densities: Array
     totals: Array
-    latest: tuple[float, Array, Array]
+    switches: int = 0
 
     @classmethod
-    def begin(cls, road: FloatRoad, start: Array, hours: float) -> "Record":
-        """Spacings are `hours` over powers of two, so a full run has a sample at its very end."""
-        intervals = 4096 if road.cells <= 500 else 256
-        zero = np.zeros(road.cells + 1)
-        return cls(road, intervals, hours / 2.0**400, start[None], zero[None], (0.0, start, zero))
+    def begin(cls, road: FloatRoad, start: Array, hours: float, brief_hours: float) -> "Record":
+        """A record that is first full within `brief_hours`, and full again at exactly `hours`."""
+        intervals = _INTERVALS if road.cells <= _LONG_ROAD else _INTERVALS_ON_LONG_ROADS
+        halvings = max(0, math.ceil(math.log2(hours / brief_hours)))
+        spacing = math.ldexp(hours / intervals, -halvings)
+        return cls(road, intervals, spacing, start[None].copy(), np.zeros((1, road.cells + 1)))
 
-    def extended(self, pieces: list[Samples]) -> "Record":
-        now, state, reached = self.latest
-        times = np.concatenate([[now], *(piece[0] for piece in pieces)])
-        rows = np.concatenate([state[None], *(piece[1] for piece in pieces)])
-        counted = self.road.counted(rows)
-        values = np.column_stack([counted, self.road.queue(counted)])
-        areas = (values[1:] + values[:-1]) * (np.diff(times) / 2)[:, None]
-        sums = np.cumsum(np.concatenate([reached[None], areas]), axis=0)
+    @property
+    def hours(self) -> float:
+        return self.spacing * (len(self.densities) - 1)
 
-        end = float(times[-1]) * (1 - 1e-12)
-        spacing, densities, totals = self.spacing, self.densities, self.totals
-        while end > spacing * self.intervals:
-            spacing, densities, totals = 2 * spacing, densities[::2], totals[::2]
-        wanted = np.arange(len(densities), int(end * (1 + 2e-12) / spacing) + 1) * spacing
-        if len(wanted):
-            before = np.clip(np.searchsorted(times, wanted) - 1, 0, len(times) - 2)
-            into = (wanted - times[before])[:, None]
-            width = (times[before + 1] - times[before])[:, None]
-            share = np.divide(into, width, out=np.zeros_like(into), where=width > 0)
-            density = rows[before] + share * (rows[before + 1] - rows[before])
-            height = values[before] + share / 2 * (values[before + 1] - values[before])
-            densities = np.concatenate([densities, density])
-            totals = np.concatenate([totals, sums[before] + into * height])
-        latest = (float(times[-1]), rows[-1], sums[-1])
-        return Record(self.road, self.intervals, spacing, densities, totals, latest)
+    @property
+    def full(self) -> bool:
+        return len(self.densities) > self.intervals
+
+    def extended(self, run: Run, path: Path, budget: Budget | None) -> "Record":
+        """The record after the run's next stretch."""
+        if self.full:
+            densities, totals = self.densities[::2], self.totals[::2]
+            thinned = replace(self, spacing=2 * self.spacing, densities=densities, totals=totals)
+            return thinned.extended(run, path, budget)
+        first = len(self.densities)
+        marks = self.spacing * np.arange(first, first + self.intervals // _STRETCHES)
+        rows, sums, switches = [self.densities], [self.totals], self.switches
+        for events, readings in run.through(path, marks, budget, snapshots=True):
+            switches += len(events.times) - len(readings.densities)
+            if len(readings.densities):
+                times = events.times[events.is_mark]
+                rows.append(readings.densities)
+                sums.append(self._totals(times, readings.density_totals, readings.queue_totals))
+        return replace(self, densities=np.vstack(rows), totals=np.vstack(sums), switches=switches)
+
+    def _totals(self, times: Array, density_totals: Array, queue_totals: Array) -> Array:
+        if self.road.saturated:  # the first cell's queue is endless, and is not counted
+            density_totals[:, 0] = self.road.queue_density[0] * times
+            queue_totals[:, 0] = 0
+        return np.column_stack([density_totals, queue_totals @ self.road.length])

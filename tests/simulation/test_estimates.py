@@ -7,10 +7,16 @@ import pytest
 
 import exactctm
 from exactctm import InputError, Model, simulate
-from exactctm.simulation.paths import random_stays
+from exactctm.simulation.chains import Chains
+from exactctm.simulation.paths import ListedPath, first_switches, named_stays
 
 ROAD = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}
 HOTSPOT = Model(**ROAD, inflow=3600, capacity=[[6000], [3000]], rates=[[0, 1], [1, 0]])
+
+
+def stays(model, hours, seed):
+    chains = Chains.of_listed(model)
+    return named_stays(chains, *first_switches(ListedPath(chains, seed), 10**6, hours))
 
 
 def test_a_very_short_cell_is_the_classical_fluid_queue():
@@ -49,7 +55,8 @@ def test_intervals_cover_the_true_limit_about_as_often_as_they_claim():
 
 def test_the_mode_path_has_the_chains_law():
     model = Model(**ROAD, capacity=[[1], [1], [1]], rates=[[0, 1, 3], [2, 0, 0], [0, 1, 0]])
-    modes, hours = zip(*random_stays(model, 5000.0, seed=0))
+    names, hours = zip(*stays(model, 5000.0, seed=0))
+    modes = list(map(model.mode_names.index, names))
     assert sum(hours) == pytest.approx(5000)
     assert np.bincount(modes, hours) / 5000 == pytest.approx([1 / 6, 1 / 3, 1 / 2], abs=0.02)
 

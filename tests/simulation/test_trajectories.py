@@ -8,8 +8,7 @@ from flint import fmpq, fmpq_poly
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactctm import InputError, Model, strategies, trajectory
-from exactctm.simulation.curves import integral_curve
+from exactctm import InputError, Model, integral_curve, strategies, trajectory
 from exactctm.simulation.taylor import TaylorIntegrator, never_negative
 
 ROAD = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}

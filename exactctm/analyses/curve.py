@@ -1,0 +1,138 @@
+"""Floating-point integral curves along a given mode path."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from exactctm.model.corridor import Model, require_model
+from exactctm.model.numbers import NumberLike
+from exactctm.results import Plotted
+from exactctm.simulation.arrays import Array, FloatRoad, array
+from exactctm.simulation.inputs import ModePath, as_float, outline, read_path, read_start
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class PathPlots(Plotted):
+    """The three plots of densities along a path. For a simulation, the last two show its `opening`."""
+
+    def plot_queue(self, axes: "Axes | None" = None) -> "Figure":
+        """Draw the queue over time. Along a given path, each mode but the first is shaded.
+
+        Args:
+            axes: Matplotlib axes to draw on, in place of a new figure.
+
+        Returns:
+            The figure.
+        """
+        return self._panel("queue", axes)
+
+    def plot_density(self, axes: "Axes | None" = None) -> "Figure":
+        """Draw density over space and time.
+
+        Args:
+            axes: Matplotlib axes to draw on, in place of a new figure.
+
+        Returns:
+            The figure.
+        """
+        return self._panel("density", axes)
+
+    def plot_phase(self, cells: tuple[int, int] = (1, 2), axes: "Axes | None" = None) -> "Figure":
+        """Draw one cell's density against another's, over the invariant box.
+
+        Args:
+            cells: The two cells, counted from 1.
+            axes: Matplotlib axes to draw on, in place of a new figure.
+
+        Returns:
+            The figure.
+
+        Raises:
+            InputError: If `cells` is not two cells of the model.
+        """
+        return self._panel("phase", axes, cells)
+
+    def _panel(self, kind: str, axes: "Axes | None", cells: tuple[int, int] = (1, 2)) -> "Figure":
+        figure: Figure = self._rendered("panel", kind, axes, cells)
+        return figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Curve(PathPlots):
+    """Densities along a mode path, in floating point.
+
+    Attributes:
+        model: The model.
+        path: (mode's name, hours) for each stay.
+        times: Rising hours from 0, which include every switch.
+        densities: `densities[j, k]` is that of cell k + 1 at `times[j]`.
+        queue: At each time, the vehicles past the first cell's critical density and past any other
+            cell's jam density.
+        vehicles: At each time, all vehicles, queues included.
+    """
+
+    _shown_by = "curve"
+
+    model: Model
+    path: tuple[tuple[str, float], ...]
+    times: Array
+    densities: Array
+    queue: Array
+
+    @property
+    def vehicles(self) -> Array:
+        return self.densities @ array("length", self.model.length)
+
+    def to_json(self) -> dict[str, Any]:
+        """The curve as JSON values.
+
+        Returns:
+            `path`, `times`, `densities`, `queue`, the model's `warnings`, and `estimate`, which is true.
+        """
+        arrays = {key: getattr(self, key).tolist() for key in ("times", "densities", "queue")}
+        path = [list(stay) for stay in self.path]
+        return {"estimate": True, "path": path, **arrays, "warnings": list(self.model.warnings)}
+
+    def __repr__(self) -> str:
+        return f"<Curve: {self._report().headline}>"
+
+
+def integral_curve(model: Model, path: ModePath, start: Iterable[NumberLike] | None = None) -> Curve:
+    """Follow the densities along a mode path, in floating point.
+
+    Args:
+        model: The road.
+        path: A list of (mode, hours). A mode is a name or an index from 0. If the model's modes are too
+            many to list, it is "normal" or the names of the active incidents, joined by "+".
+        start: A density for each cell; by default the lower corner of the invariant box.
+
+    Returns:
+        The curve, with at most 20,000 evenly spaced times besides the switches.
+
+    Raises:
+        InputError: If the path or the start is malformed, or a number is beyond floating point.
+
+    >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, capacity=6000, inflow=[3000, 600])
+    >>> integral_curve(model, [("normal", 1)], start=[0, 300]).densities[-1].round(3)
+    array([50., 60.])
+    """
+    # These load the compiler, which a caller who only wants `trajectory` should not wait for.
+    from exactctm.simulation.chains import Chains
+    from exactctm.simulation.paths import Events
+    from exactctm.simulation.sampling import sampled
+
+    require_model(model)
+    given = read_path(model, path)
+    modes = [mode for mode, _ in given.stays]
+    lengths = [as_float("path", hours) for _, hours in given.stays]
+    road, state = FloatRoad(model), array("start", read_start(model, start))
+    chains = Chains.of_modes(given.road, given.mode_names, outline(model).capacity[0])
+    *switch_times, end = np.cumsum(lengths).tolist()
+    times, densities = sampled(road, chains, state, Events.visiting(modes, switch_times), end)
+    named = tuple((given.mode_names[mode], hours) for mode, hours in zip(modes, lengths))
+    return Curve(model, named, times, densities, road.queue(densities))

@@ -1,0 +1,135 @@
+"""What the chains alone say about a run's luck: control variates, and how long a run must be.
+
+A state's *loss* is how far it lowers the road's spare capacity, and its *overload* how far that is then
+below zero. Only an overload starts a queue. A state's *burden* is the loss that is expected from it until
+its chain rests, beyond the average.
+
+A *control* is a sum along the path whose mean is exactly zero, and which is large when the run has met
+more or longer incidents than usual. For any value f that goes by state, the jumps of f less the integral
+of its drift are such a sum. So is the same sum with each term weighted by the delay at that moment. In a
+single fluid queue, two of them account for nearly all of the error in the mean delay. Their mean is zero
+whatever f is, so a poor f costs precision and never adds a bias.
+"""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from exactctm.simulation.arrays import Array, FloatRoad
+from exactctm.simulation.chains import Chains
+from exactctm.simulation.paths import Events
+
+Moments = Mapping[str, Array]  # for each mode or incident: the sums per hour of its costs, squares and cubes
+_TIE = 1e-12  # of the greatest capacity: a smaller overload is rounding
+
+
+class Controls:
+    """The controls of the delay or, on a saturated road, of the first cell's flow."""
+
+    def __init__(self, road: FloatRoad, chains: Chains) -> None:
+        self._chains, self._saturated = chains, road.saturated
+        cell_spare = road.cuts.cell_spare
+        self._normal_spare = min(map(cell_spare, range(road.cells), road.capacity.tolist()))
+        spares = np.array(
+            [
+                min([self._normal_spare, *(cell_spare(k, capacity) for k, capacity in reductions)])
+                for reductions in chains.reductions
+            ]
+        )
+        self._loss = self._normal_spare - spares
+        self._overload = np.where(spares < -_TIE * road.capacity.max(), -spares, 0.0)
+
+        # Incidents that start a queue weigh far more than those that only slow its discharge.
+        severe = self._overload > 0
+        burdens = [self._burden(self._loss * severe), self._burden(self._loss * ~severe)]
+        if not road.saturated:
+            burdens.append(chains.until_rest(self._overload * burdens[0]))
+        self._values = np.column_stack(burdens)
+        self._drifts = np.column_stack([chains.drift(values) for values in burdens])
+        self._present_drift = self._drifts[chains.rests].sum(axis=0)
+
+    @property
+    def ever_overloaded(self) -> bool:
+        return bool(self._overload.any())
+
+    def _burden(self, loss: Array) -> Array:
+        chains = self._chains
+        average = np.bincount(chains.chain, chains.shares * loss)[chains.chain]
+        return chains.until_rest(loss - average)
+
+    def along(self, events: Events, waits: Array, delays: Array, delay_hours: Array) -> Array:
+        """Each control's sum over the next events, from the delay at each and its integral up to each."""
+        switching = ~events.is_mark[:, None]
+        ended = np.where(events.is_mark, 0, events.ended)
+        jumps = (self._values[events.begun] - self._values[ended]) * switching
+        changes = (self._drifts[events.begun] - self._drifts[ended]) * switching
+        drifts_after = self._present_drift + changes.cumsum(axis=0)
+        drifts_before = drifts_after - changes
+        self._present_drift = drifts_after[-1]
+        plain: Array = jumps.sum(axis=0) - waits @ drifts_before
+        if self._saturated:
+            return plain
+        return np.concatenate([plain, delays @ jumps - delay_hours @ drifts_before])
+
+    @cached_property
+    def _lengths(self) -> Array:
+        """From each state, the hours until the chain next rests or, from a rest state, leaves it."""
+        chains = self._chains
+        lengths = chains.until_rest(np.ones(len(chains.names)))
+        lengths[chains.rests] = 1 / chains.exit_rates[chains.rests] if chains.switches else 0.0
+        return lengths
+
+    @property
+    def spell_hours(self) -> float:
+        """The typical length of an overload."""
+        return float(np.average(self._lengths, weights=self._chains.shares * self._overload))
+
+    @cached_property
+    def moments(self) -> Moments:
+        """A rough picture of the run as separate episodes, each of an exponential length.
+
+        An episode costs flow in proportion to its length, and delay in proportion to the square.
+        """
+        chains = self._chains
+        if not chains.switches:
+            return {}
+        lengths = self._lengths
+        if self._saturated:
+            power, costs = 1, self._loss * lengths
+        else:
+            discharge = self._overload / self._normal_spare if self._normal_spare > 0 else 0.0
+            power, costs = 2, self._overload * (1 + discharge) * lengths**2
+        orders = np.array([1, 2, 3])
+        factorials = np.array([math.factorial(power * order) for order in orders])
+        by_state = (chains.shares / lengths)[:, None] * costs[:, None] ** orders * factorials
+        moments: dict[str, Array] = {}
+        for name, row in zip(chains.names, by_state):
+            moments[name] = moments.get(name, 0) + row
+        return moments
+
+
+def hours_for_skewness(moments: Moments, skewness: float, negligible: float) -> float:
+    """The hours after which the sum of the episodes' costs is no more skewed than that.
+
+    Until then a run has probably missed the rare long incidents, and its interval is too low and too
+    narrow. The costliest kinds of episode are left out while their cost per hour is `negligible` in all.
+    """
+    rows = np.array([row for row in moments.values() if row[0] > 0]).reshape(-1, 3)
+    rows = rows[np.argsort(-rows[:, 1] / rows[:, 0])]
+    kept = rows[rows[:, 0].cumsum() > negligible]
+    if not len(kept):
+        return 0.0
+    _, squares, cubes = kept.sum(axis=0)
+    return float((cubes / squares / skewness) ** 2 / squares)
+
+
+def cost_per_hour(moments: Moments) -> float:
+    return float(sum(row[0] for row in moments.values()))
+
+
+def difference(one: Moments, other: Moments) -> Moments:
+    """Roughly, the episodes by which two paired runs differ."""
+    none = np.zeros(3)
+    return {name: np.abs(one.get(name, none) - other.get(name, none)) for name in {**one, **other}}

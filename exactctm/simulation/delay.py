@@ -1,0 +1,134 @@
+"""An estimate of the mean delay, run until its interval is narrow enough and can be trusted."""
+
+from dataclasses import dataclass
+
+from exactctm.model.corridor import Model
+from exactctm.progress import Budget, Obstacle, Stop
+from exactctm.simulation.chains import comparable_chains
+from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
+from exactctm.simulation.experiments import STEP_ERROR, Experiment, Series
+from exactctm.simulation.inputs import read_seed
+from exactctm.simulation.pairing import ceilings_of
+from exactctm.simulation.shares import TimeShares
+from exactctm.simulation.statistics import Estimate, controlled, keeps_growing
+
+_SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
+_NEGLIGIBLE = 0.1  # of the tolerance: incidents that cause less of the delay need not have been seen
+_PASSAGES = 1500  # spells above the level, which put it within about a tenth
+_FEWEST_PASSAGES = 50  # with fewer, the level is little more than a guess
+_LONGEST_FOR_LEVEL = 8  # times the hours that the mean needs: a rare level may not prolong a run further
+GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")
+
+
+@dataclass(frozen=True)
+class DelayEstimate:
+    """What one run says of the delay, in vehicle-hours per hour. None of it is proved.
+
+    Attributes:
+        mean: The long-run mean. It means nothing if `stop` is `Stop.NO_PROGRESS`.
+        interval: The mean's 95% confidence interval.
+        level: The delay that is passed for the given share of the time.
+        levels: Rising delays, for a plot. Empty if there is never any delay.
+        shares: The share of time for which the delay passes each of `levels`.
+        hours: The time simulated.
+        reached: Whether the interval is within the tolerance, on a run long enough to trust it.
+        stop: Why not, if not.
+        reason: `stop` in words.
+        cautions: Sentences that say which figures to distrust, and why.
+    """
+
+    mean: float
+    interval: tuple[float, float]
+    level: float
+    levels: tuple[float, ...]
+    shares: tuple[float, ...]
+    hours: float
+    reached: bool
+    stop: Stop | None
+    reason: str | None
+    cautions: tuple[str, ...]
+
+
+def estimate_delay(
+    model: Model, *, share: float, tolerance: float, seed: int, budget: Budget
+) -> DelayEstimate:
+    """Simulate until the interval's half-width is at most `tolerance` times the mean, or the budget ends."""
+    (chains,) = comparable_chains([model])
+    series = Series(model, chains, ceilings_of([chains]), read_seed(seed), saturated=False)
+    if not series.controls.ever_overloaded:  # free flow then lasts for ever
+        return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, ())
+    series.time_shares = time_shares = TimeShares()
+    moments = series.controls.moments
+    negligible = _NEGLIGIBLE * tolerance * cost_per_hour(moments)
+    experiment = Experiment([series], hours_for_skewness(moments, _SKEWNESS, negligible))
+    hours_per_passage = series.controls.spell_hours / share
+    hours_for_level = min(_PASSAGES * hours_per_passage, _LONGEST_FOR_LEVEL * experiment.hours_needed)
+    experiment.begin()
+
+    obstacle, finished = None, False
+    with budget.guard():
+        obstacle = _run(experiment, tolerance, hours_for_level, budget)
+        finished = True
+    if not finished:
+        obstacle = stopped_by(budget)
+
+    estimate = mean_delay(series)
+    low, high = estimate.interval
+    levels, shares = time_shares.curve()
+    cautions = [] if obstacle is GROWING else distrust(experiment)
+    if experiment.hours < _FEWEST_PASSAGES * hours_per_passage:
+        cautions.append("The run was too short to estimate a level that is passed so rarely.")
+    return DelayEstimate(
+        mean=max(estimate.mean, 0.0),
+        interval=(max(low, 0.0), max(high, 0.0)),
+        level=time_shares.level(share),
+        levels=tuple(levels.tolist()),
+        shares=tuple(shares.tolist()),
+        hours=experiment.hours,
+        reached=obstacle is None,
+        stop=None if obstacle is None else obstacle.stop,
+        reason=None if obstacle is None else obstacle.reason,
+        cautions=tuple(cautions),
+    )
+
+
+def _run(experiment: Experiment, tolerance: float, least_hours: float, budget: Budget) -> Obstacle | None:
+    (series,) = experiment.series
+    while True:
+        experiment.extend(budget)
+        budget.say(f"simulated {experiment.hours:,.0f} hours")
+        if not experiment.long_enough:
+            continue
+        if keeps_growing(series.means):
+            return GROWING
+        if experiment.hours < least_hours or not series.settled:
+            continue
+        estimate = mean_delay(series)
+        if estimate.half_width <= tolerance * estimate.mean:
+            return None
+        if estimate.half_width <= 2 * STEP_ERROR * estimate.mean:
+            return Obstacle(Stop.METHOD, "the simulation's time step allows no finer estimate")
+
+
+def mean_delay(series: Series) -> Estimate:
+    estimate = controlled(series.means, series.control_means)
+    return estimate.widened(STEP_ERROR * abs(estimate.mean))
+
+
+def stopped_by(budget: Budget) -> Obstacle | None:
+    """The budget's obstacle, in the words of a simulation."""
+    return Obstacle(Stop.INTERRUPTED, "the run was interrupted") if budget.interrupted else budget.obstacle
+
+
+def distrust(experiment: Experiment) -> list[str]:
+    """Why the intervals of an experiment that was cut short may mislead."""
+    if not experiment.long_enough:
+        return [
+            f"The run covered {experiment.hours:,.0f} hours, and needs about {experiment.hours_needed:,.0f} "
+            "to meet enough of the rare long incidents. Until then, intervals are often too narrow."
+        ]
+    if not all(series.settled for series in experiment.series):
+        return [
+            "The delay has not settled: the road may be unstable, or close to it. An interval may mislead."
+        ]
+    return []

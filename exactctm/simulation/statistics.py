@@ -1,0 +1,70 @@
+"""Confidence intervals from batch means: the means of a quantity over equal stretches of one run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactctm.simulation.arrays import Array
+
+CONFIDENCE = 0.95
+_BATCHES_PER_CONTROL = 4  # with fewer, fitting the controls adds more noise than it removes
+_COLLINEAR = 1e-10  # of the greatest eigenvalue: a smaller one means that controls repeat each other
+_GROWTH = 6.0  # standard errors of the mean rise between batches; a road that settles shows almost none
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean, and the half-width of its confidence interval."""
+
+    mean: float
+    half_width: float
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.mean - self.half_width, self.mean + self.half_width
+
+    def widened(self, allowance: float) -> "Estimate":
+        return Estimate(self.mean, self.half_width + allowance)
+
+
+def half_width(means: Array) -> Array:
+    """Student's, for each column of batch means."""
+    from scipy.special import stdtrit
+
+    quantile = stdtrit(len(means) - 1, (1 + CONFIDENCE) / 2)
+    half: Array = quantile * means.std(axis=0, ddof=1) / np.sqrt(len(means))
+    return half
+
+
+def controlled(means: Array, controls: Array) -> Estimate:
+    """The mean, with as much of its error removed as columns of `controls`, each of mean zero, explain.
+
+    Each batch is corrected with coefficients fitted to the other batches alone. So the estimate has no
+    bias from the fit, and a batch that the others fail to predict widens the interval.
+    """
+    plain = Estimate(float(means.mean()), float(half_width(means)))
+    spread = controls.std(axis=0)
+    scaled = controls[:, spread > 0] / spread[spread > 0]
+    count, columns = scaled.shape
+    if not columns or count < _BATCHES_PER_CONTROL * (columns + 1):
+        return plain
+    design = np.column_stack([np.ones(count), scaled])
+    grams = design.T @ design - design[:, :, None] * design[:, None, :]
+    moments = design.T @ means - design * means[:, None]
+    coefficients = np.einsum("bij,bj->bi", np.linalg.pinv(grams, _COLLINEAR, hermitian=True), moments)
+    corrected = means - (coefficients[:, 1:] * scaled).sum(axis=1)
+    better = Estimate(float(corrected.mean()), float(half_width(corrected)))
+    return better if better.half_width < plain.half_width else plain
+
+
+def correlation(means: Array) -> float:
+    """Between each batch and the next. It is near zero only if batches outlast the road's memory."""
+    offsets = means - means.mean()
+    if offsets.std() <= 1e-6 * abs(means.mean()):  # constant, but for rounding
+        return 0.0
+    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets))
+
+
+def keeps_growing(means: Array) -> bool:
+    rises = np.diff(means)
+    return correlation(means) > 0 and bool(rises.mean() > _GROWTH * rises.std() / np.sqrt(len(rises)))

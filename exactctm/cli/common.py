@@ -118,10 +118,11 @@ def read_model(
         path,
         values=assignments("--set", settings),
         inflow=None if inflow is None else inflow.split(","),
-        columns=read_columns(columns),
+        columns=read_columns(columns) or None,
     )
     for note in model.notes:
-        print(f"note: {escape.terminal(note)}", file=sys.stderr)
+        label = "warning" if note in model.warnings else "note"
+        print(f"{label}: {escape.terminal(note)}", file=sys.stderr)
     return model
 
 

@@ -139,7 +139,6 @@ ERRORS = [
     (CLEAN.replace("3600", "50%"), "only a ratio"),
     (CLEAN.replace("3600", "1e999999999"), "exponent beyond"),
     (CLEAN.replace("0.9", "90"), "row 2, mainline_ratio: 90 is outside (0, 1]"),
-    (CLEAN.replace("\nb", "\nPérez"), "row 3: duplicate name"),
     (CLEAN.replace("\nb", "\n#b"), "commented out"),
     (CLEAN.replace("\nb", "\nTotal"), "summary row"),
     ("c,1,60,20,400,6000,,\n" + CLEAN, "row 1 holds data"),

@@ -98,7 +98,8 @@ def test_sheets_are_found_by_their_headers(read, refusal, book):
     events.append([2, 3000, 0.05, 30])
     model = read(saved(book), "b.xlsx")
     assert model.capacity[1] == (6000, 3000)
-    assert [note.endswith("sheet 'Cover': not read") for note in model.notes] == [True]
+    assert [note.endswith("sheet 'Cover': not read") for note in model.notes] == [False, True]
+    assert "above the header that are not read: row 1 ('A title')" in model.notes[0]
     copy = book.copy_worksheet(book["Sheet"])
     copy.title, copy["G3"] = "PM", 1
     assert "'Sheet', 'PM' each hold" in refusal(saved(book), "b.xlsx")

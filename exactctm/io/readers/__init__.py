@@ -1,16 +1,22 @@
-"""Reading a model from a model file or a cell table."""
+"""Reading a model from a model file or a cell table.
+
+A model file goes through `syntax` and `document`. A table is found by `sources`, becomes a grid in
+`delimited` or `workbook`, and becomes records in `tables`, which lists the steps. Records of either origin
+go into a draft by way of `cells` and `modes`, and `assembly` makes the model. The modules for tables load
+only when they are needed.
+"""
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike
 from exactctm.io.readers.assembly import assemble
 from exactctm.io.readers.document import read_document
-from exactctm.io.readers.entries import Draft
+from exactctm.io.readers.entries import Draft, Entry
 from exactctm.io.readers.syntax import parse_document
-from exactctm.io.readers.text import decode, read_bytes
+from exactctm.io.readers.text import decode, is_archive, read_bytes
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, quoted
 
@@ -22,12 +28,22 @@ def load(
     *,
     values: Mapping[str, NumberLike] | None = None,
     inflow: Iterable[NumberLike] | None = None,
-    columns: Mapping[str, str | Sequence[str]] | None = None,
+    columns: Mapping[str, object] | None = None,
 ) -> Model:
     """The model in a TOML or JSON file, or in a CSV, TSV or xlsx cell table.
 
-    `values` replaces parameters or entries such as `inflow_2` by numbers or arithmetic, and `inflow` gives
-    one value for each cell. Both apply before the model is validated. Warnings are in the model's `notes`.
+    Args:
+        path: The file. A table that it names is looked for beside it.
+        values: Replaces parameters, or entries such as `inflow_2`, by numbers or arithmetic.
+        inflow: One inflow for each cell. Like `values`, it applies before the model is validated.
+        columns: Says what a table's columns mean, as `[columns]` does in a model file: from a field to
+            its header, and from "ignore" to a list of headers. It overrides the file's own choices.
+
+    Returns:
+        The model. Its `notes` say how the file was taken, and its `warnings` where that is in doubt.
+
+    Raises:
+        InputError: If a file cannot be read, or could be read as more than one road.
 
     >>> load("absent.toml")
     Traceback (most recent call last):
@@ -35,9 +51,13 @@ def load(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a model file, not {quoted(path)}")
-    if columns:
-        raise InputError("columns: this reader takes each field from its usual header")
     draft = Draft(os.fsdecode(path))
+    if columns is not None:
+        draft.columns.append(Entry(columns, f"{draft.path}: columns, as given"))
+    if isinstance(values, Mapping):
+        draft.replaced.update(values)
+    if inflow is not None:
+        draft.replaced.add("inflow")
     data = read_bytes(draft.path)
     if kind := _document_kind(draft.path, data):
         read_document(draft, parse_document(draft.path, decode(draft.path, data, draft.notes), kind))
@@ -45,6 +65,10 @@ def load(
         from exactctm.io.readers.sources import read_bare_table
 
         read_bare_table(draft, data)
+    if draft.columns:
+        from exactctm.io.readers.choices import require_tables
+
+        require_tables(draft)
     return assemble(draft, values, inflow)
 
 
@@ -53,7 +77,7 @@ def _document_kind(path: str, data: bytes) -> str | None:
     suffix = os.path.splitext(path)[1][1:].lower()
     if suffix in ("toml", "json"):
         return suffix
-    if suffix in ("csv", "tsv") or data.startswith((b"PK\x03\x04", b"\xd0\xcf")):
+    if suffix in ("csv", "tsv") or is_archive(data) or data.startswith(b"\xd0\xcf"):
         return None
     text = decode(path, data, [])
     if text.lstrip().startswith("{"):

@@ -19,7 +19,7 @@ from exactctm.model.shorthands import (
 )
 from exactctm.model.sizes import MAX_CELLS
 
-_BUILT_IN = {"length": Fraction(1), "inflow": Fraction(0), "mainline_ratio": Fraction(1)}
+BUILT_IN = {"length": Fraction(1), "inflow": Fraction(0), "mainline_ratio": Fraction(1)}
 _Given = dict[str, tuple[Expression, str]]  # from a key to its value and place
 
 
@@ -92,8 +92,8 @@ def _complete(draft: Draft, k: int, given: _Given, place: str) -> str | None:
     for field in OWN_FIELDS:
         if (other := ALTERNATIVES.get(field, "")) in given:
             draft.define(f"{field}_{k + 1}", from_alternative(field, k), given[other][1])
-        elif field in _BUILT_IN and field not in given:
-            draft.define(f"{field}_{k + 1}", _BUILT_IN[field], f"{place}, {field}")
+        elif field in BUILT_IN and field not in given:
+            draft.define(f"{field}_{k + 1}", BUILT_IN[field], f"{place}, {field}")
         elif field not in given:
             missing.append(field)
     if not missing:

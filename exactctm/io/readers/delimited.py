@@ -4,27 +4,42 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import islice
+from contextlib import suppress
+from typing import NamedTuple
 
 from exactctm.errors import InputError
+from exactctm.io.readers.choices import Choices
 from exactctm.io.readers.grid import Grid, Row
-from exactctm.io.readers.headers import HEADER_WITHIN, find_header
+from exactctm.io.readers.layout import find_header
 from exactctm.model.sizes import MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS
 
 _DELIMITERS = ",;\t|"
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_SEPARATOR_LINE = re.compile("sep=.?")  # with which a file tells Excel its delimiter
 
 
-def delimited_grid(path: str, text: str, kind: str) -> Grid:
+class _Trial(NamedTuple):
+    """What the text is under one delimiter."""
+
+    fields: int  # how many the header names
+    delimiter: str
+    header_line: int
+    titles: list[Row]
+
+
+def delimited_grid(path: str, text: str, choices: Choices) -> Grid:
     """The delimiter is the one under which a header names the most fields."""
     if text.count("\n") > MAX_ROWS:
         raise InputError(f"{path}: the table has more than the limit of {MAX_ROWS} rows")
     if max(map(text.count, _DELIMITERS)) > MAX_ENTRIES:
         raise InputError(f"{path}: the table has more than the limit of {MAX_ENTRIES} entries")
     text = text.translate(_INVISIBLE)
-    _, first, delimiter, titles = max(
-        (_trial(text, one, kind) for one in _DELIMITERS), key=lambda trial: trial[0]
-    )
+    trials = [_trial(text, one, choices) for one in _DELIMITERS if one == "," or one in text]
+    best = max(trials, key=lambda trial: trial.fields)
+    if not best.fields:  # the header will be refused, and is best shown split at the commonest delimiter
+        best = max(trials, key=lambda trial: text.count(trial.delimiter))
+    _, delimiter, first, titles = best
+    titles = [row for row in titles if not _SEPARATOR_LINE.fullmatch(delimiter.join(map(str, row.values)))]
     # Spaces after a closing quote are harmless, and the only slip that strict reading should forgive.
     text = re.sub(rf'" +(?=[{delimiter}\n]|\Z)', '"', text.split("\n", first - 1)[-1])
     rows: list[Row] = []
@@ -38,16 +53,14 @@ def delimited_grid(path: str, text: str, kind: str) -> Grid:
     return Grid(path, titles + rows, delimiter)
 
 
-def _trial(text: str, delimiter: str, kind: str) -> tuple[int, int, str, list[Row]]:
-    """Read leniently: the number of fields in the header, its line, the delimiter, and the rows above."""
+def _trial(text: str, delimiter: str, choices: Choices) -> _Trial:
+    """Read leniently, since a title need not be sound CSV."""
     rows: list[Row] = []
-    try:
-        for row in islice(_rows(text, delimiter, 1, strict=False), HEADER_WITHIN):
+    with suppress(csv.Error):  # the strict reading reports it
+        for row in _rows(text, delimiter, 1, strict=False):
             rows.append(Row(row.number, row.values[:MAX_COLUMNS]))
-    except csv.Error:
-        pass  # the strict reading reports it
-    index, fields = find_header(rows, kind)
-    return len(fields), rows[index].number if fields else 1, delimiter, rows[:index]
+    index, fields = find_header(rows, choices)
+    return _Trial(len(fields), delimiter, rows[index].number if fields else 1, rows[:index])
 
 
 def _rows(text: str, delimiter: str, first: int, strict: bool) -> Iterator[Row]:

@@ -1,110 +1,163 @@
-"""What a table's header says: which column holds which field, in which unit."""
+"""What one entry of a header says: which field its column holds, and in which unit."""
 
-import difflib
 import re
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from exactctm.io.readers.grid import Row, Value
-from exactctm.io.readers.units import UNITS, Unit, squashed
+from exactctm.io.readers.grid import Value
+from exactctm.io.readers.units import UNITS, Unit, looks_like_unit, squashed, stated_unit, without_lane
+from exactctm.io.readers.vocabulary import VOCABULARY, Field, quantity
+from exactctm.model.numbers import quoted
 
-HEADER_WITHIN = 50  # rows that are not blank
+LONGEST_HEADER = 200  # characters; a longer text is a title
+_BRACKETED = re.compile(r"[(\[]([^()\[\]]*)")
+_WORD_END = re.compile(r"[\W_]+|$")
 
-# For each kind of table and each key: its dimension, and its headers without case or spacing.
-_FIELDS = {
-    "cell": {
-        "name": ("", "name cellname segmentname linkname"),
-        "cell": ("", "cell"),
-        "length": ("length", "length celllength segmentlength linklength"),
-        "free_flow_speed": ("speed", "freeflowspeed ffs"),
-        "wave_speed": ("speed", "wavespeed congestionwavespeed backwardwavespeed"),
-        "jam_density": ("density", "jamdensity"),
-        "capacity": ("flow", "capacity"),
-        "inflow": ("flow", "inflow"),
-        "mainline_ratio": ("ratio", "mainlineratio"),
-        "off_ramp_ratio": ("ratio", "offrampratio"),
-        "lanes": ("count", "lanes numberoflanes numlanes lanecount"),
-    },
-    "incident": {
-        "name": ("", "name incidentname incident"),
-        "cell": ("", "cell cellname"),
-        "remaining": ("ratio", "remaining"),
-        "capacity": ("flow", "capacity incidentcapacity"),
-        "rate": ("frequency", "rate incidentrate"),
-        "duration_minutes": ("minutes", "durationminutes duration"),
-        "clearance_rate": ("frequency", "clearancerate"),
-    },
-}
-# A column that is ignored while one of these fields falls back on a default would change the road unseen.
-_LOOKALIKES = {
-    "length": "^len|length|distance",
-    "free_flow_speed": "freeflow|^speed",
-    "wave_speed": "wave",
-    "jam_density": "jam",
-    "capacity": "^cap|capacity|maxflow",
-    "inflow": "inflow|demand|onramp|^ramp(flow|volume|$)|entering|arrival",
-    "mainline_ratio": "mainline|offramp|split|exit|^beta|^β|^ratio",
-    "lanes": "lanes",
-}
-_PER_LANE = re.compile("perlane|perln|(?<=[him])pl$|(?<=[hi])ln$|(?<=km)ln$")
+
+class Standing(IntEnum):
+    """How firmly a header names its field. Of two columns for one quantity, the firmer is read."""
+
+    LETTER = 1
+    BORROWED = 2  # or a symbol of several letters
+    NAME = 3
+    CHOSEN = 4  # by the user
 
 
 class Heading(NamedTuple):
     key: str
-    dimension: str
-    unit: Unit | None
-    problem: str = ""  # why the column cannot be read, although its field is plain
+    dimension: str  # empty for a column of labels
+    standing: Standing
+    unit: Unit | None = None
+    unknown_unit: bool = False  # whether the header states something else in a unit's place
+    problem: str = ""  # any other reason why the column cannot be read, although its field is plain
+    symbol: bool = False
+
+
+class _Spelling(NamedTuple):
+    word: str  # squashed
+    written: str
+    heading: Heading
 
 
 def heading(value: Value, kind: str) -> Heading | None:
-    """The meaning of one entry of the header, if it has one."""
-    return _heading(value, kind) if isinstance(value, str) and 0 < len(value) < 200 else None
+    """The meaning that the vocabulary gives to an entry, if it gives one.
+
+    >>> heading("Capacity (vphl)", "cell").key, heading("v/c", "cell")
+    ('capacity_per_lane', None)
+    """
+    if not isinstance(value, str) or not 0 < len(value) < LONGEST_HEADER:
+        return None
+    return _heading(value, kind)
 
 
 @lru_cache(maxsize=1024)
 def _heading(text: str, kind: str) -> Heading | None:
-    word, per_lane = _PER_LANE.subn("", squashed(text), count=1)
-    outside = _PER_LANE.sub("", squashed(re.split(r"[(\[]", text)[0]), count=1)
-    for key, (dimension, spellings) in _FIELDS[kind].items():
-        for spelling in spellings.split():
-            if not word.startswith(spelling):
-                continue
-            rest, units = word.removeprefix(spelling), UNITS.get(dimension, {})
-            unit = units.get(rest) or units.get(rest.removeprefix("in"))
-            if rest and not unit:
-                if outside == spelling and dimension:
-                    return Heading(key, dimension, None, f"the unit is not one that is known for {key}")
-            elif spelling == "duration" and not unit:
-                return Heading(key, dimension, None, "state the unit, as in duration_minutes")
-            elif spelling == "durationminutes" and unit and unit.size != 1:
-                return Heading(key, dimension, None, "it states two units")
-            elif not per_lane:
-                return Heading(key, dimension, unit)
-            elif kind == "cell" and key in ("capacity", "jam_density"):
-                return Heading(f"{key}_per_lane", dimension, unit)
-            else:
-                return Heading(key, dimension, None, f"{key} cannot be given per lane; give the total")
+    word, per_lane = without_lane(squashed(text))
+    with_unknown_unit = None
+    for spelling in _spellings(kind).get(word[:1], ()):
+        if not word.startswith(spelling.word):
+            continue
+        found, rest = spelling.heading, word.removeprefix(spelling.word)
+        if found.symbol and not _starts_with_symbol(text, spelling, bare=not rest):
+            continue
+        if not rest:
+            return _in_lanes(found, per_lane, kind)
+        if with_unit := _with_unit(found, rest):
+            if spelling.word.endswith("minutes") and with_unit.unit != UNITS["minutes"]["min"]:
+                return found._replace(problem="it states two units")
+            return _in_lanes(with_unit, per_lane, kind)
+        if found.dimension and without_lane(squashed(unbracketed(text)))[0] == spelling.word:
+            with_unknown_unit = found._replace(unknown_unit=True)
+    return with_unknown_unit
+
+
+@cache
+def _spellings(kind: str) -> dict[str, list[_Spelling]]:
+    """By first letter."""
+    spellings: dict[str, list[_Spelling]] = {}
+    for field in VOCABULARY[kind]:
+        for written, found in _headings_of(field):
+            word = squashed(written)
+            if word.endswith("minutes"):
+                found = found._replace(unit=UNITS["minutes"]["min"])
+            spellings.setdefault(word[0], []).append(_Spelling(word, written, found))
+    return spellings
+
+
+def _headings_of(field: Field) -> Iterator[tuple[str, Heading]]:
+    for name in (field.key, *listed_headers(field.names)):
+        yield name, Heading(field.key, field.dimension, Standing.NAME)
+    for name in listed_headers(field.borrowed):
+        yield name, Heading(field.key, field.dimension, Standing.BORROWED)
+    for symbol in listed_headers(field.symbols):
+        standing = Standing.LETTER if len(symbol) == 1 else Standing.BORROWED
+        yield symbol, Heading(field.key, field.dimension, standing, symbol=True)
+
+
+def listed_headers(headers: str) -> list[str]:
+    return headers.split(", ") if headers else []
+
+
+def _starts_with_symbol(text: str, spelling: _Spelling, bare: bool) -> bool:
+    """`VMS` is not v in m/s. A bare letter keeps its case, since V is often a volume and W a width."""
+    if bare and len(spelling.word) == 1:
+        return text.startswith(spelling.written)
+    return any(squashed(text[: end.start()]) == spelling.word for end in _WORD_END.finditer(text))
+
+
+def _with_unit(found: Heading, word: str) -> Heading | None:
+    """The heading in the unit that a squashed word names, if that unit suits it."""
+    if unit := stated_unit(word, found.dimension):
+        return found._replace(unit=unit)
+    if found.key == "rate" and (unit := stated_unit(word, "frequency per length")):
+        return found._replace(key="rate_per_length", dimension="frequency per length", unit=unit)
     return None
 
 
-def fields_in(row: Row, kind: str) -> set[str]:
-    """The keys that a row would name if it were the header. Without a column of numbers it is none."""
-    found = [one for value in row.values if (one := heading(value, kind))]
-    return {one.key for one in found} if any(one.dimension for one in found) else set()
+def _in_lanes(found: Heading, per_lane: bool, kind: str) -> Heading:
+    if not per_lane:
+        return found
+    if kind == "cell" and quantity(found.key) in ("capacity", "jam_density"):
+        return found._replace(key=f"{quantity(found.key)}_per_lane")
+    return found._replace(problem=f"{found.key} cannot be given per lane; give the total")
 
 
-def find_header(rows: Sequence[Row], kind: str) -> tuple[int, set[str]]:
-    """The index of the first of the rows that name the most fields, and those fields."""
-    found = [fields_in(row, kind) for row in rows[:HEADER_WITHIN]]
-    return max(enumerate(found), key=lambda pair: len(pair[1]), default=(0, set()))
+def unbracketed(text: str) -> str:
+    """A header up to its first bracket."""
+    return re.split(r"[(\[]", text)[0].strip()
 
 
-def lookalike(text: str, absent: Sequence[str]) -> str | None:
-    """The one of the absent cell fields that an unknown header may have been meant for."""
-    word = squashed(re.split(r"[(\[]", text[:200])[0])
-    for key in absent:
-        spellings = [squashed(key), *(["offrampratio"] if key == "mainline_ratio" else [])]
-        if re.search(_LOOKALIKES[key], word) or difflib.get_close_matches(word, spellings, cutoff=0.8):
-            return key
+def in_unit(found: Heading, text: str, kind: str) -> Heading | None:
+    """The heading in the unit that a whole text names, if that unit suits it."""
+    word, per_lane = without_lane(squashed(text))
+    stated = _with_unit(found, word) if word else found
+    if stated is None or not (word or per_lane):
+        return None
+    if found.unit and stated.unit != found.unit:
+        return found._replace(problem=f"it states two units; the second is {quoted(text)}")
+    return _in_lanes(stated, per_lane, kind)
+
+
+def in_unit_within(found: Heading, text: str, kind: str) -> Heading | None:
+    """The heading in a unit that any text gives in brackets or at its end, as `len_ft` does."""
+    text = text[:LONGEST_HEADER]
+    endings = [text[gap.start() :] for gap in _WORD_END.finditer(text)]
+    for part in (text, *_BRACKETED.findall(text), *endings):
+        if stated := in_unit(found, part, kind):
+            return stated
     return None
+
+
+def as_chosen(found: Heading, text: str, kind: str) -> Heading:
+    """The heading of a column that the user says holds a field. Its header may still give the unit."""
+    if not found.dimension:
+        return found
+    if found.dimension == "minutes" and (stated := in_unit_within(found._replace(unit=None), text, kind)):
+        return stated  # the minutes in `duration_minutes` are the field's name, and no claim about the column
+    if stated := in_unit_within(found, text, kind):
+        return stated
+    if looks_like_unit(text) and not found.unit:
+        return found._replace(unknown_unit=True)
+    return found

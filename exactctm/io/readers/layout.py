@@ -1,148 +1,129 @@
-"""Which columns and rows of a grid are the table, and which are titles, remarks and extras."""
+"""Which row of a grid is the header, and which rows are titles, remarks, and cells or incidents."""
 
 import re
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
 from exactctm.errors import InputError
+from exactctm.io.readers.choices import Choices
+from exactctm.io.readers.columns import Column, Header
 from exactctm.io.readers.entries import listed
-from exactctm.io.readers.grid import Grid, Row, Stored, Value
-from exactctm.io.readers.headers import find_header, heading, lookalike
-from exactctm.io.readers.spelling import spelled
-from exactctm.io.readers.units import Unit, squashed
+from exactctm.io.readers.grid import Grid, Row, Value, text_of
+from exactctm.io.readers.headers import Standing, heading
+from exactctm.io.readers.spelling import is_number
+from exactctm.io.readers.vocabulary import RAMPS
 from exactctm.model.numbers import quoted
-from exactctm.model.shorthands import ALTERNATIVES, OWN_FIELDS
 
-RAMPS = ("inflow", "mainline_ratio", "off_ramp_ratio")  # the columns that may be left empty
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 _REMARK = re.compile(r"#|//|(sources?|notes?) ?:", re.IGNORECASE)
-_EXPECTED = {
-    "cell": "length, free_flow_speed, wave_speed, jam_density, capacity and inflow",
-    "incident": "cell, remaining, rate and duration_minutes",
-}
+_COMMENTED = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # but not an error value such as #REF!
 
 
-class Column(NamedTuple):
-    position: int
-    header: str
-    key: str
-    dimension: str  # empty for a column of names
-    unit: Unit | None
-
-
-def is_number(value: Value) -> bool:
-    return isinstance(value, Stored) or (isinstance(value, str) and bool(spelled(value).marks))
-
-
-def layout(
-    grid: Grid, kind: str, defaults: Collection[str], notes: list[str]
-) -> tuple[list[Column], list[Row]]:
-    """The columns that hold fields, and the rows that hold cells or incidents."""
-    index, fields = find_header(grid.rows, kind)
-    if not fields:
-        raise InputError(f"{grid.place}: no header was found; expected columns such as {_EXPECTED[kind]}")
-    header, rows = grid.rows[index], grid.rows[index + 1 :]
-    if rows and (merged := _with_units(header, rows[0], kind)):
-        header, rows = merged, rows[1:]
-    columns = _columns(grid, header, kind)
-    numeric = [column.position for column in columns if column.dimension and column.key not in RAMPS]
-    for row in grid.rows[:index]:
-        if len(numeric) > 1 and all(is_number(row.at(position)) for position in numeric):
-            raise InputError(f"{grid.place}: row {row.number} holds data, but the header is below it")
-    rows = _without_remarks(grid, header, rows, kind, notes)
-    if not rows and kind == "cell":
-        raise InputError(f"{grid.place}: the table has a header, and no cells below it")
-    if hidden := [row.number for row in rows if row.number in grid.hidden]:
-        notes.append(f"{grid.place}: hidden rows, which are read like the others: {listed(hidden)}")
-    if grid.delimiter:
-        _require_aligned(grid, header, columns, rows, notes)
-    if kind == "cell":
-        columns = _without_numbering(grid, columns, rows, notes)
-    _account_for_extras(
-        grid, header, columns, rows, _absent(columns, defaults) if kind == "cell" else [], notes
-    )
-    return columns, rows
-
-
-def _with_units(header: Row, below: Row, kind: str) -> Row | None:
-    """The header joined with the row below it, if that holds a unit or a dash under each field."""
-    joined, marked = list(header.values), False
-    for position, name in enumerate(header.values):
-        one, unit = heading(name, kind), below.at(position)
-        if not one or not one.dimension or unit == "":
+def fields_in(values: Iterable[Value], choices: Choices, least: Standing = Standing.LETTER) -> set[str]:
+    """The keys that entries would name as a header. Without a column of numbers they name none."""
+    fields = []
+    for text in values:
+        if not isinstance(text, str):
             continue
-        if not isinstance(unit, str) or is_number(unit):
-            return None
-        if not squashed(unit):  # a dash, which among ramps would be an empty entry
-            marked |= one.key not in RAMPS
-            continue
-        new = heading(f"{name} ({unit})", kind)
-        if not new or not new.unit:
-            return None
-        joined[position], marked = f"{name} ({unit})", True
-    return Row(header.number, joined) if marked else None
+        found = choices.field_of(text)
+        if not found and not text[-1:].isdigit():  # which passes quickly over the numbers of a long table
+            found = heading(text, choices.kind)
+        if found and found.standing >= least:
+            fields.append(found)
+    return {one.key for one in fields} if any(one.dimension for one in fields) else set()
 
 
-def _columns(grid: Grid, header: Row, kind: str) -> list[Column]:
-    columns: dict[str, Column] = {}
-    for position, text in enumerate(header.values):
-        one = heading(text, kind)
-        if one is None:
-            continue
-        place = f"{grid.place}: row {header.number}, column {quoted(text)}"
-        if one.problem:
-            raise InputError(f"{place}: {one.problem}")
-        if one.key in columns:
+def find_header(
+    rows: Sequence[Row], choices: Choices, least: Standing = Standing.LETTER
+) -> tuple[int, set[str]]:
+    """The index of the first of the rows that name the most fields, and those fields."""
+    found = (fields_in(row.values, choices, least) for row in rows)
+    return max(enumerate(found), key=lambda pair: len(pair[1]), default=(0, set()))
+
+
+def header_index(grid: Grid, choices: Choices) -> tuple[int, bool]:
+    """Where the header is, and whether it names a field. If no row does, it is the widest row of words."""
+    index, fields = find_header(grid.rows, choices)
+    if len(fields) <= 1:
+        _require_upright(grid, index, choices)
+    if fields:
+        return index, True
+    widths = [0 if any(map(is_number, row.values)) else len(row.filled()) for row in grid.rows]
+    return max(range(len(widths)), key=widths.__getitem__, default=0), False
+
+
+def _require_upright(grid: Grid, index: int, choices: Choices) -> None:
+    """Refuse a table that names its fields down a column."""
+    rows, kind = grid.rows[index:], choices.kind
+    for position in range(len(rows[0].values) if rows else 0):
+        if len(fields := fields_in((row.at(position) for row in rows), choices)) > 1:
             raise InputError(
-                f"{place}: duplicate column: {quoted(columns[one.key].header)} is also {one.key}"
+                f"{grid.place}: the {kind}s seem to run across the columns, since column {position + 1} "
+                f"names {listed(sorted(fields))}; transpose the table, so that each {kind} is a row"
             )
-        columns[one.key] = Column(position, " ".join(str(text).split()), one.key, one.dimension, one.unit)
-    return list(columns.values())
 
 
-def _without_remarks(grid: Grid, header: Row, rows: list[Row], kind: str, notes: list[str]) -> list[Row]:
-    """Drop remarks, and refuse a row that may or may not be meant as part of the road."""
+def without_remarks(header: Header, notes: list[str]) -> list[Row]:
+    """The rows below the header, but for remarks and footnotes."""
     kept, dropped = [], []
-    last = max((row.number for row in rows if any(map(is_number, row.values))), default=header.number)
-    hashed = all(str(row.values[0]).startswith("#") for row in rows if any(map(is_number, row.values)))
+    numbered = {row.number for row in header.below if any(map(is_number, row.values))}
+    last = max(numbered, default=None)
     apart = False  # whether a blank row lies between the last numbers and this row
-    for before, row in zip([header, *rows], rows):
-        first, wordy = row.filled()[0], not any(map(is_number, row.values))
-        text = first if isinstance(first, str) else ""
-        apart = row.number > last > header.number and (apart or row.number > before.number + 1)
-        if wordy and (_REMARK.match(text) or (apart and text and len(row.filled()) == 1)):
+    for before, row in zip([header.row, *header.below], header.below):
+        if last and row.number > last and row.number > before.number + 1:
+            apart = True
+        text = _first_text(row)
+        footnote = apart and text and len(row.filled()) == 1
+        if row.number not in numbered and (_REMARK.match(text) or footnote):
             dropped.append(row.number)
-        elif row.values == header.values:
-            raise InputError(f"{grid.place}: row {row.number}: the header is repeated; keep one table")
-        elif _SUMMARY.fullmatch(text):
-            raise InputError(
-                f"{grid.place}: row {row.number}: {quoted(text)} looks like a summary row; "
-                f"delete it, or rename the {kind}"
-            )
-        elif re.match(r"#(?![A-Z/0]+[!?]$|N/A$)", text) and not hashed:
-            raise InputError(
-                f"{grid.place}: row {row.number}: {quoted(text)} may be commented out; "
-                "delete the row or the #"
-            )
         else:
             kept.append(row)
     if dropped:
-        notes.append(f"{grid.place}: rows skipped as remarks: {listed(dropped)}")
+        notes.append(f"{header.place}: rows skipped as remarks: {listed(dropped)}")
     return kept
 
 
-def _require_aligned(
-    grid: Grid, header: Row, columns: list[Column], rows: list[Row], notes: list[str]
-) -> None:
+def require_plain_rows(grid: Grid, header: Header, rows: Sequence[Row], notes: list[str]) -> None:
+    """Refuse a row that may or may not be meant as part of the road."""
+    numeric = [column.position for column in header.columns if column.dimension and column.key not in RAMPS]
+    for row in header.titles:
+        if len(numeric) > 1 and all(is_number(row.at(position)) for position in numeric):
+            raise InputError(f"{grid.place}: row {row.number} holds data, but the header is below it")
+    all_hashed = all(str(row.values[0]).startswith("#") for row in rows if any(map(is_number, row.values)))
+    for row in rows:
+        place, text = f"{grid.place}: row {row.number}", _first_text(row)
+        if row.values == header.row.values:
+            raise InputError(f"{place}: the header is repeated; keep one table")
+        if _SUMMARY.fullmatch(text):
+            raise InputError(
+                f"{place}: {quoted(text)} looks like a summary row; delete it, or rename the {header.kind}"
+            )
+        if _COMMENTED.match(text) and not all_hashed:
+            raise InputError(f"{place}: {quoted(text)} may be commented out; delete the row or the #")
+    if hidden := [row.number for row in rows if row.number in grid.hidden]:
+        notes.append(f"{grid.place}: hidden rows, which are read like the others: {listed(hidden)}")
+    if grid.delimiter:
+        _require_aligned(grid, header, rows, notes)
+
+
+def _first_text(row: Row) -> str:
+    first = row.filled()[0]
+    return first if isinstance(first, str) else ""
+
+
+def _require_aligned(grid: Grid, header: Header, rows: Sequence[Row], notes: list[str]) -> None:
     """A stray or missing delimiter moves the rest of its row into other columns."""
-    width = len(header.values)
-    named = max(i for i, value in enumerate(header.values) if value != "") + 1
-    even = len({len(row.values) for row in rows}) == 1
+    columns, width = header.columns, len(header.row.values)
+    named = max(i for i, value in enumerate(header.row.values) if text_of(value)) + 1
+    named = max(named, *(column.position + 1 for column in columns))
+    widths = {len(row.values) for row in rows}
+    commas = grid.delimiter == ","
     short = []
     for row in rows:
-        spilled = any(map(is_number, row.values[named:])) or any(row.values[width:])
-        overlong = len(row.values) > width
-        split = grid.delimiter == "," and _has_split_number(row, columns, overlong and not even)
+        # Numbers under no header are a column of their own only if every row is as wide as the header.
+        unnamed = any(map(is_number, row.values[named:]))
+        spilled = any(row.values[width:]) or (unnamed and widths != {width})
+        overlong = len(row.values) > width and len(widths) > 1
+        split = commas and (_ends_number(row, columns, overlong) or (unnamed and _starts_flow(row, columns)))
         if spilled or split:
             raise InputError(
                 f"{grid.place}: row {row.number}: the entries do not fit the header's {named} columns; "
@@ -153,13 +134,13 @@ def _require_aligned(
             raise InputError(f"{grid.place}: row {row.number}: the row ends before {listed(lost)}")
         if len(row.values) < named:
             short.append(row.number)
-    if even and len(rows[0].values) > width and grid.delimiter == ",":
+    if commas and len(widths) == 1 and min(widths) > width:
         notes.append(f"{grid.place}: every row is longer than the header; check that no number holds a comma")
     if short:
         notes.append(f"{grid.place}: short rows, whose last entries are read as empty: {listed(short)}")
 
 
-def _has_split_number(row: Row, columns: list[Column], suspect: bool) -> bool:
+def _ends_number(row: Row, columns: Sequence[Column], suspect: bool) -> bool:
     """Whether an entry looks like the end of the one before. The 000 of 6,000 does in any row."""
     ending = "[0-9]+" if suspect else "0[0-9]{2}"
     return any(
@@ -169,52 +150,10 @@ def _has_split_number(row: Row, columns: list[Column], suspect: bool) -> bool:
     )
 
 
-def _without_numbering(grid: Grid, columns: list[Column], rows: list[Row], notes: list[str]) -> list[Column]:
-    """A column headed "cell" numbers the cells, or names them if no other column does."""
-    others = [column for column in columns if column.key != "cell"]
-    for column in columns:
-        if column.key != "cell":
-            continue
-        values = [row.at(column.position) for row in rows]
-        numbers = [
-            value.value if isinstance(value, Stored) else int(value)
-            for value in values
-            if isinstance(value, Stored) or (isinstance(value, str) and re.fullmatch("[0-9]{1,9}", value))
-        ]
-        if len(numbers) < len(values) and all(other.key != "name" for other in others):
-            others.append(column._replace(key="name"))
-        elif len(numbers) == len(values) and numbers != list(range(1, len(rows) + 1)):
-            notes.append(
-                f"{grid.place}: column {quoted(column.header)} does not count 1, 2, 3, ...; cells are "
-                "taken in the order of the rows, upstream first, and numbered from 1"
-            )
-    return others
-
-
-def _absent(columns: Sequence[Column], defaults: Collection[str]) -> list[str]:
-    keys = {column.key for column in columns}
-    absent = [field for field in OWN_FIELDS if not {field, ALTERNATIVES.get(field)} & keys]
-    return absent + (["lanes"] if "lanes" in defaults and "lanes" not in keys else [])
-
-
-def _account_for_extras(
-    grid: Grid, header: Row, columns: list[Column], rows: list[Row], absent: list[str], notes: list[str]
-) -> None:
-    used, extras = {column.position for column in columns}, []
-    for position in range(max(len(row.values) for row in (header, *rows))):
-        if position in used:
-            continue
-        text, values = header.at(position), [row.at(position) for row in rows]
-        if not isinstance(text, str) or not text:
-            if any(value != "" for value in values):
-                extras.append(f"column {position + 1}, which has no name")
-            continue
-        if any(map(is_number, values)) and (key := lookalike(text, absent)):
-            meant = "'mainline_ratio' or 'off_ramp_ratio'" if key == "mainline_ratio" else repr(key)
-            raise InputError(
-                f"{grid.place}: row {header.number}: unknown column {quoted(text)}; did you mean {meant}? "
-                "If not, remove or rename it"
-            )
-        extras.append(quoted(text))
-    if extras:
-        notes.append(f"{grid.place}: columns that are not read: {listed(extras, most=30)}")
+def _starts_flow(row: Row, columns: Sequence[Column]) -> bool:
+    """Whether a flow and the entry after it look like the halves of 3,600."""
+    return any(
+        re.fullmatch("[1-9][0-9]?,[0-9]{3}", f"{row.at(column.position)},{row.at(column.position + 1)}")
+        for column in columns
+        if column.dimension == "flow"
+    )

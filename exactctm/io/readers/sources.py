@@ -1,85 +1,97 @@
 """Finding the tables in a file."""
 
-from collections.abc import Collection
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from exactctm.errors import InputError
 from exactctm.io.readers.cells import add_cells
+from exactctm.io.readers.choices import Choices, choices_for
 from exactctm.io.readers.delimited import delimited_grid
-from exactctm.io.readers.entries import Draft, Record, listed
-from exactctm.io.readers.grid import Grid
-from exactctm.io.readers.headers import find_header
+from exactctm.io.readers.entries import Draft, Entry, Record, listed
+from exactctm.io.readers.grid import Sheet
+from exactctm.io.readers.headers import Standing
+from exactctm.io.readers.layout import find_header
 from exactctm.io.readers.modes import add_incidents
 from exactctm.io.readers.tables import table_records
-from exactctm.io.readers.text import decode, read_bytes
+from exactctm.io.readers.text import decode, is_archive, read_bytes
 from exactctm.model.numbers import quoted
+
+_ONLY_OF_INCIDENTS = {"rate", "rate_per_length", "remaining", "duration_minutes", "clearance_rate"}
 
 
 def read_table(
-    draft: Draft, path: str, sheet: str | None, kind: str, defaults: Collection[str]
+    draft: Draft, path: str, title: str | None, kind: str, defaults: Mapping[str, Entry]
 ) -> list[Record]:
-    """The cells or incidents in the file that a model file names."""
-    grids = _grids(draft, path, read_bytes(path), kind)
-    if sheet is not None:
-        titles = [quoted(grid.title) for grid in grids if grid.title]
-        grids = [grid for grid in grids if grid.title and grid.title == sheet]
-        if not grids:
-            there = f"those with content are {listed(titles)}" if titles else "the file is not a workbook"
-            raise InputError(f"{path}: there is no sheet {quoted(sheet)}; {there}")
-    return table_records(draft, _choose(path, grids, kind), kind, defaults)
+    """The cells or incidents in the file that a model file names, on the sheet of that title if any."""
+    choices = choices_for(draft, kind)
+    with _sheets(draft, path, read_bytes(path), choices) as sheets:
+        if title is not None:
+            titles = [quoted(sheet.start.title) for sheet in sheets if sheet.start.title]
+            sheets = [sheet for sheet in sheets if sheet.start.title and sheet.start.title == title]
+            if not sheets:
+                there = f"those with content are {listed(titles)}" if titles else "the file is not a workbook"
+                raise InputError(f"{path}: there is no sheet {quoted(title)}; {there}")
+        return table_records(draft, _choose(draft, path, sheets, choices).read(), choices, defaults)
 
 
 def read_bare_table(draft: Draft, data: bytes) -> None:
     """A cell table as a whole model. A workbook may hold the incidents on another sheet."""
-    grids = _grids(draft, draft.path, data, "cell")
-    cells = _choose(draft.path, grids, "cell")
-    add_cells(draft, table_records(draft, cells, "cell"), Record({}, draft.path))
-    others = [grid for grid in grids if grid is not cells]
-    if others := [grid for grid in others if _holds_incidents(grid) or _titled(grid, "incident")]:
-        add_incidents(draft, table_records(draft, _choose(draft.path, others, "incident"), "incident"))
+    choices = choices_for(draft, "cell")
+    with _sheets(draft, draft.path, data, choices) as sheets:
+        cells = _choose(draft, draft.path, sheets, choices)
+        add_cells(draft, table_records(draft, cells.read(), choices, {}), Record({}, draft.path))
+        others = [sheet for sheet in sheets if sheet is not cells]
+        if others := [
+            sheet for sheet in others if _holds_incidents(draft, sheet) or _titled(sheet, "incident")
+        ]:
+            choices = choices_for(draft, "incident")
+            incidents = _choose(draft, draft.path, others, choices)
+            add_incidents(draft, table_records(draft, incidents.read(), choices, {}))
 
 
-def _grids(draft: Draft, path: str, data: bytes, kind: str) -> list[Grid]:
+@contextmanager
+def _sheets(draft: Draft, path: str, data: bytes, choices: Choices) -> Iterator[list[Sheet]]:
     if data.startswith(b"\xd0\xcf\x11\xe0") or path.lower().endswith((".ods", ".xlsb", ".numbers")):
         raise InputError(f"{path}: this kind of workbook cannot be read; save it as xlsx, without a password")
-    if not data.startswith(b"PK\x03\x04"):
-        return [delimited_grid(path, decode(path, data, draft.notes), kind)]
-    from exactctm.io.readers.workbook import workbook_grids
+    if not is_archive(data):
+        grid = delimited_grid(path, decode(path, data, draft.notes), choices)
+        yield [Sheet(grid, lambda: grid)]
+        return
+    from exactctm.io.readers.workbook import workbook_sheets  # slow to import
 
-    grids = workbook_grids(path, data)
-    if not grids:
-        raise InputError(f"{path}: the workbook is empty")
-    for grid in grids:
-        draft.sheets.setdefault(grid.place, False)
-    return grids
+    with workbook_sheets(path, data) as sheets:
+        if not sheets:
+            raise InputError(f"{path}: the workbook is empty")
+        for sheet in sheets:
+            draft.sheets.setdefault(sheet.start.place, False)
+        yield sheets
 
 
-def _choose(path: str, grids: list[Grid], kind: str) -> Grid:
+def _choose(draft: Draft, path: str, sheets: list[Sheet], choices: Choices) -> Sheet:
     """The sheet that is named for its kind, else the only one with such a header."""
-    if len(grids) == 1:
-        return grids[0]
-    sizes = [
-        len(find_header(grid.rows, kind)[1]) if _holds_incidents(grid) == (kind == "incident") else 0
-        for grid in grids
-    ]
-    likely = [grid for grid, size in zip(grids, sizes) if size >= 2] or [
-        grid for grid, size in zip(grids, sizes) if size
-    ]
-    likely = [grid for grid in grids if _titled(grid, kind)] or likely
+    if len(sheets) == 1:
+        return sheets[0]
+    kind = choices.kind
+    likely = [sheet for sheet in sheets if _titled(sheet, kind)]
+    of_kind = [sheet for sheet in sheets if _holds_incidents(draft, sheet) == (kind == "incident")]
+    for least, fewest in ((Standing.NAME, 2), (Standing.LETTER, 2), (Standing.LETTER, 1)):
+        likely = likely or [
+            sheet for sheet in of_kind if len(find_header(sheet.start.rows, choices, least)[1]) >= fewest
+        ]
     if len(likely) == 1:
         return likely[0]
-    found = (
-        f"sheets {listed([quoted(grid.title) for grid in likely])} each hold" if likely else "no sheet holds"
-    )
+    titles = listed([quoted(sheet.start.title) for sheet in likely])
+    found = f"sheets {titles} each hold" if likely else "no sheet holds, near its top,"
     raise InputError(
         f'{path}: {found} a table of {kind}s; name the right sheet "{kind}s", or write '
         f'{kind}s = {{ file = "...", sheet = "..." }} in a model file'
     )
 
 
-def _titled(grid: Grid, kind: str) -> bool:
-    return grid.title.strip().lower() in (kind, f"{kind}s")
+def _titled(sheet: Sheet, kind: str) -> bool:
+    return sheet.start.title.strip().lower() in (kind, f"{kind}s")
 
 
-def _holds_incidents(grid: Grid) -> bool:
-    fields = find_header(grid.rows, "incident")[1]
-    return "cell" in fields and bool(fields & {"rate", "remaining", "duration_minutes", "clearance_rate"})
+def _holds_incidents(draft: Draft, sheet: Sheet) -> bool:
+    fields = find_header(sheet.start.rows, choices_for(draft, "incident"), Standing.NAME)[1]
+    return "cell" in fields and bool(fields & _ONLY_OF_INCIDENTS)

@@ -6,10 +6,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactctm.errors import InputError
+from exactctm.io.readers.grid import Stored, Value
 from exactctm.model.numbers import quoted, rational
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 _SIGNS |= {0xFF10 + digit: str(digit) for digit in range(10)} | {0xFF0E: "."}  # full-width forms
+DASHES = ("-", "\u2013", "\u2014")
+_NOT_APPLICABLE = ("na", "n/a", "n.a.", "none", "null")
 _MARKS = {".": "a decimal point", ",": "a decimal comma"}
 
 
@@ -45,6 +48,31 @@ def spelled(text: str) -> Spelled:
     text = text.translate(_SIGNS).removeprefix("'")
     bare = text.removesuffix("%").rstrip()
     return Spelled(bare, text.endswith("%"), "".join(mark for mark in ".," if _NUMBER[mark].fullmatch(bare)))
+
+
+def is_number(value: Value) -> bool:
+    return isinstance(value, Stored) or (isinstance(value, str) and bool(spelled(value).marks))
+
+
+def is_not_applicable(value: Value) -> bool:
+    return isinstance(value, str) and value.casefold() in _NOT_APPLICABLE
+
+
+def is_blank(value: Value) -> bool:
+    """Whether an entry is empty, a dash, or a word such as N/A."""
+    return value == "" or value in DASHES or is_not_applicable(value)
+
+
+def rough_size(value: Value) -> Fraction | None:
+    """An entry's number, whatever the table's decimal mark. Enough to judge a column, not to read it."""
+    if isinstance(value, Stored):
+        return value.value
+    if not isinstance(value, str) or not (number := spelled(value)).marks:
+        return None
+    try:
+        return number.value(number.marks[0])
+    except InputError:  # too many digits
+        return None
 
 
 def decimal_mark(table: str, numbers: Iterable[tuple[Spelled, str]]) -> str | None:

@@ -1,139 +1,140 @@
-"""Cell and incident tables as records, with each number exact and in the model's units."""
+"""Cell and incident tables as records. `table_records` lists the steps of reading one."""
 
-import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Entry, Parsed, Record, listed, read_expression
-from exactctm.io.readers.grid import Grid, Row, Stored, Unreadable, Value
-from exactctm.io.readers.layout import RAMPS, Column, layout
-from exactctm.io.readers.spelling import Spelled, ambiguity, decimal_mark, spelled
-from exactctm.model.expressions import Expression, names_in
-from exactctm.model.numbers import quoted, stated, written
+from exactctm.io.readers.accounting import report_reading, suspect_columns
+from exactctm.io.readers.choices import Choices
+from exactctm.io.readers.columns import Column, Header, Problem, read_header
+from exactctm.io.readers.demand import settle_demands
+from exactctm.io.readers.entries import Draft, Entry, Record, listed
+from exactctm.io.readers.gmns import apply_gmns
+from exactctm.io.readers.grid import Grid, Row, Unreadable, text_of
+from exactctm.io.readers.headers import Standing
+from exactctm.io.readers.layout import header_index, require_plain_rows, without_remarks
+from exactctm.io.readers.refusal import EXPECTED, header_refusal, missing_fields
+from exactctm.io.readers.spelling import decimal_mark, is_not_applicable, is_number, spelled
+from exactctm.io.readers.values import EntryReader
+from exactctm.io.readers.vocabulary import RAMPS, quantity, supplied
+from exactctm.model.numbers import quoted
 from exactctm.model.road import DISTANCE_UNITS
-from exactctm.model.shorthands import CELL_KEYS
 from exactctm.model.sizes import MAX_CELLS
 
-_DASHES = ("-", "\u2013", "\u2014")
-_ENTRY_NAME = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+")
-# Dates, ranges and the like, which would pass for arithmetic.
-_NOT_ARITHMETIC = re.compile(r"[\d. ]+([-\u2013\u2212][\d. ]+)+|[\d ]+(/[\d ]+){2,}|\(.*\)")
+_SPATIAL_FIELDS = ("length", "free_flow_speed", "wave_speed", "jam_density")
 
 
-def table_records(draft: Draft, grid: Grid, kind: str, defaults: Collection[str] = ()) -> list[Record]:
-    """The rows of a table whose `kind` is "cell" or "incident". `defaults` are the keys of [defaults]."""
-    if len(grid.rows) > 2 * MAX_CELLS:
-        raise InputError(f"{grid.place}: {len(grid.rows)} rows are more than the limit of {MAX_CELLS} cells")
+def table_records(draft: Draft, grid: Grid, choices: Choices, defaults: Mapping[str, Entry]) -> list[Record]:
+    """The cells or incidents in a grid. `defaults` are the entries of [defaults]."""
     draft.sheets[grid.place] = True
-    columns, rows = layout(grid, kind, defaults, draft.notes)
-    if len(rows) > MAX_CELLS:
-        raise InputError(f"{grid.place}: {len(rows)} rows are more than the limit of {MAX_CELLS} cells")
-    if kind == "cell":
-        _settle_units(draft, grid, columns, defaults)
-    spellings = {
-        (row.number, column.position): (spelled(value), f"row {row.number}, {column.header}")
-        for row in rows
-        for column in columns
-        if column.dimension and isinstance(value := row.at(column.position), str) and value
-    }
-    reader = _Reader(draft, grid, decimal_mark(grid.place, spellings.values()))
-    records = []
-    for row in rows:
-        place = f"{grid.place}: row {row.number}"
-        entries = {}
-        for column in columns:
-            where, value = f"{place}, {column.header}", row.at(column.position)
-            if value == "" or (value in _DASHES and column.key in RAMPS):
-                if column.key == "length" and "length" not in defaults:
-                    raise InputError(f"{where}: the entry is empty")
-                continue
-            try:
-                spelling = spellings.get((row.number, column.position))
-                entries[column.key] = Entry(reader.read(value, column, spelling and spelling[0]), where)
-            except InputError as error:
-                raise InputError(f"{where}: {error}") from None
-        records.append(Record(entries, place))
-    if reader.settled:
-        draft.notes.append(f"{grid.place}: check the decimal mark: {listed(list(reader.settled), 3)}")
-    _note_doubts(draft, grid, columns, rows, records, defaults)
+    draft.table_kinds.add(choices.kind)
+    header, rows = _sound_table(draft, grid, choices, defaults)
+    if choices.kind == "incident":
+        records = _records(draft, grid, header, rows)
+    else:
+        apply_gmns(header, rows, draft.notes)
+        _take_labels(draft, header, rows)
+        _settle_units(draft, grid, header.columns, defaults)
+        _require_entries(header, rows, defaults)
+        records = _records(draft, grid, header, rows)
+        settle_demands(draft, grid.place, records, defaults)
+        _note_empty_ramps(draft, header, records, defaults)
+    _note_small_percentages(draft, header, records)
+    report_reading(draft, header, rows, records, defaults)
     return records
 
 
-@dataclass
-class _Reader:
-    draft: Draft
-    grid: Grid
-    mark: str | None  # the decimal mark, if the table's numbers show it
-    settled: dict[str, None] = field(default_factory=dict)  # readings worth a note
+def _sound_table(
+    draft: Draft, grid: Grid, choices: Choices, defaults: Collection[str]
+) -> tuple[Header, list[Row]]:
+    """The header and the rows of cells or incidents, unless either leaves a doubt."""
+    if not grid.rows:
+        raise InputError(f"{grid.place}: no header was found; the table is empty")
+    index, names_fields = header_index(grid, choices)
+    header = read_header(grid, index, choices)
+    rows = without_remarks(header, draft.notes)
+    if len(rows) > MAX_CELLS:
+        raise InputError(
+            f"{grid.place}: {len(rows)} rows are more than the limit of {MAX_CELLS} {header.kind}s"
+        )
+    if not names_fields and not any(column.dimension for column in header.columns):
+        cause = f"no header was found that names a field; expected columns such as {EXPECTED[header.kind]}"
+        header.problems.append(Problem(cause))
+    header.problems += missing_fields(header, defaults)
+    if header.kind == "cell":
+        header.problems += suspect_columns(draft, header, rows, defaults)
+    if header.problems:
+        raise header_refusal(header)
+    if not rows and header.kind == "cell":
+        raise InputError(f"{grid.place}: the table has a header, and no cells below it")
+    require_plain_rows(grid, header, rows, draft.notes)
+    return header, rows
 
-    def read(self, value: Value, column: Column, spelling: Spelled | None) -> Parsed | str:
-        if isinstance(value, Unreadable):
-            raise InputError(f"the entry is {value.cause}")
-        if not column.dimension:
-            return written(value.value) if isinstance(value, Stored) else value
-        factor = column.unit.factor(self.draft.units or "us") if column.unit else Fraction(1)
-        if isinstance(value, Stored):
-            number, percent = value
-        elif spelling and spelling.marks:
-            number, percent = self._number(spelling, column), spelling.percent
-        else:
-            tree = self._arithmetic(value)
-            if not isinstance(tree, Fraction):
-                return Parsed(tree if factor == 1 else ("*", tree, factor))
-            number, percent = tree, False
-        if percent and column.dimension != "ratio":
-            raise InputError(f"{stated(number * 100)}% is a percentage, which only a ratio may be")
-        return Parsed(number if percent or factor == 1 else number * factor)
 
-    def _number(self, spelling: Spelled, column: Column) -> Fraction:
-        if not spelling.ambiguous:
-            return spelling.value(spelling.marks[0])
-        own = "." if "." in spelling.text else ","
-        if column.dimension == "ratio":  # never in the thousands
-            return spelling.value(own)
-        if self.mark:
-            number = spelling.value(self.mark)
-            if own != self.mark or (own == "," and column.dimension == "flow"):
-                self.settled[f"{quoted(spelling.text)} is read as {stated(number)}"] = None
-            return number
-        # A point is decimal in plain CSV. Elsewhere it is trusted only where thousands would be odd.
-        large = column.dimension in ("flow", "density") or bool(column.unit and column.unit.size < 0.01)
-        if own == "." and (self.grid.delimiter == "," or (self.grid.delimiter != ";" and not large)):
-            if column.dimension == "flow":
-                self.settled[f"{quoted(spelling.text)} is read as {stated(spelling.value(own))}"] = None
-            return spelling.value(".")
-        raise ambiguity(spelling)
+def _take_labels(draft: Draft, header: Header, rows: Sequence[Row]) -> None:
+    """A column such as `cell` or `ID` labels the cells. Words in it name them, if no other column does."""
+    column = header.column("cell")
+    if column is None:
+        return
+    header.columns.remove(column)
+    values = [row.at(column.position) for row in rows]
+    labels = draft.cell_labels = [text_of(value) for value in values]
+    if all(map(is_number, values)):
+        if [label.lstrip("0") for label in labels] != [str(k + 1) for k in range(len(rows))]:
+            draft.notes.append(
+                f"{header.place}: column {quoted(column.text)} does not count 1, 2, 3, ...; cells are "
+                "taken in the order of the rows, upstream first, and numbered from 1"
+            )
+    elif not header.column("name"):
+        damaged = any(isinstance(value, Unreadable) for value in values)
+        if column.heading.standing >= Standing.NAME or not damaged:
+            header.columns.append(column._replace(heading=column.heading._replace(key="name")))
 
-    def _arithmetic(self, text: str) -> Expression:
-        refusal = InputError(f"{quoted(text)} is not a number")
-        if len(text) < 100 and _NOT_ARITHMETIC.fullmatch(text) and not re.search("[a-zA-Z_]", text):
-            raise refusal
-        if self.mark == "," and "." in text:
-            raise InputError(f"{quoted(text)} holds a point, in a table with decimal commas")
-        try:
-            tree = read_expression(text)
-        except InputError as error:
-            raise (refusal if "is not arithmetic" in str(error) else error) from None
-        for name in names_in(tree):
-            if name not in self.draft.parameters and not _ENTRY_NAME.fullmatch(name):
-                raise (
-                    InputError(f"{refusal}, and {quoted(name)} is not a parameter")
-                    if self.draft.parameters
-                    else refusal
-                )
-        return tree
+
+def _require_entries(header: Header, rows: Sequence[Row], defaults: Collection[str]) -> None:
+    """Refuse the gaps that a built-in default would fill unseen: a length, and the upstream demand."""
+    if (length := header.column("length")) and "length" not in defaults:
+        for row in rows:
+            if row.at(length.position) == "":
+                raise InputError(f"{header.place}: row {row.number}, {length.text}: the entry is empty")
+    upstream = header.column("mainline_demand") or header.column("inflow")
+    if upstream and is_not_applicable(value := rows[0].at(upstream.position)):
+        raise InputError(
+            f"{header.place}: row {rows[0].number}, {upstream.text}: {quoted(value)} is not a number; the "
+            "first row holds the upstream demand, so write 0 if there is none"
+        )
+
+
+def _records(draft: Draft, grid: Grid, header: Header, rows: Sequence[Row]) -> list[Record]:
+    numbers = (
+        (spelled(value), f"row {row.number}, {column.text}")
+        for row in rows
+        for column in header.columns
+        if column.dimension and isinstance(value := row.at(column.position), str) and not value.isdigit()
+    )
+    reader = EntryReader(draft, grid, decimal_mark(grid.place, numbers))
+    records = []
+    for row in rows:
+        place, entries = f"{grid.place}: row {row.number}", {}
+        for column in header.columns:
+            try:
+                parsed = reader.read(row, column)
+            except InputError as error:
+                raise InputError(f"{place}, {column.text}: {error}") from None
+            if parsed is not None:
+                entries[column.key] = Entry(parsed, f"{place}, {column.text}")
+        records.append(Record(entries, place))
+    if reader.settled:
+        draft.notes.append(f"{grid.place}: check the decimal mark: {listed(list(reader.settled), 3)}")
+    return records
 
 
 def _settle_units(draft: Draft, grid: Grid, columns: Sequence[Column], defaults: Collection[str]) -> None:
     """A model that states no units takes them from the headers: of speeds and densities, else of length."""
     spatial = [column for column in columns if column.dimension in ("length", "speed", "density")]
     systems = {column.key: column.unit.system for column in spatial if column.unit}
-    shared = {"length", "free_flow_speed", "wave_speed", "jam_density", "jam_density_per_lane"} & set(
-        defaults
-    )
-    bare = [column.header for column in spatial if not column.unit]
+    shared = [key for key in defaults if quantity(key) in _SPATIAL_FIELDS]
+    bare = [column.text for column in spatial if not column.unit]
     bare += [f"the default {key}" for key in sorted(shared)]
     if not systems:
         return
@@ -147,7 +148,7 @@ def _settle_units(draft: Draft, grid: Grid, columns: Sequence[Column], defaults:
             )
         draft.units = "metric" if found == {"metric"} else "us"
     unit = DISTANCE_UNITS[draft.units or "us"]
-    foreign = [column.header for column in spatial if column.unit and column.unit.system != draft.units]
+    foreign = [column.text for column in spatial if column.unit and column.unit.system != draft.units]
     if foreign:
         draft.notes.append(f"{grid.place}: converted to {unit}: {listed(foreign)}")
     if bare and (foreign or (inferred and draft.units == "metric")):
@@ -156,32 +157,32 @@ def _settle_units(draft: Draft, grid: Grid, columns: Sequence[Column], defaults:
         )
 
 
-def _note_doubts(
-    draft: Draft,
-    grid: Grid,
-    columns: Sequence[Column],
-    rows: Sequence[Row],
-    records: Sequence[Record],
-    defaults: Collection[str],
-) -> None:
-    for column in columns:
-        trees = [record.entries[column.key].value for record in records if column.key in record.entries]
+def _note_small_percentages(draft: Draft, header: Header, records: Sequence[Record]) -> None:
+    for column in header.columns:
         if column.dimension == "ratio" and column.unit and column.unit.size != 1:
-            shares = [one.tree for one in trees if isinstance(one.tree, Fraction)]
+            trees = [
+                record.entries[column.key].expression() for record in records if column.key in record.entries
+            ]
+            shares = [tree for tree in trees if isinstance(tree, Fraction)]
             if any(shares) and max(shares) * 100 <= 1:
                 draft.notes.append(
-                    f"{grid.place}: {quoted(column.header)} is read in percent, and no entry is above 1%; "
+                    f"{header.place}: {quoted(column.text)} is read in percent, and no entry is above 1%; "
                     "if they are shares, take the unit out of the header"
                 )
-        if column.key in RAMPS and len(trees) < len(rows) and _shares_default(column.key, defaults):
-            draft.notes.append(
-                f"{grid.place}: empty entries of {quoted(column.header)} take the value in [defaults]"
-            )
-        elif column.key == "inflow" and "inflow" not in records[0].entries and trees:
-            draft.notes.append(
-                f"{grid.place}: row {rows[0].number}: the first cell's inflow is empty, so it is 0"
-            )
 
 
-def _shares_default(key: str, defaults: Collection[str]) -> bool:
-    return any(one in defaults for one in (["inflow"] if key == "inflow" else RAMPS[1:]))
+def _note_empty_ramps(
+    draft: Draft, header: Header, records: Sequence[Record], defaults: Collection[str]
+) -> None:
+    shared = set(map(quantity, defaults))
+    for column in header.columns:
+        field = supplied(column.key)
+        if column.key not in RAMPS or field not in shared:
+            continue
+        if any(field not in map(quantity, record.entries) for record in records):
+            draft.notes.append(
+                f"{header.place}: empty entries of {quoted(column.text)} take the value in [defaults]"
+            )
+    with_inflow = ["inflow" in record.entries for record in records]
+    if any(with_inflow) and not with_inflow[0] and "inflow" not in shared:
+        draft.notes.append(f"{records[0].place}: the first cell's inflow is empty, so it is 0")

@@ -14,7 +14,12 @@ _MARKS = (
 )
 
 
+def is_archive(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
 def read_bytes(path: str) -> bytes:
+    """The whole file. Of a workbook beyond the size limit, whose sheets are read one by one, its start."""
     try:
         with open(path, "rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
@@ -24,13 +29,15 @@ def read_bytes(path: str) -> bytes:
         raise InputError(f"{path}: cannot be read: {(error.strerror or 'unknown cause').lower()}") from None
     except ValueError:
         raise InputError(f"{path}: cannot be read: no file can have this name") from None
-    if len(data) > MAX_FILE_BYTES:
+    if len(data) > MAX_FILE_BYTES and not is_archive(data):
         raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
     return data
 
 
 def decode(path: str, data: bytes, notes: list[str]) -> str:
     """The text, with plain line ends. Code pages agree on digits, so a wrong one can only spoil names."""
+    if is_archive(data):
+        raise InputError(f"{path}: not a text file, but a workbook or an archive")
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

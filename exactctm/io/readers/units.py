@@ -82,13 +82,50 @@ _SPEEDS |= {"ms": _SPEEDS["mpers"], "fts": _SPEEDS["fps"]}
 _DENSITIES = {word: unit for word, unit in _per((*_VEHICLES, "", "1"), _LENGTHS).items() if word[-2:] != "pm"}
 _DENSITIES |= dict.fromkeys(("vpm", "pcpm"), _DENSITIES["vehpermi"])
 
+_FREQUENCIES = _per(("", "1", "incidents", "events"), _LONG_TIMES)
+# Per time and length in either order, or per one of them alone: the other is then the model's own.
+_FREQUENCIES_PER_LENGTH = _FREQUENCIES | _per(("", "1", "incidents", "events"), _LENGTHS)
+_FREQUENCIES_PER_LENGTH |= {
+    word: Unit(1 / (length.size * time.size), -1, length.system)
+    for far, length in _LENGTHS.items()
+    for long, time in _LONG_TIMES.items()
+    for word in (f"per{far}per{long}", f"per{long}per{far}", f"per{far}{long}")
+}
+
 UNITS: dict[str, dict[str, Unit]] = {
     "length": _LENGTHS,
     "speed": _SPEEDS,
     "density": _DENSITIES,
     "flow": _per((*_VEHICLES, "", "1"), _COUNTING_TIMES),
-    "frequency": _per(("", "1", "incidents", "events"), _LONG_TIMES),
+    "frequency": _FREQUENCIES,
+    "frequency per length": _FREQUENCIES_PER_LENGTH,
     "minutes": {word: Unit(unit.size * 60) for word, unit in _TIMES.items()},
-    "ratio": _spelled(("percent pct", Unit(Fraction(1, 100))), ("fraction share", Unit())),
-    "count": _spelled(("count number", Unit())),
+    "ratio": _spelled(("percent pct", Unit(Fraction(1, 100))), ("fraction share decimal", Unit())),
+    "count": _spelled(("count number lanes ln", Unit())),
 }
+
+# "Per lane" in a squashed text, as in veh/h/ln, pcphpl, vphl, vplph and veh_km_ln.
+_PER_LANE = re.compile("perlane|perln|(?<=[him])pl$|(?<=[hi])ln$|(?<=km)ln$|(?<=p[hm])l$|pl(?=p[hm]$)")
+# Signs of a unit, whether or not it is one of those above.
+_UNIT_SIGNS = re.compile(
+    r"/|%|\d ?(min|h|s)|\b(per|veh\w*|pc[ue]?|vp[hdm]\w*|mph|kph|km|mi|miles?|ft|feet|m|met(er|re)s"
+    r"|mins?|minutes?|secs?|seconds?|hrs?|hours?|days?|daily|weekly|years?|yearly|annual|a?adt)\b"
+)
+
+
+def without_lane(word: str) -> tuple[str, bool]:
+    """A squashed text without its "per lane", and whether it had one."""
+    rest, found = _PER_LANE.subn("", word, count=1)
+    return rest, bool(found)
+
+
+def stated_unit(word: str, dimension: str) -> Unit | None:
+    """The unit that a squashed text names, such as "km" or "inmiles"."""
+    units = UNITS.get(dimension, {})
+    if dimension == "frequency per length":
+        word = re.sub("^(1|incidents|events)(?=per)", "", word)
+    return units.get(word) or units.get(word.removeprefix("in"))
+
+
+def looks_like_unit(text: str) -> bool:
+    return bool(_UNIT_SIGNS.search(text.casefold().replace("_", " ")))

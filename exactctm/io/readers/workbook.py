@@ -1,126 +1,175 @@
 """An xlsx workbook's sheets as grids."""
 
-import datetime
 import io
-import re
-import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
-from typing import Any
+from contextlib import contextmanager
+from functools import partial
+from itertools import product
+from xml.etree.ElementTree import Element, ParseError
+
+from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
 from exactctm.errors import InputError
-from exactctm.io.readers.grid import Grid, Row, Stored, Unreadable, Value
+from exactctm.io.readers.grid import Grid, Merged, Row, Sheet, Stored, Unreadable, Value
+from exactctm.io.readers.xlsx import Archive, SheetPart, Shown, rich_text, tag
 from exactctm.model.numbers import rational
 from exactctm.model.sizes import MAX_COLUMNS, MAX_ENTRIES, MAX_FILE_BYTES, MAX_ROWS
 
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})""")
-_HIDDEN = re.compile(rb"""<(?:\w+:)?row r="([0-9]{1,7})"[^<>]* hidden="(?:1|true)""")
-_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
-_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_LITERAL = re.compile(r'"[^"]*"|\\.')
-_UNSAVED = "a formula without a saved value; open the workbook in a spreadsheet, recalculate and save it"
+_PREVIEW_BYTES = 2**18  # of each sheet, in which to look for a header: some hundreds of rows
+# The ways in which a damaged file fails in the zip layer, in the XML, or in what the XML says.
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ParseError,
+    LookupError,
+    ValueError,
+)
 
 
-def workbook_grids(path: str, data: bytes) -> list[Grid]:
-    """The visible sheets that hold anything."""
+@contextmanager
+def workbook_sheets(path: str, data: bytes) -> Iterator[list[Sheet]]:
+    """The visible sheets that hold anything. `data` is the file or, if that is large, only its start."""
+    with _refusing_damage(path):
+        file = zipfile.ZipFile(path if len(data) > MAX_FILE_BYTES else io.BytesIO(data))
+    with file:
+        with _refusing_damage(path):
+            archive = Archive(path, file)
+            sheets = [
+                Sheet(_preview(archive, part), partial(_whole, archive, part)) for part in archive.sheets
+            ]
+        yield [
+            sheet
+            for sheet, part in zip(sheets, archive.sheets)
+            if sheet.start.rows or part.size > _PREVIEW_BYTES
+        ]
+
+
+@contextmanager
+def _refusing_damage(path: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not bear on values
-            parts = _unpacked(path, archive)
-            return [grid for grid in _grids(path, data, parts) if grid.rows]
+        yield
     except InputError:
         raise
-    except Exception as error:  # a damaged archive fails in the zip, XML and workbook layers in many ways
+    except _DAMAGE as error:
         cause = f"{type(error).__name__}: {str(error)[:80]}"
         raise InputError(f"{path}: not a readable xlsx workbook ({cause})") from None
 
 
-def _unpacked(path: str, archive: zipfile.ZipFile) -> dict[str, bytes]:
-    members = archive.infolist()
-    if sum(member.file_size for member in members) > MAX_FILE_BYTES:
+def _place(archive: Archive, sheet: SheetPart) -> str:
+    return f"{archive.path}, sheet {sheet.title!r}"
+
+
+def _preview(archive: Archive, sheet: SheetPart) -> Grid:
+    """The first rows. No limit applies to them, since the sheet may never be read."""
+    rows, number = [], 0
+    for element in archive.elements(sheet.part, ("row",), _PREVIEW_BYTES, whole=False):
+        number = int(float(element.get("r", number + 1)))
+        if values := _entries(archive, element, number):
+            rows.append(Row(number, list(values.values())))
+    return Grid(_place(archive, sheet), rows, title=sheet.title)
+
+
+def _whole(archive: Archive, sheet: SheetPart) -> Grid:
+    place = _place(archive, sheet)
+    if sheet.size > MAX_FILE_BYTES:
         raise InputError(
-            f"{path}: unpacked, the workbook is larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
+            f"{place}: unpacked, the sheet is larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
         )
-    parts = {}
-    for member in members:
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(f"{path}: not a readable xlsx workbook (it is packed by an unusual method)")
-        with archive.open(member) as stream:
-            parts[member.filename] = part = stream.read(member.file_size + 1)
-        if b"<!ENTITY" in part.replace(b"\0", b""):
-            raise InputError(f"{path}: the workbook declares XML entities, which no spreadsheet writes")
-    return parts
+    rows: dict[int, Row] = {}
+    hidden, ranges = set(), []
+    number = entries = 0
+    with _refusing_damage(archive.path):
+        for element in archive.elements(sheet.part, ("row", "mergeCell")):
+            if tag(element) == "mergeCell":
+                ranges.append(element.attrib["ref"])
+                continue
+            number = int(float(element.get("r", number + 1)))
+            if not (values := _entries(archive, element, number)):
+                continue
+            width = max(values) + 1
+            entries += width
+            if number > MAX_ROWS or width > MAX_COLUMNS or entries > MAX_ENTRIES:
+                raise InputError(
+                    f"{place}: a table has at most {MAX_ROWS} rows, {MAX_COLUMNS} columns and "
+                    f"{MAX_ENTRIES} entries"
+                )
+            if number in rows:
+                raise ValueError(f"row {number} is given twice")
+            rows[number] = Row(number, [values.get(column, "") for column in range(width)])
+            if element.get("hidden") in ("1", "true"):
+                hidden.add(number)
+        merged = _merged(place, rows, ranges)
+    in_order = [rows[number] for number in sorted(rows)]
+    return Grid(place, in_order, title=sheet.title, hidden=frozenset(hidden), merged=merged)
 
 
-def _grids(path: str, data: bytes, parts: dict[str, bytes]) -> Iterator[Grid]:
-    from openpyxl import load_workbook
-
-    def sheets(data_only: bool) -> list[Any]:
-        book = load_workbook(io.BytesIO(data), read_only=True, data_only=data_only, keep_links=False)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # the stated ones may be wrong, and would cut rows off
-        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-
-    saved = sheets(data_only=True)
-    sources = [parts[sheet._worksheet_path] for sheet in saved]
-    written = sheets(data_only=False) if any(map(_FORMULA.search, sources)) else saved
-    # Libraries that cannot calculate save 0 for each formula, and ask for a calculation on loading.
-    stale = bool(_NEVER_CALCULATED.search(parts.get("xl/workbook.xml", b"")))
-    entries = 0
-    for sheet, formulas, source in zip(saved, written, sources):
-        place, rows = f"{path}, sheet {sheet.title!r}", []
-        both = ((row, row) for row in sheet.rows) if formulas is sheet else zip(sheet.rows, formulas.rows)
-        for number, (cells, typed) in enumerate(both, start=1):
-            entries += len(cells)
-            if entries > MAX_ENTRIES:
-                raise InputError(f"{path}: the workbook has more than the limit of {MAX_ENTRIES} entries")
-            values = [_value(cell, one.data_type == "f", stale) for cell, one in zip(cells, typed)]
-            while values and values[-1] == "":
-                values.pop()
-            if number > (MAX_ROWS if values else 2**20) or len(values) > MAX_COLUMNS:
-                raise InputError(f"{place}: a table has at most {MAX_ROWS} rows and {MAX_COLUMNS} columns")
-            if values:
-                rows.append(Row(number, values))
-        _mark_merged(place, rows, source)
-        yield Grid(place, rows, title=sheet.title, hidden=frozenset(map(int, _HIDDEN.findall(source))))
+def _entries(archive: Archive, row: Element, number: int) -> dict[int, Value]:
+    """The filled entries of a row, by column from 0."""
+    values, column = {}, 0
+    for cell in row:
+        if tag(cell) != "c":
+            continue
+        reference = cell.get("r")
+        column = coordinate_to_tuple(reference)[1] if reference else column + 1
+        value = _value(archive, cell, reference or f"{get_column_letter(column)}{number}")
+        if value != "":
+            values[column - 1] = value
+    return values
 
 
-def _value(cell: Any, formula: bool, stale: bool) -> Value:
-    value = cell.value
-    if formula and ((value is None and cell.data_type != "str") or (stale and value == 0)):
-        return Unreadable(_UNSAVED)
-    if value is None:
+def _value(archive: Archive, cell: Element, reference: str) -> Value:
+    children = {tag(child): child for child in cell}
+    kind = cell.get("t", "n")
+    saved = (children["v"].text or "").strip() if "v" in children else None
+    if kind == "inlineStr" and "is" in children:
+        return rich_text(children["is"]).strip()
+    if "f" in children and not _is_calculated(saved, kind, archive.stale):
+        advice = "open the workbook in a spreadsheet, recalculate and save it"
+        return Unreadable(f"a formula without a saved value, in {reference}; {advice}", may_be_number=True)
+    if not saved:
         return ""
-    if cell.data_type == "e":
-        return Unreadable(f"the spreadsheet error {value}")
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Unreadable(f"the date or time {value}; format the column as numbers and type the value again")
-    if isinstance(value, bool):
-        return Unreadable(f"the truth value {str(value).upper()}")
-    if isinstance(value, str):
-        return value.strip()
+    shown = archive.styles.get(int(cell.get("s") or 0), Shown.PLAIN)
+    if kind == "s":
+        return archive.shared_string(int(saved)).strip()
+    if kind == "e":
+        return Unreadable(f"the spreadsheet error {saved}, in {reference}")
+    if kind == "b":
+        return Unreadable(f"the truth value {'FALSE' if saved == '0' else 'TRUE'}, in {reference}")
+    if kind == "d" or (kind == "n" and shown is Shown.DATE):
+        return Unreadable(f"a date or time, in {reference}; format the column as numbers and type it again")
+    if kind != "n":
+        return saved
     try:  # a spreadsheet keeps 15 digits, and the rest is the noise of binary arithmetic
-        number = rational(value if isinstance(value, int) else f"{value:.15g}")
+        number = rational(saved if saved.lstrip("-").isdigit() else f"{float(saved):.15g}")
     except InputError:
-        return Unreadable("a number that is not finite")
-    return Stored(number, "%" in _LITERAL.sub("", cell.number_format or ""))
+        return Unreadable(f"a number that is not finite, in {reference}")
+    return Stored(number, shown is Shown.PERCENTAGE)
 
 
-def _mark_merged(place: str, rows: list[Row], source: bytes) -> None:
-    """A merged range holds its value once. Read as empty, its other entries would take a default."""
-    from openpyxl.utils import range_boundaries
+def _is_calculated(saved: str | None, kind: str, stale: bool) -> bool:
+    """Libraries that cannot calculate save no value, or save 0 and ask for a calculation on loading."""
+    if saved is None:
+        return False
+    if saved == "":
+        return kind == "str"  # a formula that gives the empty text
+    return not (stale and saved in ("0", "0.0"))
 
-    by_number = {row.number: row for row in rows}
-    area = 0
-    for match in _MERGED.finditer(source):
-        left, top, right, bottom = range_boundaries(match[1].decode())
-        area += max(0, right - left + 1) * max(1, bottom - top + 1)
+
+def _merged(place: str, rows: dict[int, Row], ranges: list[str]) -> dict[tuple[int, int], Merged]:
+    merged, area = {}, 0
+    for reference in ranges:
+        left, top, right, bottom = range_boundaries(reference)
+        if None in (left, top, right, bottom):
+            raise ValueError(f"the merged range {reference} has no corners")
+        area += max(1, right - left + 1) * max(1, bottom - top + 1)
         if area > MAX_ENTRIES:
             raise InputError(f"{place}: merged ranges cover more than the limit of {MAX_ENTRIES} entries")
-        if top not in by_number or not isinstance(by_number[top].at(left - 1), Stored):
-            continue  # titles and labels
-        mark = Unreadable(f"part of the merged range {match[1].decode()}; unmerge it and fill in each entry")
-        for row in filter(None, map(by_number.get, range(top, bottom + 1))):
-            row.values.extend([""] * (right - len(row.values)))
-            for column in range(left - (row.number != top), right):
-                row.values[column] = mark
+        if top in rows:
+            entries = list(product(range(top, bottom + 1), range(left - 1, right)))
+            merged.update(dict.fromkeys(entries[1:], Merged(reference, rows[top].at(left - 1))))
+    return merged

@@ -155,7 +155,7 @@ def delay(
     'the road is unstable: its queue grows without bound, so delay has no mean'
     """
     require_model(model)
-    wanted_share, wanted_tolerance = _read_share(share), read_tolerance(tolerance)
+    wanted_share, wanted_tolerance = read_share(share), read_tolerance(tolerance)
     if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {quoted(seed)} is not a whole number, zero or more")
     budget = Budget(time_limit, progress)
@@ -171,7 +171,8 @@ def delay(
     return _with_estimate(result, run, seed)
 
 
-def _read_share(value: NumberLike) -> Fraction:
+def read_share(value: NumberLike) -> Fraction:
+    """A share of the time, or a percentage such as "0.1%"."""
     if isinstance(value, str) and value.strip().endswith("%"):
         share = rational_at("share", value.strip()[:-1]) / 100
     else:

@@ -68,8 +68,10 @@ def best_shift(chain: Chain[Fraction], drain: Fraction, offsets: Sequence[Fracti
     return min(offsets[i] for i in draining)
 
 
-def mean_queue(queue: FluidQueue[N]) -> N:
-    """At least E Z."""
+def mean_queue(
+    queue: FluidQueue[N], offsets: Sequence[N] | None = None, shifts: Sequence[N] | None = None
+) -> N:
+    """At least E Z. For one chain, a caller may know its offsets, and the only shifts that can be best."""
     algebra, drain = queue.road.algebra, queue.drain
     if len(queue.chains) > 1:
         parts = (
@@ -78,12 +80,18 @@ def mean_queue(queue: FluidQueue[N]) -> N:
         )
         return total(algebra, parts) / queue.margin
     (chain,) = queue.chains
-    shifts = chain.offsets  # symbols cannot be sorted, so every one is tried
-    if isinstance(algebra, Exact):
-        exact = cast(Chain[Fraction], chain)
-        shifts = [cast(N, best_shift(exact, cast(Fraction, drain), exact.offsets))]
-    bounds = (queue_of_one_chain(chain, drain, [c - shift for c in chain.offsets]) for shift in shifts)
+    offsets = chain.offsets if offsets is None else offsets
+    shifts = _shifts(chain, drain, offsets) if shifts is None else shifts
+    bounds = (queue_of_one_chain(chain, drain, [c - shift for c in offsets]) for shift in shifts)
     return algebra.min(*bounds) / queue.margin
+
+
+def _shifts(chain: Chain[N], drain: N, offsets: Sequence[N]) -> Sequence[N]:
+    """Symbols cannot be sorted, so with them every offset is tried."""
+    if not isinstance(chain.algebra, Exact):
+        return offsets
+    best = best_shift(cast(Chain[Fraction], chain), cast(Fraction, drain), cast(Sequence[Fraction], offsets))
+    return [cast(N, best)]
 
 
 def crossings(chain: Chain[N], threshold: N) -> N:
@@ -109,11 +117,13 @@ def mean_discharge_rate(algebra: Algebra[N], drain: N, margin: N, hours: N, onse
     return algebra.min(drain, drain - margin + drain * hours * onset_rate)
 
 
-def delay_bound(queue: FluidQueue[N]) -> N:
+def delay_bound(
+    queue: FluidQueue[N], offsets: Sequence[N] | None = None, shifts: Sequence[N] | None = None
+) -> N:
     """At least the mean delay, where the queue's margin is positive. Zero if no mode lacks capacity."""
     road, algebra, zero = queue.road, queue.road.algebra, queue.road.algebra.number(0)
     rate = mean_discharge_rate(algebra, queue.drain, queue.margin, travel_time(road), onsets(queue))
-    bound = mean_queue(queue) + mean_travel_time(road) * rate
+    bound = mean_queue(queue, offsets, shifts) + mean_travel_time(road) * rate
     return cast(N, algebra.if_at_most(zero, queue.least_spare, zero, bound))
 
 

@@ -8,7 +8,6 @@ import typer
 from exactctm.analyses.sweep.running import sweep
 from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
-from exactctm.reports.plots.figures import plot_format
 
 
 def command(
@@ -16,8 +15,10 @@ def command(
     grid: Annotated[
         list[str], typer.Option(metavar="NAME=START:STOP:COUNT", help="An axis; give one or more.")
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="Rows go here; a sweep resumes from it.")],
-    more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="Rows go here, and certificates beside it.")],
+    more: Annotated[
+        list[str] | None, typer.Argument(metavar="[AXIS]...", help="More axes, written as after --grid.")
+    ] = None,
     limit: Annotated[bool, typer.Option("--limit", help="Bracket inflow_1 in place of a verdict.")] = False,
     plot: common.PlotPath = None,
     jobs: Annotated[
@@ -29,16 +30,18 @@ def command(
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
     inflow: common.Inflow = None,
     settings: common.Settings = None,
+    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
-    """Give a verdict, or a limit, at each point of a grid of parameters."""
-    common.prepare_outputs(out, plot, inputs=[model])
-    if plot:
-        plot_format(plot)
+    """Give a verdict, or a limit, at each point of a grid of parameters.
+
+    Run the same command again to resume.
+    """
+    common.prepare_outputs(out, plot=plot, inputs=[model])
     axes = common.assignments("--grid", [*grid, *(more or ())])
     common.require_set_once(axes, inflow, settings, "--grid")
-    loaded = common.read_model(model, inflow, settings)
+    loaded = common.read_model(model, inflow, settings, columns)
     with common.progress() as progress:
         result = sweep(
             loaded,
@@ -52,8 +55,6 @@ def command(
             scheduler=scheduler,
             progress=progress,
         )
-    if plot:
-        result.plot(plot)
-    common.emit(result, as_json, exact)
+    common.deliver(result, None, as_json, exact, plot=plot)
     if not result.complete:
         raise typer.Exit(130)

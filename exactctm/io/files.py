@@ -20,7 +20,7 @@ def require_writable(path: PathLike) -> None:
         raise InputError(f"{path}: cannot be written: permission denied")
     # A file is saved by way of a draft beside it, so its folder must be writable even if the file is.
     folder = os.path.dirname(os.path.realpath(target))
-    if not _is_stream(target) and not os.access(folder, os.W_OK | os.X_OK):
+    if not is_stream(target) and not os.access(folder, os.W_OK | os.X_OK):
         raise InputError(f"{path}: cannot be written: permission denied in the folder {folder}")
 
 
@@ -29,7 +29,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     require_writable(path)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
-        if _is_stream(path):
+        if is_stream(path):
             Path(path).write_bytes(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
@@ -37,7 +37,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _is_stream(path: PathLike) -> bool:
+def is_stream(path: PathLike) -> bool:
     """A pipe or a device, which must be written to and not replaced."""
     return os.path.exists(path) and not os.path.isfile(path)
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -107,11 +108,11 @@ def dask(folder, *arguments):
         process.wait()
 
 
-def test_a_cluster_loses_a_worker_midway_and_no_row(tmp_path):
+def test_a_cluster_loses_a_worker_and_then_its_scheduler_and_no_row(tmp_path, caplog, monkeypatch):
     from distributed import Client
 
     with ExitStack() as stack:
-        stack.enter_context(dask(tmp_path, "scheduler", "--port", "0"))
+        scheduler = stack.enter_context(dask(tmp_path, "scheduler", "--port", "0"))
         workers = [
             stack.enter_context(dask(tmp_path, "worker", "--nthreads", "1", "--no-nanny")) for _ in range(2)
         ]
@@ -130,6 +131,17 @@ def test_a_cluster_loses_a_worker_midway_and_no_row(tmp_path):
         grid, out = {"inflow_1": "3705:4195:50", "inflow_2": [2400, 2401]}, tmp_path / "out.csv"
         assert sweep(MODEL, grid, out, scheduler=address, progress=end_a_worker).complete
         assert workers[0].wait(10) == -signal.SIGKILL
+
+        def end_the_scheduler(message):
+            if message.startswith("2 of"):
+                scheduler.kill()
+
+        monkeypatch.setattr(logging.getLogger("distributed"), "propagate", True)
+        cut_short = tmp_path / "cut.csv"
+        with pytest.raises(InputError, match="connection was lost") as failure:
+            sweep(MODEL, {"inflow_1": "1:3000:300"}, cut_short, scheduler=address, progress=end_the_scheduler)
+        assert "Install" not in str(failure.value) and "Traceback" not in caplog.text
+        assert 2 <= len(rows_of(cut_short)) < 300
     rows = rows_of(out)
     assert len(rows) == len({(row["inflow_1"], row["inflow_2"]) for row in rows}) == 100
     assert all(row["verdict"] == ("stable" if int(row["inflow_1"]) < 3900 else "unstable") for row in rows)

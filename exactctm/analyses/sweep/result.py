@@ -1,90 +1,72 @@
 """The result of `sweep`."""
 
-from collections import Counter
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
-from exactctm.analyses.sweep.plots import sweep_figure
-from exactctm.analyses.sweep.points import Point, Row, Study
-from exactctm.io.files import PathLike
-from exactctm.model.numbers import rational, shown, to_json
-from exactctm.reports.blocks import Report, Table, count
-from exactctm.reports.numbers import bound_text
-from exactctm.reports.plots.figures import save_figure
-from exactctm.results import Reported
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import to_json
+from exactctm.progress import Stop
+from exactctm.results import Plotted
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_ROWS = 20
+_JSON_KEYS = "names question points resumed redone corrected complete reached stop reason rows"
 
 
 @dataclass(frozen=True)
-class Sweep(Reported):
-    """`points` counts the grid, and `resumed` the rows that the file already had."""
+class Sweep(Plotted):
+    """The finished points of a grid. Every verdict and bound in it was checked during this run.
+
+    Attributes:
+        names: The names that the grid varies.
+        points: How many points the grid has.
+        resumed: How many of them already had a row in the file.
+        redone: How many of those rows had no valid certificate, and were worked out anew.
+        corrected: How many of those rows said something other than their certificate, which replaced it.
+        question: "verdict", "limit" or "delay".
+        model: The model that the grid varies.
+        rows: A dictionary for each finished point, in the grid's order, with the columns of the CSV file
+            as its keys. Numbers are fractions, and an empty field is None.
+        certificates: The folder that holds the rows' certificates, or None if no file was written.
+        reached: Whether every point has a row. `complete` is the same.
+        stop: Why the sweep ended early, or None. Only Ctrl-C ends it so.
+        reason: The same in words.
+    """
+
+    _shown_by = "sweep"
 
     names: tuple[str, ...]
     points: int
     resumed: int
-    _study: Study = field(repr=False)
-    _finished: dict[Point, Row] = field(repr=False)
+    redone: int
+    corrected: int
+    question: str
+    model: Model = field(repr=False)
+    rows: list[dict[str, Any]] = field(repr=False)
+    certificates: Path | None = field(repr=False)
 
     @property
-    def rows(self) -> list[dict[str, Any]]:
-        """The CSV file's rows in grid order, with numbers as rationals and empty fields as None."""
-
-        def value(key: str, text: str) -> Any:
-            return rational(text) if text and key in ("stable_below", "unstable_above") else text or None
-
-        return [
-            dict(zip(self.names, point)) | {key: value(key, text) for key, text in row.items()}
-            for point, row in self._finished.items()
-        ]
+    def reached(self) -> bool:
+        return len(self.rows) == self.points
 
     @property
     def complete(self) -> bool:
-        return len(self._finished) == self.points
+        return self.reached
 
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        """Verdicts or brackets against the first name. With a path, also saved as PNG, SVG or PDF."""
-        figure = sweep_figure(self._study.model.name, self.names, self.rows, self._study.limits)
-        if path is not None:
-            save_figure(figure, path)
-        return figure
+    @property
+    def stop(self) -> Stop | None:
+        return None if self.reached else Stop.INTERRUPTED
+
+    @property
+    def reason(self) -> str | None:
+        return None if self.reached else "the sweep was interrupted"
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            key: to_json(getattr(self, key)) for key in ("names", "points", "resumed", "complete", "rows")
-        }
+        """The result as `exactctm sweep --json` prints it.
 
-    def _report(self, exact: bool = False) -> Report:
-        def outcome(row: dict[str, Any]) -> str:
-            return (
-                "in error"
-                if row["error"]
-                else row.get("verdict") or ("too wide" if row["note"] else "bracketed")
-            )
-
-        def line(row: dict[str, Any]) -> list[str]:
-            if row["error"] or not self._study.limits:
-                result = f"error: {row['error']}" if row["error"] else row["verdict"]
-            else:
-                ends = (
-                    bound_text(row["stable_below"], exact, "down"),
-                    bound_text(row["unstable_above"], exact, "up"),
-                )
-                result = " to ".join(ends)
-            return [*(shown(row[name], exact) for name in self.names), result]
-
-        rows = self.rows
-        tally = "".join(f", {number} {kind}" for kind, number in sorted(Counter(map(outcome, rows)).items()))
-        listed = rows if exact else rows[:_ROWS]
-        heading = "limit of inflow_1" if self._study.limits else "verdict"
-        blocks: list[str | Table] = [Table([*self.names, heading], list(map(line, listed)))]
-        if len(listed) < len(rows):
-            blocks.append(f"And {count(len(rows) - len(listed), 'more row')}.")
-        if self.resumed:
-            blocks.append(f"The file already had {count(self.resumed, 'row')}.")
-        if not self.complete:
-            blocks.append("The sweep was interrupted. Run it again with the same file to resume.")
-        return Report(f"SWEEP: {len(rows)} of {count(self.points, 'point')}{tally}", blocks)
+        Returns:
+            The attributes, with exact numbers as text, and the model's `warnings` in place of the model.
+        """
+        content = {key: to_json(getattr(self, key)) for key in _JSON_KEYS.split()}
+        content["certificates"] = None if self.certificates is None else str(self.certificates)
+        content["warnings"] = list(self.model.warnings)
+        return content

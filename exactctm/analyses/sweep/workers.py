@@ -1,26 +1,36 @@
-"""Running points in local processes, or on a Dask cluster. Each yields a row for every point, once."""
+"""Running points in local processes, or on a Dask cluster. Each yields an answer for every point, once."""
 
+import logging
 import os
+import queue
 import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, wait
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from exactctm.analyses.sweep.points import Point, Row, Study, evaluate
+from exactctm import __version__
+from exactctm.analyses.sweep.grid import Point
+from exactctm.analyses.sweep.study import Answer, Study, evaluate
 from exactctm.errors import InputError
 from exactctm.model.numbers import quoted
 
-Rows = Generator[tuple[Point, Row], None, None]
-_DIED = "the worker process died at this point, perhaps for lack of memory"
-_IN_FLIGHT = 2_000  # points that a cluster knows of at one time
-_CONNECT_SECONDS = 10
+Answers = Generator[tuple[Point, Answer], None, None]
+
+_DIED = Answer(error="the worker process died at this point, perhaps for lack of memory")
+_SAME_VERSION = f"Install exactctm {__version__} on the scheduler and on every worker"
+_QUEUED_PER_JOB = 2  # so that a process has its next point at hand, and its death puts few in doubt
+_IN_FLIGHT = 2_000  # points that a cluster knows of at one time: work for many cores, in little memory
+_CONNECT_SECONDS = 10  # long enough for a scheduler that was started a moment ago
+_CLOSE_SECONDS = 2  # a scheduler that is alive answers far sooner
+_WAKE_SECONDS = 0.2  # a wait without a timeout is deaf to Ctrl-C on Windows
 
 
-def locally(study: Study, points: Sequence[Point], jobs: int | None) -> Rows:
+def locally(study: Study, points: Sequence[Point], jobs: int | None) -> Answers:
     """A dying worker takes the pool with it, so its pool's points are then tried one at a time."""
     from loky import cpu_count
 
@@ -28,12 +38,12 @@ def locally(study: Study, points: Sequence[Point], jobs: int | None) -> Rows:
     while waiting:
         for suspect in (yield from _in_pool(study, waiting, min(jobs or cpu_count(), len(waiting)))):
             if (yield from _in_pool(study, deque([suspect]), 1)):
-                yield suspect, study.failure(_DIED)
+                yield suspect, _DIED
 
 
 def _in_pool(
     study: Study, waiting: deque[Point], jobs: int
-) -> Generator[tuple[Point, Row], None, list[Point]]:
+) -> Generator[tuple[Point, Answer], None, list[Point]]:
     """Returns the points that were under way if a worker died."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
@@ -41,12 +51,12 @@ def _in_pool(
     running: dict[Any, Point] = {}
     try:
         while waiting or running:
-            while waiting and len(running) < 2 * jobs:
+            while waiting and len(running) < _QUEUED_PER_JOB * jobs:
                 future = pool.submit(evaluate, study, waiting[0])
                 running[future] = waiting.popleft()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                row = future.result()
-                yield running.pop(future), row
+            for future in wait(running, timeout=_WAKE_SECONDS, return_when=FIRST_COMPLETED).done:
+                answer = future.result()
+                yield running.pop(future), answer
     except BrokenProcessPool:
         return list(running.values())
     finally:
@@ -67,36 +77,98 @@ def _start_worker(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def on_cluster(study: Study, points: Sequence[Point], address: str) -> Rows:
+def on_cluster(study: Study, points: Sequence[Point], address: str) -> Answers:
     """The scheduler gives a lost worker's points to another."""
+    with _connected(address) as client:
+        waiting = iter(points)
+        running: dict[str, Point] = {}
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        while True:
+            for point in islice(waiting, _IN_FLIGHT - len(running)):
+                future = _submit(client, study, point)
+                running[future.key] = point
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=_WAKE_SECONDS)
+            except queue.Empty:
+                _require_scheduler(client)
+                continue
+            yield running.pop(future.key), _answer(client, future)
+
+
+class _ClusterFailure(Exception):
+    """The cluster cannot go on. The message says why, and what to do."""
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError('scheduler: Dask is missing; install the extra: pip install ".[cluster]"') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"scheduler: cannot connect to {quoted(address)}: {error}") from None
-    with client:
-        waiting, running, finished = iter(points), {}, as_completed(loop=client.loop)
-
-        def submit(count: int) -> None:
-            for point in islice(waiting, count):
-                future = client.submit(evaluate, study, point, pure=False)
-                running[future.key] = point
-                finished.add(future)
-
+    with _dask_logs_hidden():
         try:
-            submit(_IN_FLIGHT)
-            for future in finished:
-                try:
-                    row = future.result()
-                except KilledWorker:
-                    row = study.failure(_DIED)
-                yield running.pop(future.key), row
-                submit(1)
-        except Exception as error:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
             raise InputError(
-                f"scheduler {quoted(address)}: {type(error).__name__}: {error}. Its workers need this "
-                "version of exactctm. Finished rows are saved; run the sweep again to resume"
+                f"scheduler: cannot connect to {quoted(address)}: {error}. Check the address, and that "
+                "`dask scheduler` is running there"
             ) from None
+        try:
+            yield client
+        except _ClusterFailure as error:
+            raise InputError(
+                f"scheduler {quoted(address)}: {error}. Then run the sweep again: it resumes from its file"
+            ) from None
+        finally:
+            with suppress(OSError, CancelledError):  # closing waits for a scheduler that may be gone
+                client.close(timeout=_CLOSE_SECONDS)
+
+
+@contextmanager
+def _dask_logs_hidden() -> Iterator[None]:
+    """Dask logs a lost connection as several tracebacks. The sweep reports it in one sentence."""
+    loggers = [logging.getLogger(f"distributed.{part}") for part in ("batched", "client", "core")]
+
+    def hide(record: logging.LogRecord) -> bool:
+        return False
+
+    for logger in loggers:
+        logger.addFilter(hide)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(hide)
+
+
+def _require_scheduler(client: Any) -> None:
+    if client.status != "running":
+        raise _ClusterFailure("the connection was lost. Start the scheduler again, or leave it out")
+
+
+def _submit(client: Any, study: Study, point: Point) -> Any:
+    try:
+        return client.submit(evaluate, study, point, pure=False)
+    except Exception:  # Dask has no narrower class for a closed client
+        _require_scheduler(client)
+        raise
+
+
+def _answer(client: Any, future: Any) -> Answer:
+    from distributed import KilledWorker
+
+    try:
+        answer: Answer = future.result()
+    except KilledWorker:
+        return _DIED
+    except Exception as error:  # `evaluate` never raises, so the fault is the cluster's
+        _require_scheduler(client)
+        raise _ClusterFailure(
+            f"the cluster could not run a point ({type(error).__name__}: {error}). {_SAME_VERSION}"
+        ) from None
+    if answer.version != __version__:
+        raise _ClusterFailure(f"a worker runs exactctm {answer.version}. {_SAME_VERSION}")
+    return answer

@@ -1,0 +1,140 @@
+"""What goes wrong around a sweep: locked files, waits that are deaf to Ctrl-C, and clusters."""
+
+import builtins
+import concurrent.futures
+import os
+import socket
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pytest
+
+from exactctm import InputError, example, sweep
+from exactctm.analyses.sweep import workers
+
+MODEL = example("example2")
+GRID = {"inflow_1": "1000:2000:4"}
+
+
+@pytest.fixture
+def excel(monkeypatch, tmp_path):
+    """While `.open`, the file `.path` can be read but not written or replaced, as on Windows."""
+    excel = SimpleNamespace(open=False, path=tmp_path.resolve() / "out.csv")
+    real_open, real_replace = builtins.open, os.replace
+
+    def refuse(path):
+        if excel.open and path == excel.path:
+            raise PermissionError(13, "Permission denied")
+
+    def guarded_open(path, mode="r", *arguments, **options):
+        if "r" not in mode:
+            refuse(path)
+        return real_open(path, mode, *arguments, **options)
+
+    def guarded_replace(source, target):
+        refuse(target)
+        real_replace(source, target)
+
+    def open_during(*done):
+        def progress(message):
+            excel.open = message.split()[0] in map(str, done)
+
+        return progress
+
+    excel.open_during = open_during
+    monkeypatch.setattr(builtins, "open", guarded_open)
+    monkeypatch.setattr(os, "replace", guarded_replace)
+    return excel
+
+
+def test_a_file_that_is_locked_for_a_while_gets_all_its_rows(worker, excel):
+    result = sweep(MODEL, GRID, excel.path, progress=excel.open_during(1, 2))
+    assert result.complete and len(excel.path.read_text().splitlines()) == 5
+    assert {file.suffix for file in result.certificates.iterdir()} == {".json"}
+
+
+def test_a_file_that_stays_locked_loses_no_work(worker, excel):
+    with pytest.raises(InputError, match="spreadsheet has it open"):
+        sweep(MODEL, GRID, excel.path, progress=excel.open_during(1, 2, 3, 4))
+    assert len(worker.asked) == 4 and len(excel.path.read_text().splitlines()) == 2
+    excel.open = False
+    assert sweep(MODEL, GRID, excel.path).resumed == len(worker.asked) == 4
+    assert len(excel.path.read_text().splitlines()) == 5
+
+
+def test_a_file_in_place_of_the_folder_is_refused_before_the_work(worker, tmp_path):
+    (tmp_path / "out.csv.certificates").write_text("mine")
+    with pytest.raises(InputError, match="folder for certificates"):
+        sweep(MODEL, GRID, tmp_path / "out.csv")
+    assert not worker.asked
+
+
+def test_waiting_for_a_worker_lets_ctrl_c_through(monkeypatch):
+    timeouts = []
+
+    def wait(futures, timeout=None, **options):
+        timeouts.append(timeout)
+        if len(timeouts) == 2:
+            raise KeyboardInterrupt
+        return concurrent.futures.wait([], **options)
+
+    monkeypatch.setattr(workers, "wait", wait)
+    assert not sweep(MODEL, GRID, jobs=1).complete
+    assert len(timeouts) == 2 and all(timeout is not None and timeout <= 1 for timeout in timeouts)
+
+
+def test_a_scheduler_that_is_not_there(run, examples, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.3)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+    arguments = ["--grid", "drop=0:1:2", "--out", tmp_path / "out.csv", "--scheduler", address]
+    status, _, err = run("sweep", examples / "example2.toml", *arguments)
+    assert status == 2 and "`dask scheduler` is running" in err and len(err.splitlines()) == 1
+
+
+@pytest.fixture
+def cluster(monkeypatch):
+    """A Dask client that works in this process. `.third` makes the third answer from the true one."""
+
+    class Client:
+        status, submitted = "running", 0
+
+        def __init__(self, *_, **__):
+            pass
+
+        def submit(self, function, *arguments, pure):
+            self.submitted += 1
+            future = concurrent.futures.Future()
+            future.key = self.submitted
+            try:
+                answer = function(*arguments)
+                future.set_result(self.third(answer) if self.submitted == 3 else answer)
+            except ImportError as error:
+                future.set_exception(error)
+            return future
+
+        def close(self, timeout):
+            pass
+
+    monkeypatch.setattr("distributed.Client", Client)
+    return Client
+
+
+def too_old(*_):
+    raise ImportError("No module named 'exactctm.analyses'")
+
+
+@pytest.mark.parametrize(
+    ("third", "words"),
+    [(lambda _, answer: replace(answer, version="9.9"), "runs exactctm 9.9"), (too_old, "No module named")],
+)
+def test_a_worker_of_another_version_writes_no_row(cluster, tmp_path, third, words):
+    cluster.third = third
+    with pytest.raises(InputError, match=f"{words}.*Install exactctm .* on every worker"):
+        sweep(MODEL, GRID, tmp_path / "out.csv", scheduler="a mock")
+    assert len((tmp_path / "out.csv").read_text().splitlines()) == 3
+
+
+def test_the_usage_line_names_its_arguments(run):
+    usage = run("sweep", "--help")[1].splitlines()[0]
+    assert "MODEL" in usage and usage.endswith("[AXIS]...")

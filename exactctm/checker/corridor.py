@@ -11,7 +11,8 @@ MAX_CELLS, MAX_MODES = 10_000, 1_024
 CELL_KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio"
 KEYS = f"{CELL_KEYS} capacity rates"
 Vector = list[Fraction]
-Box = tuple[Vector, list[Fraction | None]]  # None is unbounded
+Bounds = tuple[Vector, list[Fraction | None]]  # a box's two corners; None is unbounded
+Box = Bounds
 
 
 @dataclass(frozen=True)
@@ -151,14 +152,14 @@ def in_phases(c: Corridor, phases: Any) -> Corridor:
     return valid(replace(c, capacity=[c.capacity[i] for i in mode], rates=rates, rates_high=rates))
 
 
-def box_ends(c: Cells, box: Any) -> Box:
+def box_ends(c: Cells, box: Any) -> Bounds:
     lower, upper = fields(box, "box", "lower upper")
     lower = numbers(lower, "box.lower", len(c.cells))
     upper = [None if x is None else number(x, "box.upper") for x in items(upper, "box.upper", len(c.cells))]
     return lower, upper
 
 
-def read_box(c: Corridor, box: Any) -> Box:
+def read_box(c: Corridor, box: Any) -> Bounds:
     """An invariant box. A cell's gain grows with its neighbours' densities, so two corners test all faces."""
     lower, upper = box_ends(c, box)
     require(upper[0] is None, "box-first-cell", "the first cell must be unbounded")
@@ -174,7 +175,7 @@ def read_box(c: Corridor, box: Any) -> Box:
     return lower, upper
 
 
-def most_vehicles(c: Corridor, box: Box, weights: Vector) -> Fraction:
+def most_vehicles(c: Corridor, box: Bounds, weights: Vector) -> Fraction:
     """The greatest Σ weight l n in a bounded box, while the first cell is not above its critical density."""
     tops = [c.critical(0), *(x for x in box[1] if x is not None)]
     return sum((x * y * z for x, y, z in zip(weights, c.length, tops, strict=True)), Fraction(0))

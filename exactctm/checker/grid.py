@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .corridor import Box, Corridor, Vector
+from .corridor import Bounds, Corridor, Vector
 from .reading import require
 
 MAX_POINTS = 2_000  # in one cell
@@ -57,7 +57,7 @@ class Partners:
         return (self.full - n) / self.tilt
 
 
-def closed_grids(c: Corridor, box: Box, knots: list[Vector]) -> list[Vector]:
+def closed_grids(c: Corridor, box: Bounds, knots: list[Vector]) -> list[Vector]:
     """The sorted points of each cell; the first cell's list is empty. `knots` go by cell too."""
     lower, upper = box
     grids = _Growing(box, len(c.modes))
@@ -83,7 +83,7 @@ def closed_grids(c: Corridor, box: Box, knots: list[Vector]) -> list[Vector]:
 class _Growing:
     """The grids while they are being closed. `unpaired` has the points whose partners are still to add."""
 
-    def __init__(self, box: Box, modes: int) -> None:
+    def __init__(self, box: Bounds, modes: int) -> None:
         self.lower, self.upper = box
         self.modes = modes
         self.points: list[set[Fraction]] = [set() for _ in self.lower]

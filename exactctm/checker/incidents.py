@@ -6,6 +6,7 @@ its own. Incidents are independent, or else one can start only while none is act
 is zero never happens. Its *load* is its rate times its mean duration.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 
 from .corridor import CELL_KEYS, Cells, Corridor, Vector, read_cells, require_not_negative, valid_cells
 from .reading import ZERO, fields, items, number, numbers, position, require
-from .rounding import ceiling, floor
+from .rounding import Rounding, ceiling, floor
 
 MAX_INCIDENTS, MAX_STAGES = 200_000, 1_000
 
@@ -25,17 +26,23 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class Incident:
+    """A proof must hold for every load from `load` up to `extra_load` more. In a model that is zero."""
+
     cell: int
     capacity: Fraction
     rate: Fraction
     stages: list[Stage]
+    extra_load: Fraction = ZERO
 
-    @cached_property
-    def load(self) -> Fraction:
+    def mean_duration(self) -> Fraction:
         hours_left = ZERO  # on average, from the start of a stage
         for onward, clearing in reversed(self.stages):
             hours_left = (1 + onward * hours_left) / (onward + clearing)
-        return self.rate * hours_left
+        return hours_left
+
+    @cached_property
+    def load(self) -> Fraction:
+        return self.rate * self.mean_duration()
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,7 @@ class IncidentCorridor(Cells):
         """
         rows = [list(self.own_capacity), list(self.own_capacity)]
         for incident in self.incidents:
-            if incident.rate:
+            if incident.rate or incident.extra_load:
                 row = rows[incident.cell % 2]
                 row[incident.cell] = min(row[incident.cell], incident.capacity)
         rates = [[ZERO, Fraction(1)], [Fraction(1), ZERO]]  # no box depends on them
@@ -63,30 +70,59 @@ class IncidentCorridor(Cells):
     def mean_loss(self, losses: Vector) -> tuple[Fraction, Fraction]:
         """Bounds on the long-run mean of the greatest loss among the active incidents, 0 if there is none.
 
-        `losses` holds a number for each incident, and none is negative.
+        `losses` holds a number for each incident, and none is negative. The bounds serve every allowed load.
         """
-        pairs = [(loss, incident.load) for loss, incident in zip(losses, self.incidents, strict=True)]
+        pairs = list(zip(losses, self.incidents, strict=True))
         return _mean_of_greatest(pairs) if self.independent else _mean_of_only(pairs)
 
 
-def _mean_of_greatest(pairs: list[tuple[Fraction, Fraction]]) -> tuple[Fraction, Fraction]:
-    """Taken by rising loss, each independent incident overrides all before it while it is active."""
+def _mean_of_greatest(pairs: list[tuple[Fraction, Incident]]) -> tuple[Fraction, Fraction]:
+    """Taken by rising loss, each independent incident overrides all before it while it is active.
+
+    So the mean rises with every load.
+    """
     low = high = ZERO
-    for loss, load in sorted((pair for pair in pairs if pair[0]), key=lambda pair: pair[0]):
-        active = load / (1 + load)
+    for loss, incident in _by_rising_loss(pair for pair in pairs if pair[0]):
+        active = incident.load / (1 + incident.load)
         low = floor(active * loss + (1 - active) * low)
+        if incident.extra_load:
+            active = 1 - 1 / (1 + incident.load + incident.extra_load)
         high = ceiling(active * loss + (1 - active) * high)
     return low, high
 
 
-def _mean_of_only(pairs: list[tuple[Fraction, Fraction]]) -> tuple[Fraction, Fraction]:
-    """One at a time, each incident is active for `load` hours in every normal hour."""
-    lost_low = lost_high = ZERO
-    hours_low = hours_high = Fraction(1)
-    for loss, load in pairs:
-        lost_low, lost_high = floor(lost_low + load * loss), ceiling(lost_high + load * loss)
-        hours_low, hours_high = floor(hours_low + load), ceiling(hours_high + load)
-    return lost_low / hours_high, lost_high / hours_low
+def _mean_of_only(pairs: list[tuple[Fraction, Incident]]) -> tuple[Fraction, Fraction]:
+    """One at a time, each incident is active for `load` hours in every normal hour.
+
+    More load draws the mean towards that incident's own loss, which may be down: a mild incident keeps severe
+    ones away. So the least mean has the extra load on some of the mildest, and the greatest on the severest.
+    """
+    loads = [(loss, incident.load) for loss, incident in pairs]
+    uncertain = _by_rising_loss(pair for pair in pairs if pair[1].extra_load)
+    extras = [(loss, incident.extra_load) for loss, incident in uncertain]
+    low = min(_means_on_the_way(loads, extras, floor, ceiling))
+    high = max(_means_on_the_way(loads, extras[::-1], ceiling, floor))
+    return low, high
+
+
+def _means_on_the_way(
+    loads: list[tuple[Fraction, Fraction]],
+    extras: list[tuple[Fraction, Fraction]],
+    round_lost: Rounding,
+    round_hours: Rounding,
+) -> Iterator[Fraction]:
+    """The mean loss under these (loss, load) pairs, and again after adding each of the extra ones."""
+    lost, hours = ZERO, Fraction(1)
+    for loss, load in loads:
+        lost, hours = round_lost(lost + load * loss), round_hours(hours + load)
+    yield lost / hours
+    for loss, load in extras:
+        lost, hours = round_lost(lost + load * loss), round_hours(hours + load)
+        yield lost / hours
+
+
+def _by_rising_loss(pairs: Iterable[tuple[Fraction, Incident]]) -> list[tuple[Fraction, Incident]]:
+    return sorted(pairs, key=lambda pair: pair[0])
 
 
 def read_incident_corridor(model: Any) -> IncidentCorridor:

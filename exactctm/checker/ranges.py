@@ -1,106 +1,168 @@
-"""One verdict for every value of some parameters: a covering by parts, each proved at its worst model."""
+"""Claims about every value of some names, each within a range.
 
-from dataclasses import replace
+A *cover* is a tree that splits the ranges into *parts*. Each leaf is a proof for its part's worst model.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
-from .claims import MAX_PROOFS, prove
-from .corridor import KEYS, Corridor, valid
-from .reading import MAX_DIGITS, Rejected, down, fields, items, number, numbers, position, require, up
+from .conclusions import Claim, Point
+from .corridor import Corridor
+from .intervals import Interval as Interval
+from .reading import down, fields, items, number, numbers, position, require, up
+from .verdicts import AnyCorridor, prove
+from .worst import worst_model as worst_model
 
 MAX_DEPTH = 200
-MAX_STEPS = 1_000_000
-Interval = tuple[Fraction, Fraction]
-_OPERATORS = ("+", "-", "*", "/", "min", "max")
+MAX_RANGES = 100_000
+_KEYS = "kind verdict ranges steps entries"
 
 
-def range_claim(c: Corridor, claim: Any, proof: Any) -> str:
-    _, verdict, ranges, steps, entries = fields(claim, "claim", "kind verdict ranges steps entries")
-    names, whole = read_ranges(ranges)
-    spans = " and ".join(f"{name!r} in {up(low)}..{down(high)}" for name, (low, high) in zip(names, whole))
+class NamedRange(NamedTuple):
+    name: str
+    low: Fraction
+    high: Fraction
+
+    def words(self) -> str:
+        low, high = up(self.low), down(self.high)
+        if Decimal(low) > Decimal(high):  # too narrow to be rounded inward
+            low, high = (f"{Decimal(x.numerator)}/{Decimal(x.denominator)}" for x in (self.low, self.high))
+        return f"{self.name!r} in {low}..{high}"
+
+
+@dataclass(frozen=True)
+class ClaimOnRanges(Claim):
+    """A claim about the models that its entries define from the values in these ranges."""
+
+    ranges: tuple[NamedRange, ...]
+
+    def spans(self) -> str:
+        return " and ".join(one.words() for one in self.ranges)
+
+
+@dataclass(frozen=True)
+class RangeClaim(ClaimOnRanges):
+    """One verdict for every value in the ranges. `methods` are those of the cover's leaves.
+
+    `any_law` says that this holds whatever the law of each incident's duration, given its mean.
+    """
+
+    verdict: str
+    methods: frozenset[str]
+    any_law: bool
+
+    def words(self) -> str:
+        return _sentence((self,))
+
+
+@dataclass(frozen=True)
+class MixedClaim(ClaimOnRanges):
+    """The ranges hold a stable point and an unstable one."""
+
+    stable_at: Point
+    unstable_at: Point
+
+    def words(self) -> str:
+        return f"The model is stable for some {self.spans()}, and unstable for others."
+
+
+@dataclass(frozen=True)
+class PiecewiseClaim(ClaimOnRanges):
+    """Verdicts on some separate pieces of one range, in rising order. Nothing is claimed between them."""
+
+    pieces: tuple[RangeClaim, ...]
+
+    def words(self) -> str:
+        return _sentence(self.pieces)
+
+
+def _sentence(claims: tuple[RangeClaim, ...]) -> str:
+    clauses = ", and ".join(f"{claim.verdict} for every {claim.spans()}" for claim in claims)
+    laws = " Of each incident's duration, only the mean matters to this." if claims[0].any_law else ""
+    return f"The model is {clauses}, with the entries that the claim defines from them.{laws}"
+
+
+def range_claim(c: AnyCorridor, claim: Any, proof: Any) -> str:
+    return ranges_claim(c, claim, proof).words()
+
+
+def ranges_claim(c: AnyCorridor, claim: Any, proof: Any) -> ClaimOnRanges:
+    piecewise = claim.get("verdict") == "piecewise"
+    _, verdict, ranges, steps, entries, *_ = fields(claim, "claim", f"{_KEYS} pieces" if piecewise else _KEYS)
+    models = _Models(c, steps, entries)
+    whole = tuple(map(_read_range, items(ranges, "claim.ranges", 1, 1 if piecewise else MAX_RANGES)))
     if verdict == "mixed":
-        for side, point in zip(("stable", "unstable"), fields(proof, "proof", "stable unstable")):
-            at, inner = fields(point, "a point", "at proof")
-            at = numbers(at, "a point's values", len(whole))
-            require(
-                all(a <= x <= b for x, (a, b) in zip(at, whole)), "point-inside", "a point is out of range"
-            )
-            prove(worst_model(c, steps, entries, [(x, x) for x in at], True), side, inner)
-        return f"The model is stable for some {spans}, and unstable for others."
+        stable, unstable = fields(proof, "proof", "stable unstable")
+        return MixedClaim(whole, models.at(whole, "stable", stable), models.at(whole, "unstable", unstable))
     method, cover = fields(proof, "proof", "method cover")
     require(method == "cover", "method-cover", "a claim about ranges needs a proof by covering")
-    parts = [(cover, whole, 0)]
-    while parts:
-        node, part, depth = parts.pop()
-        require(depth <= MAX_DEPTH, "cover-depth", f"the covering is over {MAX_DEPTH} splits deep")
-        if isinstance(node, dict) and "split" in node:
+    if piecewise:
+        return _piecewise(models, whole[0], claim["pieces"], cover)
+    return models.covered(whole, verdict, cover)
+
+
+def _read_range(entry: Any) -> NamedRange:
+    return _named(*fields(entry, "a range", "name from to"))
+
+
+def _named(name: Any, start: Any, end: Any) -> NamedRange:
+    low, high = numbers([start, end], "a range's ends", 2)
+    require(isinstance(name, str) and low <= high, "range-order", "a range needs a name, and from <= to")
+    return NamedRange(name, low, high)
+
+
+@dataclass(frozen=True)
+class _Models:
+    """The models that a claim is about: its entries follow from the ranges by its steps."""
+
+    base: AnyCorridor
+    steps: Any
+    entries: Any
+
+    def prove(self, part: list[Interval], verdict: Any, proof: Any) -> None:
+        worst = worst_model(self.base, self.steps, self.entries, part, verdict == "stable")
+        prove(worst, verdict, proof)
+
+    def at(self, whole: tuple[NamedRange, ...], verdict: str, point: Any) -> Point:
+        """The values of a point that lies in the ranges and is proved to have this verdict."""
+        values, proof = fields(point, "a point", "at proof")
+        values = numbers(values, "a point's values", len(whole))
+        inside = all(one.low <= x <= one.high for x, one in zip(values, whole))
+        require(inside, "point-inside", "a point is out of range")
+        self.prove([(x, x) for x in values], verdict, proof)
+        return tuple(values)
+
+    def covered(self, whole: tuple[NamedRange, ...], verdict: Any, cover: Any) -> RangeClaim:
+        methods = set()
+        waiting = [(cover, [(one.low, one.high) for one in whole], 0)]
+        while waiting:
+            node, part, depth = waiting.pop()
+            require(depth <= MAX_DEPTH, "cover-depth", f"the covering is over {MAX_DEPTH} splits deep")
+            if not isinstance(node, dict) or "split" not in node:
+                self.prove(part, verdict, node)
+                methods.add(node["method"])
+                continue
             axis, at, below, above = fields(node, "a split", "split at below above")
             j, at = position(axis, "split", len(part)), number(at, "a split's point")
-            require(part[j][0] <= at <= part[j][1], "split-inside", "a split lies outside its part")
-            for child, half in ((below, (part[j][0], at)), (above, (at, part[j][1]))):
-                parts.append((child, [*part[:j], half, *part[j + 1 :]], depth + 1))
-        else:
-            prove(worst_model(c, steps, entries, part, verdict == "stable"), verdict, node)
-    return f"The model is {verdict} for every {spans}, with the entries that the claim defines from them."
+            low, high = part[j]
+            require(low <= at <= high, "split-inside", "a split lies outside its part")
+            for child, half in ((below, (low, at)), (above, (at, high))):
+                waiting.append((child, [*part[:j], half, *part[j + 1 :]], depth + 1))
+        return RangeClaim(whole, verdict, frozenset(methods), any_law=not isinstance(self.base, Corridor))
 
 
-def read_ranges(ranges: Any) -> tuple[list[str], list[Interval]]:
-    names, whole = [], []
-    for entry in items(ranges, "claim.ranges", 1, MAX_PROOFS):
-        name, *ends = fields(entry, "a range", "name from to")
-        low, high = numbers(ends, "a range's ends", 2)
-        require(isinstance(name, str) and low <= high, "range-order", "a range needs a name, and from <= to")
-        names.append(name)
-        whole.append((low, high))
-    return names, whole
-
-
-def enclosures(steps: Any, part: list[Interval]) -> list[Interval]:
-    """Value 1 onwards are the ranges. Each step adds one: a number, or an operation on two earlier values."""
-    values = list(part)
-    for step in items(steps, "claim.steps", 0, MAX_STEPS):
-        if not isinstance(step, list):
-            values.append((number(step, "a step"),) * 2)
-            continue
-        operator, *operands = items(step, "a step", 3)
-        require(operator in _OPERATORS, "operator", f"an operator is one of {' '.join(_OPERATORS)}")
-        (a, b), (x, y) = (values[position(j, "an operand", len(values))] for j in operands)
-        if operator == "/":
-            require(x > 0 or y < 0, "divisor", "a divisor may be zero")
-            x, y = 1 / y, 1 / x
-        ends = {
-            "+": [a + x, b + y],
-            "-": [a - y, b - x],
-            "min": [min(a, x), min(b, y)],
-            "max": [max(a, x), max(b, y)],
-        }.get(operator) or [a * x, a * y, b * x, b * y]
-        size = max(max(abs(end.numerator), end.denominator).bit_length() for end in ends)
-        require(size <= MAX_DIGITS, "step-size", f"a step's value has over {MAX_DIGITS} bits")
-        values.append((min(ends), max(ends)))
-    return values
-
-
-def worst_model(c: Corridor, steps: Any, entries: Any, part: list[Interval], stable: bool) -> Corridor:
-    """A model whose verdict carries over to the whole part, by the order properties."""
-    values = enclosures(steps, part)
-    low, high = (
-        [[list(row)] for row in (c.length, c.v, c.w, c.jam, c.r, c.beta)]
-        + [[list(row) for row in matrix] for matrix in (c.capacity, c.rates)]
-        for _ in range(2)
-    )
-    for entry in items(entries, "claim.entries", 0, MAX_STEPS):
-        key, row, column, value = items(entry, "an entry", 4)
-        if key not in KEYS.split():
-            raise Rejected("entry-field", "an entry must name a key of the model")
-        field = KEYS.split().index(key)
-        i = position(row, "an entry's row", len(low[field]))
-        k = position(column, "an entry's column", len(low[field][i]))
-        low[field][i][k], high[field][i][k] = values[position(value, "an entry's value", len(values))]
-    least, most = (
-        valid(Corridor(x[0][0], x[1][0], x[2][0], x[3][0], x[4][0], x[5][0], x[6], low[7], high[7]))
-        for x in (low, high)
-    )
-    road, demand = (least, most) if stable else (most, least)
-    # A shorter cell stores less but empties faster, so the speed takes the other end of the length.
-    v = [speed * own / other for speed, own, other in zip(road.v, road.length, demand.length)]
-    return replace(road, v=v, r=demand.r, beta=demand.beta)
+def _piecewise(models: _Models, whole: NamedRange, pieces: Any, covers: Any) -> PiecewiseClaim:
+    verdicts, spans = [], []
+    for piece in items(pieces, "claim.pieces", 1, MAX_RANGES):
+        verdict, start, end = fields(piece, "a piece", "verdict from to")
+        verdicts.append(verdict)
+        spans.append(_named(whole.name, start, end))
+    rising = all(before.high < after.low for before, after in pairwise(spans))
+    require(rising, "pieces-order", "each piece must start after the one before it ends")
+    inside = whole.low <= spans[0].low and spans[-1].high <= whole.high
+    require(inside, "pieces-inside", "a piece lies outside the range")
+    by_piece = zip(spans, verdicts, items(covers, "proof.cover", len(spans)))
+    return PiecewiseClaim((whole,), tuple(models.covered((span,), *proved) for span, *proved in by_piece))

@@ -11,9 +11,9 @@ from exactctm import Box, Model, certify, strategies
 from exactctm.checker.corridor import read_corridor
 from exactctm.checker.grid import closed_grids
 from exactctm.checker.potential import Potential
-from exactctm.checker.ranges import worst_model
 from exactctm.checker.scaled import Scaled
 from exactctm.checker.theorems import _corners, _least_discharge
+from exactctm.checker.worst import worst_model
 from exactctm.model.access import template_of
 from exactctm.model.family import family
 

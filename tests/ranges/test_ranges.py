@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from exactctm import InputError, certify, certify_range, check, example, load, strategies
 from exactctm.checker.corridor import read_corridor
-from exactctm.checker.ranges import enclosures, worst_model
+from exactctm.checker.intervals import enclosures
+from exactctm.checker.worst import worst_model
 from exactctm.model.algebra import EXACT
 from exactctm.model.family import family
 

@@ -30,36 +30,57 @@ _HOMES = {
     "Region": "analyses.region",
     "certify_range": "analyses.ranges",
     "RangeVerdict": "analyses.range_verdict",
-    "derive": "symbolic.derivations",
-    "Derivation": "symbolic.derivations",
-    "sensitivity": "symbolic.sensitivities",
-    "Sensitivity": "symbolic.sensitivities",
-    "Ranking": "symbolic.sensitivities",
-    "simulate": "simulation.estimates",
-    "Simulation": "simulation.estimates",
-    "trajectory": "simulation.precise",
-    "Trajectory": "simulation.precise",
-    "integral_curve": "simulation.curves",
-    "Curve": "simulation.curves",
+    "derive": "analyses.derive",
+    "Derivation": "analyses.derive",
+    "sensitivity": "analyses.sensitivity",
+    "Sensitivity": "analyses.sensitivity",
+    "Ranking": "analyses.sensitivity",
+    "simulate": "analyses.simulate",
+    "Simulation": "analyses.simulate",
+    "trajectory": "analyses.trajectory",
+    "Trajectory": "analyses.trajectory",
+    "integral_curve": "analyses.curve",
+    "Curve": "analyses.curve",
     "audit": "paper.auditing",
     "Audit": "paper.auditing",
     "sweep": "analyses.sweep.running",
     "Sweep": "analyses.sweep.result",
+    "Incident": "model.arguments",
+    "MomentBound": "theory.moments",
+    "Witness": "search.theorems.witness",
+    "delay": "analyses.delay",
+    "Delay": "analyses.delay",
+    "Formula": "analyses.derive",
+    "Side": "symbolic.sides",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from exactctm.analyses.certify import certify as certify
+    from exactctm.analyses.curve import Curve as Curve
+    from exactctm.analyses.curve import integral_curve as integral_curve
+    from exactctm.analyses.delay import Delay as Delay
+    from exactctm.analyses.delay import delay as delay
+    from exactctm.analyses.derive import Derivation as Derivation
+    from exactctm.analyses.derive import Formula as Formula
+    from exactctm.analyses.derive import derive as derive
     from exactctm.analyses.limit import Limit as Limit
     from exactctm.analyses.limit import limit as limit
     from exactctm.analyses.range_verdict import RangeVerdict as RangeVerdict
     from exactctm.analyses.ranges import certify_range as certify_range
     from exactctm.analyses.region import Region as Region
     from exactctm.analyses.region import region as region
+    from exactctm.analyses.sensitivity import Ranking as Ranking
+    from exactctm.analyses.sensitivity import Sensitivity as Sensitivity
+    from exactctm.analyses.sensitivity import sensitivity as sensitivity
+    from exactctm.analyses.simulate import Simulation as Simulation
+    from exactctm.analyses.simulate import simulate as simulate
     from exactctm.analyses.sweep.result import Sweep as Sweep
     from exactctm.analyses.sweep.running import sweep as sweep
     from exactctm.analyses.throughput import Throughput as Throughput
     from exactctm.analyses.throughput import throughput as throughput
+    from exactctm.analyses.trajectory import Trajectory as Trajectory
+    from exactctm.analyses.trajectory import trajectory as trajectory
     from exactctm.analyses.verdict import Verdict as Verdict
     from exactctm.certificates import Certificate as Certificate
     from exactctm.certificates import Check as Check
@@ -68,21 +89,14 @@ if TYPE_CHECKING:
     from exactctm.examples import example as example
     from exactctm.io.readers import load as load
     from exactctm.io.writer import save as save
+    from exactctm.model.arguments import Incident as Incident
     from exactctm.model.corridor import Model as Model
     from exactctm.paper.auditing import Audit as Audit
     from exactctm.paper.auditing import audit as audit
     from exactctm.progress import Stop as Stop
-    from exactctm.simulation.curves import Curve as Curve
-    from exactctm.simulation.curves import integral_curve as integral_curve
-    from exactctm.simulation.estimates import Simulation as Simulation
-    from exactctm.simulation.estimates import simulate as simulate
-    from exactctm.simulation.precise import Trajectory as Trajectory
-    from exactctm.simulation.precise import trajectory as trajectory
-    from exactctm.symbolic.derivations import Derivation as Derivation
-    from exactctm.symbolic.derivations import derive as derive
-    from exactctm.symbolic.sensitivities import Ranking as Ranking
-    from exactctm.symbolic.sensitivities import Sensitivity as Sensitivity
-    from exactctm.symbolic.sensitivities import sensitivity as sensitivity
+    from exactctm.search.theorems.witness import Witness as Witness
+    from exactctm.symbolic.sides import Side as Side
+    from exactctm.theory.moments import MomentBound as MomentBound
     from exactctm.theory.own_box import Box as Box
 
 

@@ -2,19 +2,20 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from exactctm import checker
-from exactctm.checker.corridor import read_corridor
+from exactctm.checker import workbench
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
 from exactctm.model.access import template_of
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.family import definitions, family
-from exactctm.model.numbers import quoted, to_json
-from exactctm.reports.blocks import Report, Table
+from exactctm.model.family import family
+from exactctm.model.numbers import count, quoted, to_json
+from exactctm.model.road import CELL_FIELDS
 from exactctm.results import Reported
 
 AnyClaim = TypeVar("AnyClaim", bound=checker.Claim)
@@ -73,7 +74,14 @@ def claim_of(checked: "Certificate | Check", kind: type[AnyClaim] = checker.Clai
 
 @dataclass(frozen=True)
 class Check(Reported):
-    """`reason` is the proved claim in words, or why the certificate fails. True only if `valid`."""
+    """The checker's answer about one certificate. As a condition, it is true only if `valid`.
+
+    Attributes:
+        valid: Whether the certificate proves its claim, and is about the model if one was given.
+        reason: The proved claim in words, or why the certificate fails.
+    """
+
+    _shown_by = "check"
 
     valid: bool
     reason: str
@@ -84,23 +92,31 @@ class Check(Reported):
         return self.valid
 
     def to_json(self) -> dict[str, Any]:
+        """The result as `--json` prints it.
+
+        Returns:
+            `valid` and `reason`.
+        """
         return {"valid": self.valid, "reason": self.reason}
 
-    def _report(self, exact: bool = False) -> Report:
-        if not self.valid:
-            return Report("REJECTED", [self.reason])
-        c = read_corridor(self._content["model"])
-        cells = {"length": c.length, "free_flow_speed": c.v, "wave_speed": c.w, "jam_density": c.jam}
-        model = Model(**cells, inflow=c.r, mainline_ratio=c.beta, capacity=c.capacity, rates=c.rates)  # type: ignore[arg-type]
-        heading = "The model, as the checker read it:"
-        blocks = [self.reason, heading, *model._report(exact).blocks]
-        if (claim := self._content["claim"]).get("kind") == "range":
-            blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
-        return Report("VALID", blocks)
+
+def content_of(checked: Check) -> Any:
+    """The JSON content of a valid certificate."""
+    return checked._content
 
 
 def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model | None = None) -> Check:
-    """Verify a certificate, its JSON content or its file; with `model`, also that it is about that model.
+    """Verify a certificate with the independent checker.
+
+    Args:
+        certificate: A `Certificate`, the parsed JSON of one, or the path of its file.
+        model: If given, the certificate must also be about exactly this model's numbers.
+
+    Returns:
+        Whether it is valid, with its claim or its fault in words.
+
+    Raises:
+        InputError: If the file cannot be read as JSON. A certificate that is wrong raises nothing.
 
     >>> check({"format": 3, "model": {}, "claim": {}, "proof": {}}).reason
     'this checker reads format 1, which lists modes, and 2, which lists incidents (rule format)'
@@ -131,23 +147,15 @@ def _content(certificate: object) -> Any:
 
 
 def _difference(content: Any, model: Model) -> str | None:
-    c = read_corridor(content["model"])
-    if (len(c.cells), len(c.modes)) != (model.cells, model.modes):
-        return f"it has {len(c.cells)} cells and {len(c.modes)} modes, not {model.cells} and {model.modes}"
-    vectors = [
-        ("length", c.length, model.length),
-        ("free_flow_speed", c.v, model.free_flow_speed),
-        ("wave_speed", c.w, model.wave_speed),
-        ("jam_density", c.jam, model.jam_density),
-        ("inflow", c.r, model.inflow),
-        ("mainline_ratio", c.beta, model.mainline_ratio),
-        *((f"capacity of mode {i + 1}", c.capacity[i], model.capacity[i]) for i in c.modes),
-        *((f"rates from mode {i + 1}", c.rates[i], model.rates[i]) for i in c.modes),
-    ]
-    for name, theirs, ours in vectors:
-        for k, (their, our) in enumerate(zip(theirs, ours)):
+    theirs, ours = (workbench.read_model(numbers) for numbers in (content["model"], model.to_json()))
+    if _size(theirs) != _size(ours):
+        return f"it has {_size(theirs)}, not {_size(ours)}"
+    for (name, their_values), (_, our_values) in zip(_vectors(theirs), _vectors(ours), strict=True):
+        if len(their_values) != len(our_values):
+            return f"{name} has {len(their_values)} entries there and {len(our_values)} here"
+        for k, (their, our) in enumerate(zip(their_values, our_values), 1):
             if their != our:
-                return f"{name}, entry {k + 1}, is {quoted(their)} there and {quoted(our)} here"
+                return f"{name}, entry {k}, is {quoted(their)} there and {quoted(our)} here"
     claim = content["claim"]
     if claim.get("kind") == "range":
         try:
@@ -157,3 +165,25 @@ def _difference(content: Any, model: Model) -> str | None:
         if (steps, entries) != (claim["steps"], claim["entries"]):
             return "its entries depend on the ranges in another way"
     return None
+
+
+def _size(c: workbench.AnyCorridor) -> str:
+    if isinstance(c, workbench.Corridor):
+        return f"{count(len(c.cells), 'cell')} and {count(len(c.modes), 'mode')}"
+    overlap = "independent" if c.independent else "one at a time"
+    return f"{count(len(c.cells), 'cell')} and {count(len(c.incidents), 'incident')} ({overlap})"
+
+
+def _vectors(c: workbench.AnyCorridor) -> Iterator[tuple[str, Sequence[Fraction | int]]]:
+    """Every number of a model, in named lists."""
+    yield from zip(CELL_FIELDS, (c.length, c.v, c.w, c.jam, c.r, c.beta))
+    if isinstance(c, workbench.Corridor):
+        yield from ((f"capacity of mode {i}", row) for i, row in enumerate(c.capacity, 1))
+        yield from ((f"rates from mode {i}", row) for i, row in enumerate(c.rates, 1))
+        return
+    yield "capacity", c.own_capacity
+    yield "the incidents' cells", [one.cell + 1 for one in c.incidents]
+    yield "the incidents' capacities", [one.capacity for one in c.incidents]
+    yield "the incidents' rates", [one.rate for one in c.incidents]
+    for j, one in enumerate(c.incidents, 1):
+        yield f"the stages' rates of incident {j}", [rate for stage in one.stages for rate in stage]

@@ -1,21 +1,48 @@
-"""Deciding one model: the theorems first, then potentials of growing fineness."""
+"""Deciding one model: the paper's theorems, then the min-cut theorem, then potentials of growing fineness."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from exactctm.analyses import explanation
-from exactctm.analyses.limit import proved_limit
-from exactctm.analyses.options import require_method
-from exactctm.analyses.verdict import Verdict
-from exactctm.certificates import Certificate, issue
-from exactctm.checker import Rejected
-from exactctm.model.access import road_of
-from exactctm.model.corridor import Model, require_model
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress
+from exactctm.analyses.limit import Limit, proved_limit
+from exactctm.analyses.options import start_search
+from exactctm.analyses.own_witness import Trial, read_witness, try_witness
+from exactctm.analyses.verdict import Verdict, Workings
+from exactctm.certificates import claim_of, issue
+from exactctm.checker import Rejected, VerdictClaim, workbench
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import NumberLike, to_json
+from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
+from exactctm.search.bracket import Bracket, end_of_theorems
 from exactctm.search.frontier import FirstCellFrontier
-from exactctm.search.theorems.paper import Finding, Proof, decide
-from exactctm.theory.moments import MomentBound, theorem_2_bound
+from exactctm.search.theorems.cuts import by_min_cut
+from exactctm.search.theorems.paper import Decision, by_theorem_1, by_theorem_2, decide
+from exactctm.search.theorems.subject import Proof, Subject
+from exactctm.search.theorems.witness import Witness
+from exactctm.theory.moments import MomentBound, short_bound, theorem_2_bound
 from exactctm.theory.own_box import Box, require_invariant
+from exactctm.theory.quantities import Quantities
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A verdict that the search believes it can prove. The checker has yet to see it."""
+
+    verdict: str
+    proof: Proof
+    reason: str
+    moment: MomentBound | None = None
+    witness: Witness | None = None
+
+
+@dataclass(frozen=True)
+class _Open:
+    """Why there is no verdict, and what is proved about inflow_1 in its place."""
+
+    obstacle: Obstacle
+    bracket: Limit | None = None
 
 
 def certify(
@@ -23,13 +50,31 @@ def certify(
     *,
     method: str = "auto",
     box: Box | None = None,
+    witness_a: Iterable[NumberLike] | None = None,
+    witness_b: NumberLike | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress | None = None,
 ) -> Verdict:
     """Prove the model stable or unstable, or answer "undecided" and say why.
 
-    `method="paper"` uses the two theorems only. `box` is an invariant box for the theorems to use in place
-    of Proposition 1's. On Ctrl-C or at the time limit, the verdict is "undecided", with the bracket so far.
+    Args:
+        model: The road.
+        method: "auto" tries Theorems 1 and 2, the min-cut theorem, and then potentials. "paper" uses
+            Theorems 1 and 2 only, and "min-cut" Theorem 1 and the min-cut theorem only.
+        box: An invariant box of densities, for Theorems 1 and 2 to use in place of Proposition 1's.
+        witness_a: Your own solution of Theorem 2's inequalities, with one number for each mode. The
+            result's `witness_holds` says whether it is one. If it is not, the model is decided as usual.
+        witness_b: The b that goes with `witness_a`.
+        time_limit: Seconds allowed. At the limit, or on Ctrl-C, the verdict is "undecided", and the result
+            holds the bracket on inflow_1 that is proved so far.
+        progress: A function that is called with a line of news now and then.
+
+    Returns:
+        The verdict, with its certificate and the theorems' quantities.
+
+    Raises:
+        InputError: If an argument cannot be used, the box is not invariant, or the model is too large for
+            the time limit.
 
     >>> from exactctm import example
     >>> certify(example("example2")).Gamma
@@ -37,54 +82,134 @@ def certify(
     >>> near = example("example1").with_values(inflow_1=3800)
     >>> certify(near, method="paper").verdict, certify(near).verdict
     ('undecided', 'stable')
+    >>> certify(example("example2"), witness_a=[10, 17], witness_b="1e-4").witness_holds
+    True
     """
-    require_model(model)
-    require_method(method)
-    budget = Budget(time_limit, progress)
+    whole, budget = start_search(model, method, time_limit, progress)
     if box is not None:
         require_invariant(model, box)
-    finding = decide(road_of(model), box)
+    witness = read_witness(model, witness_a, witness_b)
+    trial = None if witness is None else try_witness(model, whole, box, witness)
+    decision = _by_paper(whole, method, box, trial)
+    workings = Workings(whole, box, decision.quantities, trial)
     try:
-        if finding.verdict and finding.proof:
-            return _by_theorem(model, finding, finding.verdict, finding.proof, box)
-        if method == "paper":
-            reason = explanation.obstacles(model, finding.quantities)
-            return Verdict("undecided", None, reason, model, finding.quantities, box)
-        return _by_potential(model, finding, box, budget)
+        outcome = _search(model, workings, decision, method, budget)
+        if isinstance(outcome, _Candidate):
+            return _checked(model, workings, outcome)
     except Rejected as error:
-        reason = f"The checker did not accept the proof that was found: {error}."
-        return Verdict("undecided", None, reason, model, finding.quantities, box)
+        outcome = _Open(
+            Obstacle(Stop.REJECTED, f"The checker did not accept the proof that was found: {error}.")
+        )
+    obstacle = outcome.obstacle
+    return Verdict(
+        "undecided", None, obstacle.reason, obstacle.stop, model, workings, bracket=outcome.bracket
+    )
 
 
-def _certificate(model: Model, verdict: str, proof: Proof, moment: MomentBound | None) -> Certificate:
-    claim: dict[str, Any] = {"verdict": verdict}
-    return issue(model, claim | {"moment": moment.to_json()} if moment else claim, proof)
+def _by_paper(whole: Subject[Fraction], method: str, box: Box | None, trial: Trial | None) -> Decision:
+    if trial is not None and trial.decision is not None:
+        return trial.decision
+    first = by_theorem_1(whole, box)
+    return first if first.verdict or method == "min-cut" else by_theorem_2(whole, first.quantities, box)
 
 
-def _by_theorem(model: Model, finding: Finding, verdict: str, proof: Proof, box: Box | None) -> Verdict:
-    q, witness = finding.quantities, finding.witness
-    moment = theorem_2_bound(q, witness.a, witness.b) if witness else None
-    certificate = _certificate(model, verdict, proof, moment)
-    reason = explanation.theorem_2(q) if witness else explanation.theorem_1(model, q)
-    return Verdict(verdict, proof["method"], reason, model, q, box, certificate, witness, moment)
+def _search(
+    model: Model, workings: Workings, decision: Decision, method: str, budget: Budget
+) -> _Candidate | _Open:
+    if candidate := _of_theorem(model, decision):
+        return candidate
+    whole = workings.whole
+    if workings.own_box is not None:
+        on_default_box = decide(whole.road, p=whole.p) if method != "min-cut" else by_theorem_1(whole)
+        if candidate := _of_theorem(model, on_default_box):
+            remark = "Your box leaves this open, but the default box does not."
+            if method == "paper":
+                reason = f"{explanation.obstacles(model, decision.quantities)} {remark}"
+                return _Open(Obstacle(Stop.METHOD, reason))
+            return replace(candidate, reason=f"{remark} On that box, {candidate.reason}")
+    if method == "paper":
+        return _Open(Obstacle(Stop.METHOD, explanation.obstacles(model, decision.quantities)))
+    if proof := by_min_cut(whole):
+        return _of_min_cut(model, workings, proof)
+    if method == "auto" and whole.listed:
+        return _by_potential(model, workings, budget)
+    return _with_bracket(model, workings, Bracket(whole, 0, budget, method), end_of_theorems(method))
 
 
-def _by_potential(model: Model, finding: Finding, box: Box | None, budget: Budget) -> Verdict:
+def _of_theorem(model: Model, decision: Decision) -> _Candidate | None:
+    q, witness = decision.quantities, decision.witness
+    if decision.proof is None:
+        return None
+    if witness is not None and isinstance(q, Quantities):
+        moment = theorem_2_bound(q, witness.a, witness.b)
+        return _Candidate("stable", decision.proof, explanation.theorem_2(q), moment, witness)
+    return _Candidate("unstable", decision.proof, explanation.theorem_1(model, q))
+
+
+def _of_min_cut(model: Model, workings: Workings, proof: Proof) -> _Candidate:
+    from exactctm.search.delay_moment import moment_witness
+
+    reason = explanation.min_cut(workings.short_cuts.margin)
+    witness = moment_witness(workings.whole.road, workings.whole.p or None)
+    if witness is None:
+        return _Candidate("stable", proof, reason)
+    tail = to_json(witness.tail)
+    try:
+        factor, exponent = workbench.moment(workbench.read_model(model.to_json()), tail, witness.theta)
+    except Rejected as error:
+        return _Candidate(
+            "stable", proof, f"{reason} The checker rejected a moment bound, so none is given: {error}."
+        )
+    return _Candidate("stable", proof | {"tail": tail}, reason, short_bound(witness.theta, factor, exponent))
+
+
+def _by_potential(model: Model, workings: Workings, budget: Budget) -> _Candidate | _Open:
     from exactctm.search.potentials.attempt import moment_bound
 
-    q, demand = finding.quantities, model.inflow[0]
-    search = FirstCellFrontier(road_of(model), q.stationary, budget, target=demand)
+    road, demand = workings.whole.base, model.inflow[0]
+    search = FirstCellFrontier(road, workings.whole.p, budget, target=demand)
     with budget.guard():
         search.decide()
-    if found := search.decided():
-        verdict, bound = found
-        margin = abs((bound.threshold or Fraction(0)) - demand)
-        moment = moment_bound(road_of(model), bound.proof, margin) if verdict == "stable" else None
-        certificate = _certificate(model, verdict, bound.proof, moment)
-        reason = explanation.potential(verdict)
-        return Verdict(verdict, "potential", reason, model, q, box, certificate, None, moment)
-    cause = budget.stopped or search.obstacle
-    with budget.guard():
-        search.apply_theorems(ceiling=demand)
-    reason = f"No proof was found: {cause}. {explanation.obstacles(model, q)}"
-    return Verdict("undecided", None, reason, model, q, box, bracket=proved_limit(model, search, Fraction(0)))
+    found = search.decided()
+    if found is None:
+        return _with_bracket(model, workings, search, budget.obstacle or search.obstacle)
+    verdict, bound = found
+    moment = None
+    if verdict == "stable" and bound.threshold is not None:
+        moment = moment_bound(road, bound.proof, bound.threshold - demand)
+    return _Candidate(verdict, bound.proof, explanation.potential(verdict), moment)
+
+
+def _with_bracket(model: Model, workings: Workings, search: Bracket, obstacle: Obstacle) -> _Open:
+    with search.budget.guard():
+        search.apply_theorems(ceiling=model.inflow[0])
+    sentences = [
+        f"No proof was found: {obstacle.reason}.",
+        explanation.NO_OVERLOAD,
+        explanation.no_cut_margin(workings.short_cuts.margin),
+    ]
+    return _Open(Obstacle(obstacle.stop, " ".join(sentences)), proved_limit(model, search, Fraction(0)))
+
+
+def _checked(model: Model, workings: Workings, candidate: _Candidate) -> Verdict:
+    """The verdict, its method and its moment bound are the checker's. Raises `Rejected` if it has none."""
+    stated: dict[str, Any] = {"verdict": candidate.verdict}
+    if (hoped := candidate.moment) is not None:
+        stated["moment"] = {"theta": hoped.theta, "factor": hoped.factor, "exponent": hoped.exponent}
+    certificate = issue(model, stated, candidate.proof)
+    claim = claim_of(certificate, VerdictClaim)
+    moment_bound = None
+    if (moment := claim.moment) is not None:
+        starts = None if moment.starts is None else Box(*moment.starts)
+        moment_bound = MomentBound(moment.theta, moment.factor, moment.exponent, starts)
+    return Verdict(
+        claim.verdict,
+        claim.method,
+        candidate.reason,
+        None,
+        model,
+        workings,
+        certificate,
+        candidate.witness,
+        moment_bound,
+    )

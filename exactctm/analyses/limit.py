@@ -4,94 +4,79 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exactctm.analyses.options import read_tolerance, require_method
-from exactctm.certificates import Certificate, issue
-from exactctm.model.access import road_of
-from exactctm.model.algebra import EXACT
-from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, rounded, shown, to_json
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress
-from exactctm.reports.blocks import Report, Table
-from exactctm.reports.numbers import bound_text, percent
+from exactctm.analyses.checking import Points, points_proof, without_rejected
+from exactctm.analyses.options import read_tolerance, start_search
+from exactctm.certificates import Certificate, claim_of, issue
+from exactctm.checker import LimitClaim
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import NumberLike, rounded, to_json
+from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Reported
-from exactctm.search.frontier import Bound, Frontier, frontier
-from exactctm.search.theorems.paper import shortened, with_inflows
-from exactctm.theory.quantities import Quantities
-from exactctm.theory.stationary import stationary
+from exactctm.search.bracket import Bracket
+from exactctm.search.frontier import bracket_for
+from exactctm.search.theorems.axis import DIGITS, Bound
+
+_JUST_BELOW_ZERO = -Fraction(1, 10**30)  # for an overload too slight to survive shortening
 
 
 @dataclass(frozen=True)
 class Limit(Reported):
-    """Every inflow_1 up to `stable_below` is stable, and every one from `unstable_above` is unstable.
+    """A proved bracket on the largest stable `inflow_1`, with the ramps as given. Inflows are in veh/h.
 
-    A bound is None where nothing is proved. `unstable_above` is below 0 if the ramps alone overload the
-    road. `reason` says why the tolerance was not reached, and is None if it was.
+    Attributes:
+        stable_below: Every inflow_1 up to this is stable. None if no inflow is proved stable.
+        unstable_above: Every inflow_1 from this is unstable. It is below 0 if the ramps alone overload the
+            road. What is proved then is that 0 is unstable; the number only suggests the overload's size.
+        paper_stable_below: What Theorem 2 proves by itself, or None.
+        paper_unstable_above: What Theorem 1 proves by itself.
+        min_cut_stable_below: What the min-cut theorem proves by itself. None if it proves nothing, and
+            with the method "paper".
+        headroom: `stable_below` less the model's inflow_1.
+        width: (unstable_above - stable_below) / unstable_above, or None without both.
+        tolerance: The width that was asked for.
+        reached: Whether the width is within the tolerance, or no inflow is stable.
+        stop: Why the search fell short, or None.
+        reason: The same in words, or None.
+        model: The model.
+        certificate: The proof of `stable_below` and `unstable_above`.
     """
+
+    _shown_by = "limit"
 
     stable_below: Fraction | None
     unstable_above: Fraction | None
     paper_stable_below: Fraction | None
     paper_unstable_above: Fraction | None
+    min_cut_stable_below: Fraction | None
     tolerance: Fraction
+    stop: Stop | None
     reason: str | None
     model: Model = field(repr=False)
     certificate: Certificate = field(repr=False)
 
     @property
     def reached(self) -> bool:
-        return self.reason is None
+        return _narrow(self.stable_below, self.unstable_above, self.tolerance)
 
     @property
     def width(self) -> Fraction | None:
-        """(upper - lower) / upper."""
         return relative_width(self.stable_below, self.unstable_above)
 
     @property
     def headroom(self) -> Fraction | None:
-        """How far the model's inflow_1 is proved able to rise; negative if it is not proved stable."""
         return None if self.stable_below is None else self.stable_below - self.model.inflow[0]
 
     def to_json(self) -> dict[str, Any]:
-        keys = "stable_below unstable_above paper_stable_below paper_unstable_above"
-        keys += " width tolerance reached reason headroom"
-        return {key: to_json(getattr(self, key)) for key in keys.split()}
+        """The result as `--json` prints it.
 
-    def _report(self, exact: bool = False) -> Report:
-        low, high = self.stable_below, self.unstable_above
-        if high is not None and high < 0:
-            headline = "NO STABLE INFLOW: the ramps alone overload the road"
-        elif low is None:
-            headline = "LIMIT: no inflow_1 is proved stable"
-        else:
-            headline = f"LIMIT: the largest stable inflow_1 is between {bound_text(low, exact, 'down')}"
-            headline += f" and {bound_text(high, exact, 'up')} veh/h"
-        brackets = [
-            ("proved here", low, high),
-            ("paper's theorems", self.paper_stable_below, self.paper_unstable_above),
-        ]
-        rows = [
-            [name, bound_text(a, exact, "down"), bound_text(b, exact, "up"), percent(relative_width(a, b))]
-            for name, a, b in brackets
-        ]
-        blocks: list[str | Table] = [Table([self.model.name, "stable up to", "unstable from", "width"], rows)]
-        blocks.append(self._headroom(exact))
-        if self.reason:
-            blocks.append(f"The tolerance of {percent(self.tolerance)} was not reached: {self.reason}.")
-        return Report(headline, blocks)
-
-    def _headroom(self, exact: bool) -> str:
-        demand, high = self.model.inflow[0], self.unstable_above
-        today = f"The present inflow_1 of {shown(demand, exact)} veh/h"
-        if self.headroom is not None and self.headroom >= 0:
-            share = f" ({percent(self.headroom / demand, 'down')})" if demand else ""
-            room = shown(self.headroom, exact, "down")
-            return f"{today} is stable, with headroom of at least {room} veh/h{share}."
-        if high is not None and high < 0:
-            return f"{today} is unstable, and so is any other: a ramp's inflow must fall."
-        if high is not None and demand >= high:
-            excess = shown(demand - high, exact, "down")
-            return f"{today} is unstable: no headroom. It must fall by over {excess} veh/h."
-        return f"{today} lies inside the bracket, so no headroom is proved."
+        Returns:
+            The attributes but `model` and `certificate`, and the model's `warnings`.
+        """
+        keys = """stable_below unstable_above paper_stable_below paper_unstable_above min_cut_stable_below
+            width tolerance reached stop reason headroom"""
+        return {key: to_json(getattr(self, key)) for key in keys.split()} | {
+            "warnings": list(self.model.warnings)
+        }
 
 
 def relative_width(low: Fraction | None, high: Fraction | None) -> Fraction | None:
@@ -108,56 +93,91 @@ def limit(
 ) -> Limit:
     """Bracket the largest stable `inflow_1`, with the ramps as given.
 
-    On Ctrl-C or at the time limit, the result holds what is proved so far.
+    Args:
+        model: The road.
+        tolerance: The wanted width of the bracket, as a share of its top, such as 0.01 or "1%".
+        method: "auto" opens the bracket with the theorems and narrows it with potentials. "min-cut" stops at
+            Theorem 1 and the min-cut theorem, and "paper" at Theorems 1 and 2.
+        time_limit: Seconds allowed. At the limit, or on Ctrl-C, the result holds what is proved so far.
+        progress: A function that is called with a line of news now and then.
+
+    Returns:
+        The bracket, with its certificate.
+
+    Raises:
+        InputError: If an argument cannot be used, or the model is too large for the time limit.
 
     >>> from exactctm import example
     >>> result = limit(example("example1"), tolerance=0.001)
     >>> round(result.stable_below), round(result.unstable_above), result.reached
     (3904, 3904, True)
     """
-    require_model(model)
-    require_method(method)
-    wanted, budget = read_tolerance(tolerance), Budget(time_limit, progress)
-    search = frontier(road_of(model), 0, stationary(model.rates, EXACT), budget, method)
+    wanted = read_tolerance(tolerance)
+    whole, budget = start_search(model, method, time_limit, progress)
+    search = bracket_for(whole, 0, budget, method)
     with budget.guard():
         search.apply_theorems()
-        while not _narrow(search, wanted) and search.improve(wanted * search.high):
-            pass
+        while not _narrow(_inflow(search.stable), _inflow(search.unstable), wanted):
+            if not search.improve(wanted * search.high):
+                break
     return proved_limit(model, search, wanted)
 
 
-def _narrow(search: Frontier, tolerance: Fraction) -> bool:
-    if search.unstable is None:
+def _inflow(bound: Bound | None) -> Fraction | None:
+    return None if bound is None else bound.inflow
+
+
+def _narrow(low: Fraction | None, high: Fraction | None, tolerance: Fraction) -> bool:
+    if high is None:
         return False
-    return not search.high or (
-        search.stable is not None and search.high - search.low <= tolerance * search.high
+    return high <= 0 or (low is not None and high - low <= tolerance * high)
+
+
+def proved_limit(model: Model, search: Bracket, tolerance: Fraction) -> Limit:
+    """Pass the bracket, and each theorem's beside it, through the checker."""
+
+    def issue_all() -> tuple[Certificate, Certificate, Certificate | None]:
+        whole = paper = _certificate(model, search, search.stable, search.unstable)
+        if (search.paper_stable, search.paper_unstable) != (search.stable, search.unstable):
+            paper = _certificate(model, search, search.paper_stable, search.paper_unstable)
+        if search.cut_stable is None:
+            return whole, paper, None
+        if search.cut_stable == search.stable:
+            return whole, paper, whole
+        return whole, paper, _certificate(model, search, search.cut_stable, None)
+
+    (certificate, by_paper, by_cut), obstacle = without_rejected(model, [search], issue_all)
+    claim, paper = claim_of(certificate, LimitClaim), claim_of(by_paper, LimitClaim)
+    if obstacle is None and not _narrow(claim.stable_up_to, claim.unstable_from, tolerance):
+        obstacle = search.budget.obstacle or search.obstacle
+    return Limit(
+        stable_below=claim.stable_up_to,
+        unstable_above=_unstable_above(search, claim.unstable_from, search.unstable),
+        paper_stable_below=paper.stable_up_to,
+        paper_unstable_above=_unstable_above(search, paper.unstable_from, search.paper_unstable),
+        min_cut_stable_below=None if by_cut is None else claim_of(by_cut, LimitClaim).stable_up_to,
+        tolerance=tolerance,
+        stop=None if obstacle is None else obstacle.stop,
+        reason=None if obstacle is None else obstacle.reason,
+        model=model,
+        certificate=certificate,
     )
 
 
-def proved_limit(model: Model, search: Frontier, tolerance: Fraction) -> Limit:
-    """Pass the bracket, and the paper's beside it, through the checker."""
-
-    def certified(stable: Bound | None, unstable: Bound | None) -> tuple[Any, Any, Certificate]:
-        low, high = stable and stable.inflow, unstable and _unstable_above(search, unstable)
-        claim = {"kind": "limit", "stable_below": low, "unstable_above": high}
-        points = [[{"inflow": [b.inflow], "proof": b.proof}] if b else [] for b in (stable, unstable)]
-        return (
-            low,
-            high,
-            issue(model, claim, {"method": "points", "stable": points[0], "unstable": points[1]}),
-        )
-
-    paper_low, paper_high, _ = certified(search.paper_stable, search.paper_unstable)
-    low, high, certificate = certified(search.stable, search.unstable)
-    reason = None if _narrow(search, tolerance) else search.budget.stopped or search.obstacle
-    return Limit(low, high, paper_low, paper_high, tolerance, reason, model, certificate)
+def _certificate(model: Model, search: Bracket, stable: Bound | None, unstable: Bound | None) -> Certificate:
+    high = _unstable_above(search, _inflow(unstable), unstable)
+    claim = {"kind": "limit", "stable_below": _inflow(stable), "unstable_above": high}
+    points: list[Points] = [
+        {} if bound is None else {(bound.inflow,): bound.proof} for bound in (stable, unstable)
+    ]
+    return issue(model, claim, points_proof(*points))
 
 
-def _unstable_above(search: Frontier, bound: Bound) -> Fraction:
-    """If even 0 is unstable, the proof's own shortfall there, as a negative inflow."""
-    if bound.inflow:
-        return bound.inflow
+def _unstable_above(search: Bracket, inflow: Fraction | None, bound: Bound | None) -> Fraction | None:
+    """The inflow, unless it is 0. Then the proof's own shortfall there, as a negative inflow."""
+    if inflow != 0 or bound is None:
+        return inflow
     shortfall = bound.threshold
     if shortfall is None:
-        shortfall = Quantities(shortened(with_inflows(search.road, {0: Fraction(0)}))).necessary_margin
-    return rounded(shortfall, 7, "up") if shortfall < 0 else -Fraction(1, 10**30)
+        shortfall = search.whole.shortened().with_inflows({0: Fraction(0)}).quantities().necessary_margin
+    return rounded(shortfall, DIGITS, "up") if shortfall < 0 else _JUST_BELOW_ZERO

@@ -5,23 +5,34 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.model.access import road_of
-from exactctm.model.corridor import Model
+from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, quoted, rational_at, rounded, stated
-from exactctm.search.theorems.paper import Axis, with_inflows
+from exactctm.progress import Budget, Progress
+from exactctm.search.theorems.axis import DIGITS, Axis
+from exactctm.search.theorems.subject import Subject, subject_of
 
 
 def require_method(method: str) -> None:
-    if method not in ("auto", "paper"):
-        raise InputError(f"method: {quoted(method)} is neither 'auto' nor 'paper'")
+    if method not in ("auto", "paper", "min-cut"):
+        raise InputError(f"method: {quoted(method)} is not 'auto', 'paper' or 'min-cut'")
+
+
+def start_search(
+    model: Model, method: str, time_limit: float, progress: Progress | None
+) -> tuple[Subject[Fraction], Budget]:
+    """Test the arguments that every search has, and start its clock."""
+    require_model(model)
+    require_method(method)
+    budget = Budget(time_limit, progress)
+    return subject_of(model), budget
 
 
 def read_tolerance(value: NumberLike) -> Fraction:
     """A share, or a percentage such as "0.1%"."""
-    percent = isinstance(value, str) and value.strip().endswith("%")
-    tolerance = rational_at("tolerance", str(value).strip()[:-1] if percent else value) / (
-        100 if percent else 1
-    )
+    if isinstance(value, str) and value.strip().endswith("%"):
+        tolerance = rational_at("tolerance", value.strip().removesuffix("%")) / 100
+    else:
+        tolerance = rational_at("tolerance", value)
     if not 0 < tolerance <= 1:
         raise InputError(
             f"tolerance: {stated(tolerance)} is outside (0, 1]; write 0.01 or 1% for one percent"
@@ -45,7 +56,7 @@ def inflow_cells(model: Model, option: str, names: str | Iterable[str]) -> list[
 
 
 def axis_ends(
-    model: Model, cells: Sequence[int], given: Mapping[str, NumberLike] | None, p: Sequence[Fraction]
+    model: Model, whole: Subject[Fraction], cells: Sequence[int], given: Mapping[str, NumberLike] | None
 ) -> list[Fraction]:
     """An axis without a given end stops where a cell's mean capacity does, with the other axes at zero."""
     ends = {}
@@ -56,5 +67,7 @@ def axis_ends(
         ends[cell] = rational_at(f"max, {name}", value)
         if ends[cell] < 0:
             raise InputError(f"max, {name}: {stated(ends[cell])} is negative")
-    road = with_inflows(road_of(model), dict.fromkeys(cells, Fraction(0)))
-    return [ends[k] if k in ends else rounded(max(Fraction(0), Axis(road, k, p).end), 7, "up") for k in cells]
+    at_zero = whole.with_inflows(dict.fromkeys(cells, Fraction(0)))
+    for k in set(cells) - set(ends):
+        ends[k] = rounded(max(Fraction(0), Axis(at_zero, k).end), DIGITS, "up")
+    return [ends[k] for k in cells]

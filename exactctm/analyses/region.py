@@ -3,38 +3,50 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from exactctm.analyses.options import axis_ends, inflow_cells, read_tolerance, require_method
-from exactctm.certificates import Certificate, issue
+from exactctm.analyses.checking import Points, points_proof, without_rejected
+from exactctm.analyses.options import axis_ends, inflow_cells, read_tolerance, start_search
+from exactctm.certificates import Certificate, claim_of, issue
+from exactctm.checker import RegionClaim
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
-from exactctm.model.algebra import EXACT
-from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, rational_at, shown, to_json, written
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress
-from exactctm.reports.blocks import Report, Table, csv_text
-from exactctm.reports.numbers import percent
-from exactctm.reports.plots.figures import save_figure
-from exactctm.reports.plots.region import Staircases, stability_map
-from exactctm.results import Reported
-from exactctm.search.columns import Columns, Point, points_proof
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import NumberLike, rational_at, to_json
+from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
+from exactctm.results import Plotted
+from exactctm.search.bracket import end_of_theorems
+from exactctm.search.columns import Columns, Point
 from exactctm.search.strips import refine, trace_theorems
-from exactctm.theory.stationary import stationary
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_SIDES = ("stable", "unstable", "paper_stable", "paper_unstable")
 
 
 @dataclass(frozen=True)
-class Region(Reported):
-    """Everything at or below a `stable` corner (x, y) is stable, and at or above an `unstable` one unstable.
+class Region(Plotted):
+    """A map of the stable, unstable and undecided values of two inflows. A corner is a pair (x, y).
 
-    The `paper_` corners come from the theorems alone. Shares are of the area up to `max`. `reason` says why
-    the undecided share is above the tolerance, and is None if it is not.
+    `plot()` draws it beside the map that the paper's theorems give.
+
+    Attributes:
+        x: The name of the horizontal inflow.
+        y: The name of the vertical inflow.
+        max: The far corner of the map, which starts at (0, 0).
+        stable: Corners at and below which every point is stable.
+        unstable: Corners at and above which every point is unstable.
+        paper_stable: The stable corners that Theorem 2 proves by itself.
+        paper_unstable: The unstable corners that Theorem 1 proves by itself.
+        min_cut_stable: The stable corners that the min-cut theorem proves by itself; none with the method
+            "paper".
+        undecided_share: The share of the map's area that `stable` and `unstable` leave open.
+        paper_undecided_share: The same for the paper's theorems.
+        tolerance: The undecided share that was asked for.
+        reached: Whether the undecided share is within the tolerance.
+        stop: Why the search fell short, or None.
+        reason: The same in words, or None.
+        model: The model.
+        certificate: The proof of `stable` and `unstable`.
     """
+
+    _shown_by = "region"
 
     x: str
     y: str
@@ -43,85 +55,75 @@ class Region(Reported):
     unstable: tuple[Point, ...] = field(repr=False)
     paper_stable: tuple[Point, ...] = field(repr=False)
     paper_unstable: tuple[Point, ...] = field(repr=False)
+    min_cut_stable: tuple[Point, ...] = field(repr=False)
     tolerance: Fraction
-    _obstacle: str = field(repr=False)
+    stop: Stop | None
+    reason: str | None
     model: Model = field(repr=False)
     certificate: Certificate = field(repr=False)
 
     @property
     def undecided_share(self) -> Fraction:
-        return 1 - sum(self._shares(self.stable, self.unstable), Fraction(0))
+        return shares(self.max, self.stable, self.unstable)[2]
 
     @property
     def paper_undecided_share(self) -> Fraction:
-        return 1 - sum(self._shares(self.paper_stable, self.paper_unstable), Fraction(0))
+        return shares(self.max, self.paper_stable, self.paper_unstable)[2]
 
     @property
-    def reason(self) -> str | None:
-        return None if self.undecided_share <= self.tolerance else self._obstacle
+    def reached(self) -> bool:
+        return self.undecided_share <= self.tolerance
 
     def verdict_at(self, x: NumberLike, y: NumberLike) -> str:
-        """What the map proves at one point."""
+        """What the map proves at one point.
+
+        Args:
+            x: The horizontal inflow, in veh/h.
+            y: The vertical inflow.
+
+        Returns:
+            "stable", "unstable" or "undecided".
+
+        Raises:
+            InputError: If either is not a number.
+        """
         a, b = rational_at("x", x), rational_at("y", y)
         if any(a <= cx and b <= cy for cx, cy in self.stable):
             return "stable"
         return "unstable" if any(a >= cx and b >= cy for cx, cy in self.unstable) else "undecided"
 
-    def plot(self, path: PathLike | None = None) -> "Figure":
-        """The paper's map beside ours. With a path, also saved as PNG, SVG or PDF."""
-        panels = [
-            Staircases(
-                f"Theorems 1 and 2: {percent(self.paper_undecided_share)} undecided",
-                self.paper_stable,
-                self.paper_unstable,
-            ),
-            Staircases(f"exactctm: {percent(self.undecided_share)} undecided", self.stable, self.unstable),
-        ]
-        figure = stability_map(self.model.name, (self.x, self.y), self.max, *panels)
-        if path is not None:
-            save_figure(figure, path)
-        return figure
-
     def save_csv(self, path: PathLike) -> None:
-        """One row for each corner."""
-        rows = [
-            [
-                *map(written, corner),
-                side.removeprefix("paper_"),
-                "paper" if side.startswith("paper") else "exactctm",
-            ]
-            for side in _SIDES
-            for corner in getattr(self, side)
-        ]
-        write_atomically(path, csv_text([[self.x, self.y, "verdict", "proved_by"], *rows]))
+        """Write the corners of this map and of the paper's, one to a row.
+
+        Args:
+            path: The CSV file.
+
+        Raises:
+            InputError: If the file cannot be written.
+        """
+        write_atomically(path, self._rendered("csv"))
 
     def to_json(self) -> dict[str, Any]:
-        keys = ("undecided_share", "paper_undecided_share", "x", "y", "max", "tolerance", "reason", *_SIDES)
-        return {key: to_json(getattr(self, key)) for key in keys}
+        """The result as `--json` prints it.
 
-    def _shares(self, stable: Sequence[Point], unstable: Sequence[Point]) -> tuple[Fraction, Fraction]:
-        width, height = self.max
-        mirrored = [(width - x, height - y) for x, y in unstable]
-        return _area(stable, self.max) / (width * height), _area(mirrored, self.max) / (width * height)
+        Returns:
+            The attributes but `model` and `certificate`, and the model's `warnings`.
+        """
+        keys = """undecided_share paper_undecided_share x y max tolerance reached stop reason
+            stable unstable paper_stable paper_unstable min_cut_stable"""
+        return {key: to_json(getattr(self, key)) for key in keys.split()} | {
+            "warnings": list(self.model.warnings)
+        }
 
-    def _report(self, exact: bool = False) -> Report:
-        def row(name: str, stable: Sequence[Point], unstable: Sequence[Point]) -> list[str]:
-            shares = self._shares(stable, unstable)
-            rest = 1 - shares[0] - shares[1]
-            texts = [*(percent(share, "down") for share in shares), percent(rest)]
-            return [name, *(to_json([*shares, rest]) if exact else texts)]
 
-        spans = " and ".join(
-            f"{name} in 0..{shown(end, exact)}" for name, end in zip((self.x, self.y), self.max)
-        )
-        rows = [
-            row("proved here", self.stable, self.unstable),
-            row("paper's theorems", self.paper_stable, self.paper_unstable),
-        ]
-        blocks: list[str | Table] = [Table([self.model.name, "stable", "unstable", "undecided"], rows)]
-        if self.reason:
-            blocks.append(f"The tolerance of {percent(self.tolerance)} was not reached: {self.reason}.")
-        return Report(f"REGION: {percent(self.undecided_share)} undecided, for {spans}", blocks)
+def shares(
+    ends: Point, stable: Sequence[Point], unstable: Sequence[Point]
+) -> tuple[Fraction, Fraction, Fraction]:
+    """The stable, unstable and undecided shares of the map's area."""
+    width, height = ends
+    mirrored = [(width - x, height - y) for x, y in unstable]
+    below, above = (_area(corners, ends) / (width * height) for corners in (stable, mirrored))
+    return below, above, 1 - below - above
 
 
 def _area(corners: Sequence[Point], ends: Point) -> Fraction:
@@ -129,7 +131,8 @@ def _area(corners: Sequence[Point], ends: Point) -> Fraction:
     area = covered = Fraction(0)
     for x, y in sorted(corners, reverse=True):
         if x > 0 and (top := min(y, ends[1])) > covered:
-            area, covered = area + min(x, ends[0]) * (top - covered), top
+            area += min(x, ends[0]) * (top - covered)
+            covered = top
     return area
 
 
@@ -144,47 +147,81 @@ def region(
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress | None = None,
 ) -> Region:
-    """Map the stable, unstable and undecided values of two inflows, until at most `tolerance` is undecided.
+    """Map the stable, unstable and undecided values of two inflows.
 
-    On Ctrl-C or at the time limit, the result holds what is proved so far.
+    Args:
+        model: The road.
+        x: The horizontal inflow, such as "inflow_1".
+        y: The vertical inflow.
+        max: The end of an axis, by name. By default it ends where a cell's mean capacity does.
+        method: "auto", "min-cut" or "paper", as for `limit`.
+        tolerance: The share of the map that may stay undecided, such as 0.01 or "1%".
+        time_limit: Seconds allowed. At the limit, or on Ctrl-C, the result holds what is proved so far.
+        progress: A function that is called with a line of news now and then.
+
+    Returns:
+        The map, with its certificate.
+
+    Raises:
+        InputError: If an argument cannot be used, or the model is too large for the time limit.
 
     >>> from exactctm import example
     >>> stability = region(example("example2"), tolerance=0.05)
     >>> stability.verdict_at(3600, 600), stability.verdict_at(4320, 2400)
     ('stable', 'unstable')
     """
-    require_model(model)
-    require_method(method)
-    wanted, budget = read_tolerance(tolerance), Budget(time_limit, progress)
-    cells, p = inflow_cells(model, "x and y", [x, y]), stationary(model.rates, EXACT)
-    ends = tuple(axis_ends(model, cells, max, p))
+    wanted = read_tolerance(tolerance)
+    whole, budget = start_search(model, method, time_limit, progress)
+    cells = inflow_cells(model, "x and y", [x, y])
+    ends = tuple(axis_ends(model, whole, cells, max))
     names = [f"inflow_{k + 1}" for k in cells]
     for name, end in zip(names, ends):
         if not end:
             raise InputError(
                 f"{name}: its axis has no length, as the other inflows fill the road; give a positive max"
             )
-    columns, obstacle = Columns(model, cells, p, budget, method), "the paper's theorems go no further"
+    columns, hindrance = Columns(whole, cells, budget, method), end_of_theorems(method)
     with budget.guard():
-        if method == "auto":
-            obstacle = refine(columns, ends, wanted, budget)
-        trace_theorems(columns, ends, wanted, budget)
+        if columns.use_potentials:
+            hindrance = refine(columns, ends, wanted, budget)
+        # Where the theorems' curves are the answer, their steps get half of the tolerance, as in `refine`.
+        are_the_answer = method != "paper" and not columns.use_potentials
+        trace_theorems(columns, ends, wanted / 2 if are_the_answer else wanted, budget)
 
-    proved = [columns.proved(side) for side in _SIDES]
-    certificates = [
-        issue(
-            model,
-            {
-                "kind": "region",
-                "vary": [k + 1 for k in cells],
-                "stable": list(stable),
-                "unstable": list(unstable),
-            },
-            points_proof(stable, unstable),
-        )
-        for stable, unstable in (proved[:2], proved[2:])
-    ]
-    a, b, c, d = (tuple(corners) for corners in proved)
-    return Region(
-        names[0], names[1], ends, a, b, c, d, wanted, budget.stopped or obstacle, model, certificates[0]
+    certificates, obstacle = without_rejected(
+        model, columns.brackets.values(), lambda: _certificates(model, cells, columns)
     )
+    claim, by_paper, by_cut = (claim_of(certificate, RegionClaim) for certificate in certificates)
+    if obstacle is None and shares(ends, claim.stable, claim.unstable)[2] > wanted:
+        obstacle = budget.obstacle or hindrance
+    return Region(
+        x=names[0],
+        y=names[1],
+        max=ends,
+        stable=claim.stable,
+        unstable=claim.unstable,
+        paper_stable=by_paper.stable,
+        paper_unstable=by_paper.unstable,
+        min_cut_stable=by_cut.stable,
+        tolerance=wanted,
+        stop=None if obstacle is None else obstacle.stop,
+        reason=None if obstacle is None else obstacle.reason,
+        model=model,
+        certificate=certificates[0],
+    )
+
+
+def _certificates(model: Model, cells: Sequence[int], columns: Columns) -> list[Certificate]:
+    """Of the whole map, of the paper's, and of the min-cut theorem's."""
+
+    def certificate(stable: Points, unstable: Points) -> Certificate:
+        vary = [k + 1 for k in cells]
+        claim = {"kind": "region", "vary": vary, "stable": list(stable), "unstable": list(unstable)}
+        return issue(model, claim, points_proof(stable, unstable))
+
+    below, above = columns.stable_corners, columns.unstable_corners
+    return [
+        certificate(below(lambda column: column.stable), above(lambda column: column.unstable)),
+        certificate(below(lambda column: column.paper_stable), above(lambda column: column.paper_unstable)),
+        certificate(below(lambda column: column.cut_stable), {}),
+    ]

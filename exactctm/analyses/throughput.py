@@ -1,167 +1,76 @@
-"""The most vehicle-distance per hour that any stable inflow achieves (J_max), by branch and bound.
+"""The most vehicle-distance per hour that any stable inflow achieves: the paper's J_max."""
 
-An unstable point rules out every inflow above it, so one column's bracket bounds a whole strip beside it.
-"""
-
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exactctm.analyses.checking import points_proof, without_rejected
 from exactctm.analyses.limit import relative_width
-from exactctm.analyses.options import axis_ends, inflow_cells, read_tolerance, require_method
-from exactctm.certificates import Certificate, issue
-from exactctm.checker.claims import uncovered_corners
-from exactctm.model.access import road_of
-from exactctm.model.algebra import EXACT
-from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, decimal_text, rounded, shown, to_json
-from exactctm.model.road import DISTANCE_UNITS
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress
-from exactctm.reports.blocks import Report, Table
-from exactctm.reports.numbers import bound_text, percent
+from exactctm.analyses.options import axis_ends, inflow_cells, read_tolerance, start_search
+from exactctm.certificates import Certificate, claim_of, issue
+from exactctm.checker import ThroughputClaim
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import NumberLike, rounded, to_json
+from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Reported
-from exactctm.search.columns import Columns, Point, points_proof, replaced
-from exactctm.search.theorems.paper import with_inflows
-from exactctm.theory.quantities import Quantities
-from exactctm.theory.stationary import stationary
+from exactctm.search.bracket import end_of_theorems
+from exactctm.search.columns import Columns, Point
+from exactctm.search.frontier import NO_PROGRESS
+from exactctm.search.throughputs import ThroughputSearch
 
-_MAX_COLUMNS = 2_000
-_PAPER_COLUMNS = 40  # spent on each theorem's own bound, beyond what the tolerance needs
+_BOUND_DIGITS = 9
+_BEFORE_ROUNDING = Fraction(999, 1000)  # of the tolerance; the rest is for rounding the bounds
+# A theorem's own bound is cheap, so it is sought far beyond the tolerance, but with few columns.
+_THEOREM_TOLERANCE, _THEOREM_COLUMNS = Fraction(1, 10**6), 40
 
 
 @dataclass(frozen=True)
 class Throughput(Reported):
-    """No stable inflow within `max` exceeds `upper`, and the stable `inflow` reaches `lower`.
+    """A proved bracket on the most vehicle-distance per hour, over the stable values of some inflows.
 
-    `lower` and `inflow` are None if no inflow is proved stable. `reason` says why the tolerance was not
-    reached, and is None if it was.
+    Attributes:
+        lower: A throughput that a stable inflow reaches. None if no inflow is proved stable.
+        upper: A throughput that no stable inflow within `max` exceeds.
+        inflow: The stable inflows that reach `lower`, by name, or None.
+        max: The end of each inflow's range, by name. Each starts at 0.
+        width: (upper - lower) / upper, or None without both.
+        tolerance: The width that was asked for.
+        reached: Whether the width is within the tolerance, or no inflow is stable.
+        stop: Why the search fell short, or None.
+        reason: The same in words, or None.
+        model: The model.
+        certificate: The proof of `lower` and `upper`.
     """
+
+    _shown_by = "throughput"
 
     lower: Fraction | None
     upper: Fraction
     inflow: dict[str, Fraction] | None
     max: dict[str, Fraction]
     tolerance: Fraction
+    stop: Stop | None
     reason: str | None
     model: Model = field(repr=False)
     certificate: Certificate = field(repr=False)
 
     @property
     def reached(self) -> bool:
-        return self.reason is None
+        return _narrow(self.lower, self.upper, self.tolerance)
 
     @property
     def width(self) -> Fraction | None:
-        """(upper - lower) / upper."""
         return relative_width(self.lower, self.upper)
 
     def to_json(self) -> dict[str, Any]:
-        keys = ("lower", "upper", "inflow", "max", "width", "tolerance", "reached", "reason")
-        return {key: to_json(getattr(self, key)) for key in keys}
+        """The result as `--json` prints it.
 
-    def _report(self, exact: bool = False) -> Report:
-        top = f"{shown(self.upper, exact, 'up')} veh-{DISTANCE_UNITS[self.model.units]}/h"
-        if self.lower is None:
-            headline = f"THROUGHPUT: at most {top}, and no inflow is proved stable"
-        else:
-            headline = f"THROUGHPUT: the most is between {shown(self.lower, exact, 'down')} and {top}"
-            headline += f" (width {percent(self.width or Fraction(0))})"
-        best = self.inflow or {}
-        rows = [
-            [name, f"0 to {shown(end, exact, 'down')}", bound_text(best.get(name), exact, "down")]
-            for name, end in self.max.items()
-        ]
-        blocks: list[str | Table] = [Table(["varied", "range (veh/h)", "best proved stable"], rows)]
-        if self.reason:
-            blocks.append(f"The tolerance of {percent(self.tolerance)} was not reached: {self.reason}.")
-        return Report(headline, blocks)
-
-
-class _Search:
-    """A strip reaches from its column's foot to a far corner. The strips tile the other inflows' ranges."""
-
-    def __init__(self, model: Model, cells: list[int], ends: Point, columns: Columns, budget: Budget) -> None:
-        self.columns, self.budget = columns, budget
-        self.ceiling, self.zero = ends[columns.along], tuple(Fraction(0) for _ in cells)
-        self.far = columns.point(ends, Fraction(0))
-        flows = Quantities(with_inflows(road_of(model), dict.fromkeys(cells, Fraction(0)))).nominal_flow
-        self.base = sum(map(Fraction.__mul__, model.length, flows), Fraction(0))
-        trip = [model.length[-1]]  # the distance that one vehicle covers on average, from the last cell back
-        for length, ratio in zip(model.length[-2::-1], model.mainline_ratio[-2::-1]):
-            trip.append(length + ratio * trip[-1])
-        self.trips = [trip[-1 - k] for k in cells]
-
-    def value(self, point: Point) -> Fraction:
-        return sum(map(Fraction.__mul__, self.trips, point), self.base)
-
-    def best(self) -> Point | None:
-        columns = self.columns
-        points = [
-            columns.point(foot, min(c.low, self.ceiling)) for foot, c in columns.frontiers.items() if c.stable
-        ]
-        return max(points, key=self.value, default=None)
-
-    def run(
-        self, tolerance: Fraction, side: str | None = None, most_columns: int = _MAX_COLUMNS
-    ) -> str | None:
-        """Gives the obstacle, if any. With a `side`, that theorem's curve is treated as the true limit."""
-        columns, along = self.columns, self.columns.along
-        strips = {self.zero: self.far}
-        exhausted: set[Point] = set()
-        inherited: dict[Point, Fraction] = {}  # what is unstable in a column is so in those beyond it
-
-        def ends(foot: Point) -> tuple[Fraction | None, Fraction | None]:
-            column = columns.at(foot, self.ceiling)
-            low, high = column.low if column.stable else None, column.high or None
-            low, high = (high, high) if side == "unstable" else (low, low) if side else (low, high)
-            return (
-                None if low is None else min(low, self.ceiling),
-                None if high is None else min(high, inherited.get(foot, self.ceiling)),
-            )
-
-        def bound(foot: Point) -> Fraction:
-            high = ends(foot)[1]
-            return Fraction(-1) if high is None else self.value(columns.point(strips[foot], high))
-
-        def reach(foot: Point) -> Fraction:
-            low = ends(foot)[0]
-            return Fraction(0) if low is None else self.value(columns.point(foot, low))
-
-        bounds = {self.zero: bound(self.zero)}
-        lower = max(reach(self.zero), reach(self.far))
-        while (upper := bounds[foot := max(bounds, key=bounds.__getitem__)]) - lower > tolerance * upper > 0:
-            self.budget.tick()
-            self.budget.say(
-                f"throughput in {decimal_text(lower)}..{decimal_text(upper)}, {len(strips)} columns"
-            )
-            column, spans = columns.at(foot, self.ceiling), self._spans(foot, strips[foot])
-            gap = upper - sum(spans) - reach(foot)
-            if gap > sum(spans) and foot not in exhausted:
-                if not column.improve(tolerance * upper / self.trips[along] / 2):
-                    exhausted.add(foot)
-            elif sum(spans) <= min(tolerance * upper, gap) / 4:
-                return column.obstacle
-            elif len(strips) >= most_columns:
-                return f"{most_columns} columns of inflows were not enough"
-            else:
-                axis = spans.index(max(spans))
-                middle = (foot[axis] + strips[foot][axis]) / 2
-                twin = replaced(foot, axis, middle)
-                strips[twin], strips[foot] = strips[foot], replaced(strips[foot], axis, middle)
-                if not side:
-                    inherited[twin] = ends(foot)[1] or Fraction(0)
-                bounds[twin], lower = bound(twin), max(lower, reach(twin))
-            bounds[foot], lower = bound(foot), max(lower, reach(foot))
-        return None
-
-    def _spans(self, foot: Point, far: Point) -> list[Fraction]:
-        return [trip * (b - a) for trip, a, b in zip(self.trips, foot, far)]
-
-    def upper(self, unstable: Iterable[Point]) -> Fraction:
-        """The greatest value at a corner of what the unstable points leave."""
-        corners = uncovered_corners(self.columns.point(self.far, self.ceiling), unstable)
-        return max((self.value(corner) for corner in corners), default=Fraction(0))
+        Returns:
+            The attributes but `model` and `certificate`, and the model's `warnings`.
+        """
+        keys = ("lower", "upper", "inflow", "max", "width", "tolerance", "reached", "stop", "reason")
+        return {key: to_json(getattr(self, key)) for key in keys} | {"warnings": list(self.model.warnings)}
 
 
 def throughput(
@@ -174,49 +83,82 @@ def throughput(
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress | None = None,
 ) -> Throughput:
-    """Bracket the most Σ length × nominal flow over the stable values of the inflows in `vary`.
+    """Bracket the most vehicle-distance per hour, Σ length × demand, that a stable inflow achieves.
 
-    `method="paper"` gives the theorems' own bounds. On Ctrl-C or at the time limit, the result holds what
-    is proved so far.
+    Args:
+        model: The road.
+        vary: The inflows that may vary, such as ["inflow_1", "inflow_2"]. The others stay as they are.
+        max: The end of an inflow's range, by name. By default it ends where a cell's mean capacity does.
+        method: "auto", "min-cut" or "paper", as for `limit`.
+        tolerance: The wanted width of the bracket, as a share of its top, such as 0.01 or "1%".
+        time_limit: Seconds allowed. At the limit, or on Ctrl-C, the result holds what is proved so far.
+        progress: A function that is called with a line of news now and then.
+
+    Returns:
+        The bracket, with its certificate.
+
+    Raises:
+        InputError: If an argument cannot be used, or the model is too large for the time limit.
 
     >>> from exactctm import example
     >>> result = throughput(example("case1"), vary=["inflow_1", "inflow_2"], max={"inflow_2": 3000})
     >>> result.lower <= 9000 <= result.upper, result.reached
     (True, True)
     """
-    require_model(model)
-    require_method(method)
-    wanted, budget = read_tolerance(tolerance), Budget(time_limit, progress)
-    cells, p = inflow_cells(model, "vary", vary), stationary(model.rates, EXACT)
-    ends = tuple(axis_ends(model, cells, max, p))
-    search = _Search(model, cells, ends, Columns(model, cells, p, budget, method), budget)
-    obstacle: str | None = "the paper's theorems go no further"
+    wanted = read_tolerance(tolerance)
+    whole, budget = start_search(model, method, time_limit, progress)
+    cells = inflow_cells(model, "vary", vary)
+    ends = tuple(axis_ends(model, whole, cells, max))
+    columns = Columns(whole, cells, budget, method)
+    search = ThroughputSearch(whole.base, cells, ends, columns, budget)
+    hindrance = None
     with budget.guard():
-        if method == "auto":
-            search.run(Fraction(1, 10**6), "unstable", _PAPER_COLUMNS)  # never answer worse than Theorem 1
-            obstacle = search.run(wanted * Fraction(999, 1000))  # the rest is for rounding the bounds
+        search.run(_THEOREM_TOLERANCE, "unstable", _THEOREM_COLUMNS)  # never answer worse than Theorem 1
+        if columns.use_potentials:
+            hindrance = search.run(wanted * _BEFORE_ROUNDING)
         else:
-            for side in ("unstable", "stable"):
-                search.run(Fraction(1, 10**6), side, _PAPER_COLUMNS)
-                search.run(wanted / 2, side)
+            search.run(wanted / 2, "unstable")
+            search.run(_THEOREM_TOLERANCE, "stable", _THEOREM_COLUMNS)
+            search.run(wanted / 2, "stable")
 
-    best, unstable = search.best(), search.columns.proved("unstable")
-    stable = {}
-    if best is not None:
-        column = search.columns.frontiers[search.columns.point(best, Fraction(0))]
-        stable = {search.columns.point(best, column.low): column.stable.proof} if column.stable else {}
-    lower = None if best is None else rounded(search.value(best), 9, "down")
-    upper = rounded(search.upper(unstable), 9, "up")
+    brackets = columns.brackets.values()
+    certificate, obstacle = without_rejected(
+        model, brackets, lambda: _certificate(model, cells, ends, search)
+    )
+    claim = claim_of(certificate, ThroughputClaim)
+    if obstacle is None and not _narrow(claim.lower, claim.upper, wanted):
+        obstacle = (
+            budget.obstacle
+            or hindrance
+            or (NO_PROGRESS if columns.use_potentials else end_of_theorems(method))
+        )
+    names = [f"inflow_{k + 1}" for k in claim.cells]
+    return Throughput(
+        lower=claim.lower,
+        upper=claim.upper,
+        inflow=None if claim.reached_at is None else dict(zip(names, claim.reached_at)),
+        max=dict(zip(names, claim.most)),
+        tolerance=wanted,
+        stop=None if obstacle is None else obstacle.stop,
+        reason=None if obstacle is None else obstacle.reason,
+        model=model,
+        certificate=certificate,
+    )
+
+
+def _narrow(lower: Fraction | None, upper: Fraction, tolerance: Fraction) -> bool:
+    return not upper or (lower is not None and upper - lower <= tolerance * upper)
+
+
+def _certificate(model: Model, cells: Sequence[int], ends: Point, search: ThroughputSearch) -> Certificate:
+    stable = search.columns.stable_corners(lambda column: column.stable)
+    unstable = search.columns.unstable_corners(lambda column: column.unstable)
+    best = max(stable, key=lambda point: search.value(search.within(point)), default=None)
     claim = {
         "kind": "throughput",
         "vary": [k + 1 for k in cells],
         "max": ends,
-        "lower": lower,
-        "upper": upper,
+        "lower": None if best is None else rounded(search.value(search.within(best)), _BOUND_DIGITS, "down"),
+        "upper": rounded(search.upper(unstable), _BOUND_DIGITS, "up"),
     }
-    certificate = issue(model, claim, points_proof(stable, unstable))
-    reached = not upper or (lower is not None and upper - lower <= wanted * upper)
-    reason = None if reached else budget.stopped or obstacle or "no inflow is proved stable"
-    names = [f"inflow_{k + 1}" for k in cells]
-    inflow = None if best is None else dict(zip(names, best))
-    return Throughput(lower, upper, inflow, dict(zip(names, ends)), wanted, reason, model, certificate)
+    return issue(model, claim, points_proof({} if best is None else {best: stable[best]}, unstable))

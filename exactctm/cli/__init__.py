@@ -4,8 +4,10 @@ import io
 import os
 import sys
 from importlib import import_module
+from typing import Any
 
 import typer
+from typer.core import TyperCommand
 
 from exactctm import __version__
 from exactctm.errors import InputError
@@ -18,6 +20,7 @@ COMMANDS = (
     "certify",
     "check",
     "limit",
+    "delay",
     "throughput",
     "region",
     "derive",
@@ -26,6 +29,12 @@ COMMANDS = (
     "audit",
     "sweep",
 )
+
+
+class _Command(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """Typer puts a required argument in braces, which reads as a template left unfilled."""
+        return [piece.strip("{}") for piece in super().collect_usage_pieces(ctx)]
 
 
 def _version(asked: bool) -> None:
@@ -50,7 +59,7 @@ def main(arguments: list[str] | None = None) -> None:
     )
     app.callback()(_options)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
-        app.command(name)(import_module(f"exactctm.cli.{name}").command)
+        app.command(name, cls=_Command)(import_module(f"exactctm.cli.{name}").command)
     try:
         app(arguments, prog_name="exactctm")
     except InputError as error:

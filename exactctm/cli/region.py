@@ -8,7 +8,6 @@ import typer
 from exactctm.analyses.region import region
 from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
-from exactctm.reports.plots.figures import plot_format
 
 
 def command(
@@ -26,17 +25,16 @@ def command(
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
     inflow: common.Inflow = None,
     settings: common.Settings = None,
+    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Map the stable, unstable and undecided values of two inflows."""
-    common.prepare_outputs(certificate, plot, csv, inputs=[model])
-    tables = [csv] if csv else []
+    tables = [csv]
     if plot and plot.suffix.lower() == ".csv":
-        tables, plot = [*tables, plot], None
-    elif plot:
-        plot_format(plot)
-    loaded, ends = common.read_model(model, inflow, settings), common.read_maxima(maxima)
+        tables, plot = [csv, plot], None
+    common.prepare_outputs(certificate, *tables, plot=plot, inputs=[model])
+    loaded, ends = common.read_model(model, inflow, settings, columns), common.read_maxima(maxima)
     with common.progress() as progress:
         result = region(
             loaded,
@@ -48,8 +46,4 @@ def command(
             time_limit=time_limit,
             progress=progress,
         )
-    for path in tables:
-        result.save_csv(path)
-    if plot:
-        result.plot(plot)
-    common.deliver(result, certificate, as_json, exact)
+    common.deliver(result, certificate, as_json, exact, tables=tables, plot=plot)

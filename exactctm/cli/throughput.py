@@ -19,12 +19,13 @@ def command(
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
     inflow: common.Inflow = None,
     settings: common.Settings = None,
+    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Bracket the most vehicle-distance per hour."""
     common.prepare_outputs(certificate, inputs=[model])
-    loaded, ends = common.read_model(model, inflow, settings), common.read_maxima(maxima)
+    loaded, ends = common.read_model(model, inflow, settings, columns), common.read_maxima(maxima)
     with common.progress() as progress:
         result = throughput(
             loaded,

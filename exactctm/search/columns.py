@@ -1,14 +1,17 @@
-"""Brackets on one inflow at several values of the others, and the proof that they add up to."""
+"""Brackets on one inflow at several values of the others.
 
-from collections.abc import Iterable, Sequence
+A *point* gives a value to each inflow that varies. A *column* is the bracket along one of those inflows,
+above a *foot*: a point whose entry for that inflow is zero.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
 
-from exactctm.model.access import road_of
-from exactctm.model.corridor import Model
 from exactctm.progress import Budget
-from exactctm.search.frontier import Bound, Frontier, frontier
-from exactctm.search.theorems.paper import Proof, with_inflows
+from exactctm.search.bracket import Bracket
+from exactctm.search.frontier import bracket_for
+from exactctm.search.theorems.axis import Bound
+from exactctm.search.theorems.subject import Proof, Subject
 
 Point = tuple[Fraction, ...]
 
@@ -16,43 +19,44 @@ Point = tuple[Fraction, ...]
 class Columns:
     """Columns run along inflow_1 if it varies, since a linear programme finds that limit directly."""
 
-    def __init__(
-        self, model: Model, cells: Sequence[int], p: Sequence[Fraction], budget: Budget, method: str
-    ):
+    def __init__(self, whole: Subject[Fraction], cells: Sequence[int], budget: Budget, method: str) -> None:
         self.along = cells.index(0) if 0 in cells else 0  # a position in `cells`
-        self.frontiers: dict[Point, Frontier] = {}
-        self._model, self._cells, self._p, self._budget, self._method = model, cells, p, budget, method
+        self.brackets: dict[Point, Bracket] = {}
+        self._whole, self._cells, self._budget, self._method = whole, cells, budget, method
 
-    def at(self, foot: Point, ceiling: Fraction) -> Frontier:
-        """The column above `foot`, a point whose entry along the column is zero."""
-        if foot not in self.frontiers:
-            road = with_inflows(road_of(self._model), dict(zip(self._cells, foot)))
-            column = frontier(road, self._cells[self.along], self._p, self._budget.silent(), self._method)
-            self.frontiers[foot] = column
+    @property
+    def use_potentials(self) -> bool:
+        return self._method == "auto" and self._whole.listed
+
+    def at(self, foot: Point, ceiling: Fraction) -> Bracket:
+        """The column above `foot`."""
+        if foot not in self.brackets:
+            whole = self._whole.with_inflows(dict(zip(self._cells, foot)))
+            column = bracket_for(whole, self._cells[self.along], self._budget.silent(), self._method)
+            self.brackets[foot] = column
             column.apply_theorems(ceiling)
-        return self.frontiers[foot]
+        return self.brackets[foot]
 
     def point(self, foot: Point, value: Fraction) -> Point:
         return replaced(foot, self.along, value)
 
-    def proved(self, side: str) -> dict[Point, Proof]:
-        """The points of one attribute of the columns, such as "stable", that no other point covers."""
-        bounds: dict[Point, Bound | None] = {
-            foot: getattr(column, side) for foot, column in self.frontiers.items()
-        }
-        points = {self.point(foot, bound.inflow): bound.proof for foot, bound in bounds.items() if bound}
-        return {point: points[point] for point in _extremes(points, -1 if side.endswith("unstable") else 1)}
+    def stable_corners(self, bound: Callable[[Bracket], Bound | None]) -> dict[Point, Proof]:
+        """The points of each column's `bound` that lie below no other."""
+        points = self._points(bound)
+        return {point: points[point] for point in _extremes(points, 1)}
+
+    def unstable_corners(self, bound: Callable[[Bracket], Bound | None]) -> dict[Point, Proof]:
+        """The points of each column's `bound` that lie above no other."""
+        points = self._points(bound)
+        return {point: points[point] for point in _extremes(points, -1)}
+
+    def _points(self, bound: Callable[[Bracket], Bound | None]) -> dict[Point, Proof]:
+        bounds = {foot: bound(column) for foot, column in self.brackets.items()}
+        return {self.point(foot, found.inflow): found.proof for foot, found in bounds.items() if found}
 
 
 def replaced(point: Point, axis: int, value: Fraction) -> Point:
     return (*point[:axis], value, *point[axis + 1 :])
-
-
-def points_proof(stable: dict[Point, Proof], unstable: dict[Point, Proof]) -> dict[str, Any]:
-    lists = [
-        [{"inflow": point, "proof": proof} for point, proof in side.items()] for side in (stable, unstable)
-    ]
-    return {"method": "points", "stable": lists[0], "unstable": lists[1]}
 
 
 def _extremes(points: Iterable[Point], sign: int) -> list[Point]:

@@ -1,178 +1,183 @@
-"""Narrowing a proved bracket on one inflow, a step at a time, while the other inflows stay fixed."""
+"""Narrowing a bracket on one inflow with potentials, an attempt at a time.
+
+attempt
+    One linear programme, on one mesh, for one verdict.
+threshold
+    The value of inflow_1 at which an attempt's drift changes sign. It proves its verdict up to there.
+line
+    A sequence of attempts on one side of the bracket: ever finer meshes, or ever more phases.
+foot
+    The inflow_1 whose box a potential lives on. A higher foot has a smaller box, which is cheaper and
+    sharper, but the potential proves nothing below it.
+target
+    An inflow_1 whose verdict is all that is wanted.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from exactctm.model.numbers import decimal_text, rounded
+from exactctm.model.numbers import rounded, span
 from exactctm.model.road import Road
-from exactctm.progress import Budget, OutOfTime
-from exactctm.search.theorems.paper import Axis, Proof, decide, with_inflows
+from exactctm.progress import Budget, Obstacle, Stop
+from exactctm.search.bracket import Bracket
+from exactctm.search.potentials.failures import ProgrammeTooLarge, SolverFailure
+from exactctm.search.theorems.axis import DIGITS, NUDGE, Bound
+from exactctm.search.theorems.cuts import by_min_cut
+from exactctm.search.theorems.paper import by_theorem_1
+from exactctm.search.theorems.subject import Subject, with_inflows
 
-_MAX_FINENESS = 10
-_MAX_STAGES = 4
-_LARGE = 20_000  # rows; above this, a line of attack is given up when it stops paying
-_NUDGE = Fraction(1, 10**9)
+if TYPE_CHECKING:
+    from exactctm.search.potentials.attempt import Attempt
 
+# When a line ends.
+_MAX_FINENESS = 10  # the checker's limit on grid points comes soon after
+_MAX_STAGES = 4  # of recovery; more did not narrow any real corridor's bracket
+_LARGE = 20_000  # pairs of grid points; a smaller attempt is too cheap to count as a stall
+_MAX_STALLS = 2  # one coarse mesh may gain nothing by chance, but two in a row rarely do
+_WORTHWHILE = Fraction(1, 100)  # the share of the bracket by which an attempt must advance, not to stall
 
-@dataclass(frozen=True)
-class Bound:
-    """A verdict at one value of the inflow. A potential also knows where its drift changes sign."""
+# Which line goes next: the one whose last attempt had the fewest pairs, weighted by these.
+_STALLED_WEIGHT = 2.5  # so a line that gained nothing waits until the other has grown by a mesh or so
+_PHASES_WEIGHT = 1.5  # the first attempt with phases has about this many more modes
 
-    inflow: Fraction
-    proof: Proof
-    threshold: Fraction | None = None
+# When the solver may stop. Its *gap* bounds how far its threshold can still move.
+_GAP_OF_WIDTH = 1 / 200  # a gap this small against the wanted width cannot matter
+_GAP_OF_INFLOW = 1 / 2000  # nor is a loose tolerance a reason for a sloppy bound
+_TRUSTED_GAP = 100  # times the wanted gap; a larger gap says little about where the solver will end
+_NEGLIGIBLE_GAIN = 1 / 10  # of the wanted gap
+_NEAR_MISS_GAP = 1 / 20  # of the wanted gap, when a little more would reach the width
+_GAP_OF_ROOM = 1 / 5  # of the distance past the target: the moment bound then loses little
 
+_FIRST_FOOT = Fraction(3, 4)  # of the bracket's top; the limit is seldom lower, and a miss costs one attempt
+_RESOLUTION = Fraction(1, 10**6)  # of the bracket's top: bounds have seven digits
+_WIDTH_OF_DISTANCE = 4  # a target's search asks for this many times its distance from the bracket's end
 
-class Frontier:
-    """The theorems' bracket. Subclasses narrow it with potentials."""
+_LEAST_RAMP_INFLOW = Fraction(1, 1000)  # veh/h; bisection towards zero would never end
+_RAMP_ATTEMPTS = 4  # at first for each point, two on each side, and as many more in each round
+_LEAST_RAMP_STEP = Fraction(1, 4)  # of the bracket; when less is untried, spend more on each point
 
-    def __init__(self, road: Road[Fraction], cell: int, p: Sequence[Fraction], budget: Budget) -> None:
-        self.road, self.cell, self.p, self.budget = road, cell, p, budget
-        self.paper_stable: Bound | None = None
-        self.paper_unstable: Bound | None = None
-        self.stable: Bound | None = None
-        self.unstable: Bound | None = None
-        self.obstacle = "the paper's theorems go no further"
-
-    def apply_theorems(self, ceiling: Fraction | None = None) -> None:
-        """Theorem 2 is tried up to `ceiling` only."""
-        axis = Axis(self.road, self.cell, self.p)
-        self.paper_unstable = Bound(*axis.unstable_from())
-        self.offer(self.paper_unstable, stable=False)
-        top = self.paper_unstable.inflow
-        if top and (found := axis.stable_to(top if ceiling is None else min(top, ceiling), self.budget)):
-            self.paper_stable = Bound(*found)
-            self.offer(self.paper_stable, stable=True)
-
-    def offer(self, bound: Bound, stable: bool) -> None:
-        if stable and (self.stable is None or bound.inflow > self.stable.inflow):
-            self.stable = bound
-        elif not stable and (self.unstable is None or bound.inflow < self.unstable.inflow):
-            self.unstable = bound
-
-    @property
-    def low(self) -> Fraction:
-        return self.stable.inflow if self.stable else Fraction(0)
-
-    @property
-    def high(self) -> Fraction:
-        """Before anything is proved, a value that no stable inflow exceeds."""
-        return self.unstable.inflow if self.unstable else self.road.greatest_capacity(self.cell)
-
-    def improve(self, width: Fraction) -> bool:
-        """Try once more to narrow the bracket towards `width`. If False, `obstacle` says why not."""
-        return False
+NO_PROGRESS = Obstacle(Stop.NO_PROGRESS, "finer potentials did not narrow the bracket further")
+_AT_THE_LIMIT = Obstacle(Stop.NO_PROGRESS, "inflow_1 is at the limit itself, to six digits")
 
 
 @dataclass
 class _Line:
-    """A line of attack on one side: ever finer meshes, or ever more phases."""
-
     stable: bool
     fineness: int = 0
     stages: int = 0
     cost: float = 0.0  # of its next attempt, roughly
     stalls: int = 0
+    best: Fraction | None = None  # its best threshold so far
+
+    @property
+    def sign(self) -> int:
+        """The direction in which its thresholds improve."""
+        return 1 if self.stable else -1
 
 
-class FirstCellFrontier(Frontier):
+class FirstCellFrontier(Bracket):
     """The drift is linear in inflow_1, so one linear programme finds the best bound that a mesh allows."""
 
     def __init__(
         self, road: Road[Fraction], p: Sequence[Fraction], budget: Budget, target: Fraction | None = None
     ) -> None:
         """With a `target`, each search stops as soon as that inflow is decided with room to spare."""
-        super().__init__(road, 0, p, budget)
+        super().__init__(Subject(road, p), 0, budget)
+        self.obstacle = NO_PROGRESS
         self._target = target
         self._lines = [_Line(stable=True), _Line(stable=False)]
         self._foot: Fraction | None = None
         self._other_rates: Sequence[Sequence[Fraction]] | None = None
-        self.obstacle = "finer potentials did not narrow the bracket further"
 
     def widen(self, stable: bool, other_rates: Sequence[Sequence[Fraction]]) -> None:
         """Seek one verdict only, for every rate between the road's and the other."""
         self._lines, self._other_rates = [_Line(stable)], other_rates
 
     def improve(self, width: Fraction) -> bool:
-        from exactctm.search.potentials.solvers import TooLarge
-
         if not self._lines or not self.high:
             return False
         self.budget.tick()
         line = min(self._lines, key=lambda line: line.cost)
         side = "stability" if line.stable else "instability"
-        self.budget.say(
-            f"inflow_1: limit in {decimal_text(self.low, 6, 'down')}..{decimal_text(self.high, 6, 'up')}; "
-            f"searching for {side} on mesh {line.fineness + 1}" + (" with phases" if line.stages else "")
-        )
+        mesh = f"mesh {line.fineness + 1}" + (" with phases" if line.stages else "")
+        self.budget.say(f"inflow_1: limit in {span(self.low, self.high)}; searching for {side} on {mesh}")
         try:
             self._advance(line, float(width))
-        except TooLarge:
+        except ProgrammeTooLarge as refusal:
             self._lines.remove(line)
-            if line.fineness == 0:
-                self.obstacle = "the model has too many cells and modes for a potential"
-        except (OutOfTime, MemoryError, KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:  # a panic in the solver's Rust code is not an Exception
+            if not line.fineness and not line.stages:
+                self.obstacle = Obstacle(Stop.TOO_LARGE, str(refusal))
+        except SolverFailure as failure:
             self._lines.remove(line)
-            self.obstacle = f"the solver failed ({type(error).__name__}: {error})"
+            self.obstacle = Obstacle(Stop.SOLVER_FAILED, f"the solver failed ({failure})")
         return True
 
     def _advance(self, line: _Line, width: float) -> None:
         from exactctm.search.potentials.attempt import attempt
 
-        sign, own, other = (1, self.low, self.high) if line.stable else (-1, self.high, self.low)
-        fine = min(width / 200, float(self.high) / 2000)
-
         def enough(threshold: float, gap: float) -> bool:
-            """Stop when more steps cannot matter; go on while they may just reach the width."""
-            if gap < 100 * fine and sign * (threshold - own) + 2 * gap < fine / 10:
-                return True
-            if self._target is not None:
-                return gap < max(fine, sign * (threshold - self._target) / 5)
-            missing = sign * (other - threshold) - width
-            return gap < (fine / 20 if 0 < missing < 2 * gap else fine)
+            return self._enough(line, width, threshold, gap)
 
-        # A higher inflow_1 has a smaller box, but a potential on that box proves nothing below it.
-        if self._foot is None:
-            self._foot = rounded(self.high * Fraction(3, 4), 2, "down")
-        foot = max(self._foot, rounded(self.low, 3, "down"))
-        foot = foot if self._target is None else min(foot, self._target)
-        before = self.high - self.low
-        road = with_inflows(self.road, {0: foot})
+        foot = self._next_foot()
+        road = with_inflows(self.whole.base, {0: foot})
         found = attempt(road, line.stable, line.fineness, line.stages, enough, self.budget, self._other_rates)
         if found is None:
             self._lines.remove(line)
-            return
-        if found.threshold <= foot and foot > self.low:
+        elif found.threshold <= foot and foot > self.low:  # the limit may lie below the foot: start lower
             self._foot = Fraction(0)
-            return
-        if line.stable and found.threshold > foot:
-            inflow = max(foot, rounded(found.threshold * (1 - _NUDGE), 7, "down"))
-            self.offer(Bound(inflow, found.proof, found.threshold), stable=True)
-        elif not line.stable and found.threshold < 0:
-            self.offer(Bound(foot, found.proof, found.threshold), stable=False)
-        elif not line.stable:
-            inflow = rounded(found.threshold * (1 + _NUDGE), 7, "up") or _NUDGE
-            self.offer(Bound(max(foot, inflow), found.proof, found.threshold), stable=False)
-        self._plan(line, found.pairs, self.high - self.low < before * Fraction(99, 100))
+        else:
+            paid = self._pays(line, found.threshold)
+            self.offer(_bound(found, foot, line.stable), line.stable)
+            self._plan(line, found.pairs, paid)
+
+    def _next_foot(self) -> Fraction:
+        if self._foot is None:
+            self._foot = rounded(self.high * _FIRST_FOOT, 2, "down")
+        foot = max(self._foot, rounded(self.low, 3, "down"))
+        return foot if self._target is None else min(foot, self._target)
+
+    def _enough(self, line: _Line, width: float, threshold: float, gap: float) -> bool:
+        """Stop the solver when more steps cannot matter; go on while they may just reach the width."""
+        wanted_gap = min(width * _GAP_OF_WIDTH, float(self.high) * _GAP_OF_INFLOW)
+        own, other = (self.low, self.high) if line.stable else (self.high, self.low)
+        greatest_gain = line.sign * (threshold - own) + 2 * gap
+        if gap < _TRUSTED_GAP * wanted_gap and greatest_gain < _NEGLIGIBLE_GAIN * wanted_gap:
+            return True
+        if self._target is not None:
+            room = line.sign * (threshold - self._target)
+            return gap < max(wanted_gap, room * _GAP_OF_ROOM)
+        missing = line.sign * (other - threshold) - width
+        near_miss = 0 < missing < 2 * gap
+        return gap < (wanted_gap * _NEAR_MISS_GAP if near_miss else wanted_gap)
+
+    def _pays(self, line: _Line, threshold: Fraction) -> bool:
+        """Whether the threshold advances on the bracket, or the line is still catching up with it.
+
+        Coarse meshes often prove less than the min-cut theorem, though finer ones prove more.
+        """
+        own = self.low if line.stable else self.high
+        behind = line.stable and line.best is not None and line.best < own
+        before = line.best if behind and line.best is not None else own
+        if line.best is None or line.sign * (threshold - line.best) > 0:
+            line.best = threshold
+        return line.sign * (threshold - before) > _WORTHWHILE * (self.high - self.low)
 
     def _plan(self, line: _Line, pairs: int, paid: bool) -> None:
-        line.stalls = 0 if paid else line.stalls + (pairs >= _LARGE)
-        line.cost = pairs * (1 if paid else 2.5) + 1
+        if paid:
+            line.stalls = 0
+        elif pairs >= _LARGE:
+            line.stalls += 1
+        line.cost = 1 + pairs * (1 if paid else _STALLED_WEIGHT)  # a line that is yet untried costs 0
         if line.stages:
             line.stages += 1
         else:
             line.fineness += 1
             if not line.stable and line.fineness == 1 and self._other_rates is None:
-                self._lines.append(_Line(stable=False, stages=1, cost=pairs * 1.5))
-        if (
-            line.stalls >= 2
-            or line.fineness > _MAX_FINENESS
-            or line.stages > _MAX_STAGES
-            or self.road.cells == 1
-        ):
+                self._lines.append(_Line(stable=False, stages=1, cost=pairs * _PHASES_WEIGHT))
+        exhausted = line.stalls >= _MAX_STALLS or line.fineness > _MAX_FINENESS or line.stages > _MAX_STAGES
+        if exhausted or self.whole.base.cells == 1:  # one cell has no mesh to refine
             self._lines.remove(line)
 
     def decided(self) -> tuple[str, Bound] | None:
@@ -188,49 +193,73 @@ class FirstCellFrontier(Frontier):
         """Search until the target is decided, nothing is left to try, or that many attempts are spent."""
         spent = 0
         while not (found := self.decided()) and spent != attempts and self._target is not None:
-            distance = min(abs(self.high - self._target), abs(self._target - self.low))
-            if self.high - self.low < self.high / 10**6 and spent >= 2:
-                self.obstacle = "inflow_1 is at the limit itself, to six digits"
+            both_sides_tried = spent >= 2
+            if both_sides_tried and self.high - self.low < self.high * _RESOLUTION:
+                self.obstacle = _AT_THE_LIMIT
                 break
-            if not self.improve(4 * distance):
+            distance = min(abs(self.high - self._target), abs(self._target - self.low))
+            if not self.improve(_WIDTH_OF_DISTANCE * distance):
                 break
             spent += 1
         return found
 
 
-class RampFrontier(Frontier):
+def _bound(found: "Attempt", foot: Fraction, stable: bool) -> Bound | None:
+    """A short inflow, strictly inside the threshold and not below the foot, that the attempt proves."""
+    if stable and found.threshold <= foot:
+        return None
+    if stable:
+        inflow = rounded(found.threshold * (1 - NUDGE), DIGITS, "down")
+    else:
+        inflow = rounded(found.threshold * (1 + NUDGE), DIGITS, "up") or NUDGE
+    return Bound(max(foot, inflow), found.proof, found.threshold)
+
+
+class RampFrontier(Bracket):
     """A ramp's inflow changes the box and the drift's kinks, so its bracket is narrowed by bisection."""
 
-    def __init__(self, road: Road[Fraction], cell: int, p: Sequence[Fraction], budget: Budget) -> None:
-        super().__init__(road, cell, p, budget)
-        self._attempts = 4
+    def __init__(self, whole: Subject[Fraction], cell: int, budget: Budget) -> None:
+        super().__init__(whole, cell, budget)
+        self.obstacle = NO_PROGRESS
+        self._attempts = _RAMP_ATTEMPTS
         self._open: list[Fraction] = []  # inflows that this many attempts left undecided
-        self.obstacle = "finer potentials did not narrow the bracket further"
 
     def improve(self, width: Fraction) -> bool:
+        if self.high - self.low <= self.high * _RESOLUTION or self.high < _LEAST_RAMP_INFLOW:
+            return False
         points = [self.low, *sorted(x for x in self._open if self.low < x < self.high), self.high]
         low, high = max(points[:2], points[-2:], key=lambda pair: pair[1] - pair[0])
-        if self.high - self.low <= self.high / 10**6 or self.high < Fraction(1, 1000):
-            return False
-        if 4 * (high - low) < self.high - self.low:
-            if self._attempts > 2 * _MAX_FINENESS:
+        if high - low < _LEAST_RAMP_STEP * (self.high - self.low):
+            if self._attempts > 2 * _MAX_FINENESS:  # both lines would have ended
                 return False
-            self._attempts, self._open = self._attempts + 4, []
+            self._attempts, self._open = self._attempts + _RAMP_ATTEMPTS, []
             return True
         self.budget.tick()
-        inflow = rounded((low + high) / 2, 9) if self.stable or 0 in self._open else Fraction(0)
-        road = with_inflows(self.road, {self.cell: inflow})
-        finding = decide(road, p=self.p)
-        if finding.proof:
-            self.offer(Bound(inflow, finding.proof), finding.verdict == "stable")
-        elif found := FirstCellFrontier(road, self.p, self.budget, road.inflow[0]).decide(self._attempts):
-            self.offer(Bound(inflow, found[1].proof), found[0] == "stable")
-        else:
-            self._open.append(inflow)
-        return True
+        zero_is_tried = self.stable is not None or 0 in self._open
+        return self._try(rounded((low + high) / 2, DIGITS + 2) if zero_is_tried else Fraction(0))
+
+    def _try(self, inflow: Fraction) -> bool:
+        """False if no other inflow would fare better."""
+        at = self.whole.with_inflows({self.cell: inflow})
+        if proof := by_theorem_1(at).proof:
+            self.offer(Bound(inflow, proof), stable=False)
+            return True
+        if proof := by_min_cut(at):
+            self.offer(Bound(inflow, proof), stable=True)
+            return True
+        search = FirstCellFrontier(at.base, at.p, self.budget, target=at.base.inflow[0])
+        if found := search.decide(self._attempts):
+            verdict, bound = found
+            self.offer(Bound(inflow, bound.proof), verdict == "stable")
+            return True
+        self._open.append(inflow)
+        if search.obstacle.stop is not Stop.NO_PROGRESS:
+            self.obstacle = search.obstacle
+        return self.obstacle.stop is not Stop.TOO_LARGE
 
 
-def frontier(road: Road[Fraction], cell: int, p: Sequence[Fraction], budget: Budget, method: str) -> Frontier:
-    if method == "paper":
-        return Frontier(road, cell, p, budget)
-    return RampFrontier(road, cell, p, budget) if cell else FirstCellFrontier(road, p, budget)
+def bracket_for(whole: Subject[Fraction], cell: int, budget: Budget, method: str) -> Bracket:
+    """The kind of bracket that the method and the model allow."""
+    if method != "auto" or not whole.listed:
+        return Bracket(whole, cell, budget, method)
+    return RampFrontier(whole, cell, budget) if cell else FirstCellFrontier(whole.base, whole.p, budget)

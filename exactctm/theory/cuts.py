@@ -94,6 +94,19 @@ class ModeCuts(Cuts[N]):
         return tuple(map(self.mode_spare, range(self.road.modes)))
 
     @cached_property
+    def normal_mode(self) -> int:
+        """The mode with the most spare capacity; of several, the first."""
+        return self.spares.index(self.algebra.max(*self.spares))
+
+    @property
+    def normal_capacity(self) -> tuple[N, ...]:
+        return tuple(self.road.capacity[self.normal_mode])
+
+    @cached_property
+    def normal_cell_spares(self) -> tuple[N, ...]:
+        return self.cell_spares(self.normal_mode)
+
+    @cached_property
     def margin(self) -> N:
         """ε."""
         return weighted_sum(self.stationary, self.spares, self.algebra)
@@ -110,6 +123,14 @@ class IncidentCuts(Cuts[N]):
     def cell_spares(self) -> tuple[N, ...]:
         """In normal times."""
         return tuple(self.cell_spare(k, capacity) for k, capacity in enumerate(self.road.capacity[0]))
+
+    @property
+    def normal_capacity(self) -> tuple[N, ...]:
+        return tuple(self.road.capacity[0])
+
+    @property
+    def normal_cell_spares(self) -> tuple[N, ...]:
+        return self.cell_spares
 
     @cached_property
     def normal_spare(self) -> N:

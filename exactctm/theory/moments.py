@@ -6,18 +6,26 @@ from typing import Any
 
 from exactctm.errors import InputError
 from exactctm.model.numbers import NumberLike, rational_at, rounded, to_json
+from exactctm.theory.own_box import Box
 from exactctm.theory.quantities import Quantities
 
-_DIGITS = 4
-_LARGEST_POWER = 10_000
+_DIGITS = 4  # of each constant; the bound is far looser than that
+_LARGEST_POWER = 10_000  # of e; beyond it, a tail is 1 or as good as 0
 _SLACK = 1 + Fraction(1, 10**20)  # covers the rounding of long weights
 
 
 @dataclass(frozen=True)
 class MomentBound:
-    """From any start in the box, the long-run average of E exp(theta V) is at most factor * exp(exponent).
+    """The long-run average of E exp(theta V) is at most factor * exp(exponent).
 
-    V is the number of vehicles on the road and in its queue.
+    V is the number of vehicles on the road and in its queues. This is the form in which stability is
+    proved. For figures that say how long the queues are, use `delay`.
+
+    Attributes:
+        theta: The weight of one vehicle in the exponent.
+        factor: The bound's factor.
+        exponent: The bound's exponent, kept apart so that both numbers are exact.
+        box: The starting densities from which the bound is proved, or None for every start.
 
     >>> bound = MomentBound(Fraction(1, 100), Fraction(2), Fraction(1))
     >>> float(bound.tail(1000)), float(bound.vehicles_at(0.01))
@@ -27,9 +35,20 @@ class MomentBound:
     theta: Fraction
     factor: Fraction
     exponent: Fraction
+    box: Box | None = None
 
     def tail(self, vehicles: NumberLike) -> Fraction:
-        """An upper bound on the long-run share of time with at least that many vehicles."""
+        """Bound the long-run share of time with many vehicles.
+
+        Args:
+            vehicles: A number of vehicles on the road and in its queues.
+
+        Returns:
+            A share that the time with at least that many does not exceed.
+
+        Raises:
+            InputError: If `vehicles` is not a number.
+        """
         power = self.exponent - self.theta * rational_at("vehicles", vehicles)
         if power > _LARGEST_POWER:
             return Fraction(1)
@@ -37,19 +56,39 @@ class MomentBound:
         return min(Fraction(1), rounded(self.factor * growth, 6, "up"))
 
     def vehicles_at(self, share: NumberLike) -> Fraction:
-        """A number of vehicles that is reached for at most that share of the time."""
+        """The inverse of `tail`.
+
+        Args:
+            share: A share of the time, such as 0.01.
+
+        Returns:
+            A number of vehicles that is reached for at most that share of the time.
+
+        Raises:
+            InputError: If `share` is not a positive number.
+        """
         value = rational_at("share", share)
         if value <= 0:
             raise InputError("share: must be positive")
         return rounded((self.exponent + _enclosure("log", self.factor / value)[1]) / self.theta, 5, "up")
 
     def enclosure(self) -> tuple[Fraction, Fraction]:
-        """Rationals on either side of factor * exp(exponent)."""
+        """The bound as one number, which is not rational.
+
+        Returns:
+            Fractions on either side of factor * exp(exponent).
+        """
         low, high = _enclosure("exp", self.exponent)
         return rounded(self.factor * low, 20, "down"), rounded(self.factor * high, 20, "up")
 
     def to_json(self) -> dict[str, Any]:
-        return {key: to_json(value) for key, value in vars(self).items()}
+        """The bound as `--json` prints it.
+
+        Returns:
+            The attributes, with exact numbers as text.
+        """
+        constants = {"theta": self.theta, "factor": self.factor, "exponent": self.exponent}
+        return {**to_json(constants), "box": None if self.box is None else self.box.to_json()}
 
 
 def short_bound(theta: Fraction, factor: Fraction, exponent: Fraction) -> MomentBound:

@@ -18,6 +18,17 @@ _UNBOUNDED = ("inf", "infinity", "none", "null", "unbounded")
 class Box:
     """The least and greatest density of each cell. None, or infinity, is unbounded.
 
+    Args:
+        lower: The least density of each cell, upstream first.
+        upper: The greatest. The first cell holds the upstream queue, so it must be unbounded.
+
+    Attributes:
+        lower: The same, as fractions.
+        upper: The same, as fractions, with None for unbounded.
+
+    Raises:
+        InputError: If a density is not a number.
+
     >>> Box([36, 38.75], ["inf", 200]).to_json()
     {'lower': ['36', '155/4'], 'upper': [None, '200']}
     """
@@ -26,23 +37,34 @@ class Box:
     upper: tuple[Fraction | None, ...]
 
     def __init__(self, lower: Iterable[NumberLike], upper: Iterable[NumberLike | None]) -> None:
-        def top(k: int, value: NumberLike | None) -> Fraction | None:
-            endless = value is None or (
-                value.strip().lower() in _UNBOUNDED if isinstance(value, str) else value == inf
-            )
-            return None if endless else rational_at(f"box, upper density of cell {k}", value)
-
         lows = (rational_at(f"box, lower density of cell {k}", value) for k, value in enumerate(lower, 1))
-        vars(self).update(lower=tuple(lows), upper=tuple(top(k, value) for k, value in enumerate(upper, 1)))
+        object.__setattr__(self, "lower", tuple(lows))
+        object.__setattr__(self, "upper", tuple(_top(k, value) for k, value in enumerate(upper, 1)))
 
     def to_json(self) -> dict[str, Any]:
+        """The box as results and certificates hold it.
+
+        Returns:
+            The lists `lower` and `upper`, with exact numbers as text.
+        """
         return {"lower": to_json(self.lower), "upper": to_json(self.upper)}
+
+
+def _top(cell: int, value: NumberLike | None) -> Fraction | None:
+    spelled = isinstance(value, str) and value.strip().lower() in _UNBOUNDED
+    if value is None or spelled or value == inf:
+        return None
+    return rational_at(f"box, upper density of cell {cell}", value)
 
 
 def require_invariant(model: Model, box: Box) -> None:
     """Refuse a box that trajectories leave, naming the face, the mode and a point at which they do."""
     if not isinstance(box, Box):
         raise InputError("box: expected a Box(lower, upper)")
+    if not model.listed:
+        raise InputError(
+            "box: your own box is tested mode by mode, but this model has too many modes to list"
+        )
     if not len(box.lower) == len(box.upper) == model.cells:
         raise InputError(f"box: expected a lower and an upper density for each of the {model.cells} cells")
     if box.upper[0] is not None:

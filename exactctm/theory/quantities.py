@@ -1,74 +1,48 @@
-"""The quantities of Theorems 1 and 2, each computed when first asked for."""
+"""The quantities of Theorems 1 and 2 for listed modes, each computed when first asked for."""
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Generic
 
 from exactctm.model.algebra import N
 from exactctm.model.road import Road
-from exactctm.theory.box import lower_densities, upper_densities
-from exactctm.theory.flows import nominal_flows
+from exactctm.theory.cell_quantities import CellQuantities
 from exactctm.theory.stationary import stationary, weighted_sum
 
 
-class Quantities(Generic[N]):
+class Quantities(CellQuantities[N]):
     """Vectors go by cell, matrices by mode and then cell, all from 0.
 
     `gamma` and all that follows from it have a meaning only where `spare_capacity` is positive in
     every cell, and `discharge` needs a bounded box as well. Callers test that first.
     """
 
-    def __init__(self, road: Road[N], box: tuple[Sequence[N], Sequence[N | None]] | None = None) -> None:
-        """`box` is an invariant (lower, upper) to use in place of Proposition 1's."""
-        self.road = road
-        self.algebra = road.algebra
-        self._own_box = box
+    def __init__(
+        self,
+        road: Road[N],
+        box: tuple[Sequence[N], Sequence[N | None]] | None = None,
+        p: Sequence[N] | None = None,
+    ) -> None:
+        """`p` is the stationary distribution, if it is known already."""
+        super().__init__(road, box)
+        self._p = p
 
     @cached_property
     def stationary(self) -> tuple[N, ...]:
         """p."""
-        return stationary(self.road.rates, self.algebra)
-
-    @cached_property
-    def lower(self) -> tuple[N, ...]:
-        return tuple(self._own_box[0]) if self._own_box else lower_densities(self.road)
-
-    @cached_property
-    def upper(self) -> tuple[N | None, ...]:
-        return tuple(self._own_box[1]) if self._own_box else upper_densities(self.road)
-
-    @cached_property
-    def nominal_flow(self) -> tuple[N, ...]:
-        """The demand on each cell: every upstream inflow, less what has left by off-ramps."""
-        return nominal_flows(self.road)
+        return stationary(self.road.rates, self.algebra) if self._p is None else tuple(self._p)
 
     @cached_property
     def mean_capacity(self) -> tuple[N, ...]:
         return tuple(map(self.mean, zip(*self.road.capacity)))
 
     @cached_property
-    def spare_capacity(self) -> tuple[N, ...]:
-        return tuple(mean - flow for mean, flow in zip(self.mean_capacity, self.nominal_flow))
-
-    @cached_property
     def adjusted_capacity(self) -> tuple[tuple[N, ...], ...]:
-        """F-tilde: capacity, cut to what the next cell takes when it is at its emptiest."""
-        road = self.road
-        taken = [road.room(k + 1, self.lower[k + 1]) / road.mainline_ratio[k] for k in range(road.cells - 1)]
-        return tuple((*map(self.algebra.min, row, taken), row[-1]) for row in road.capacity)
+        """F-tilde."""
+        return tuple(map(self.adjusted, self.road.capacity))
 
     @cached_property
     def mean_adjusted_capacity(self) -> tuple[N, ...]:
         return tuple(map(self.mean, zip(*self.adjusted_capacity)))
-
-    @cached_property
-    def cell_margins(self) -> tuple[N, ...]:
-        return tuple(mean - flow for mean, flow in zip(self.mean_adjusted_capacity, self.nominal_flow))
-
-    @cached_property
-    def necessary_margin(self) -> N:
-        """Theorem 1 proves instability where this is negative."""
-        return self.algebra.min(*self.cell_margins)
 
     @cached_property
     def gamma(self) -> tuple[N, ...]:

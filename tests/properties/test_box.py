@@ -7,8 +7,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from properties.support import ROAD, box_of, changed, fewer, follow, outside
 
-from exactctm import Model, strategies
-from exactctm.simulation.curves import integral_curve
+from exactctm import Model, integral_curve, strategies
 
 
 def assert_faces_point_inward(model, box, state):

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from properties.support import changed, fewer, follow, raised, weighted
 
-from exactctm import strategies
-from exactctm.simulation.curves import integral_curve
+from exactctm import integral_curve, strategies
 
 
 @st.composite

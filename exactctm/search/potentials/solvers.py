@@ -22,7 +22,6 @@ from exactctm.search.potentials.programme import Programme
 from exactctm.search.potentials.unknowns import Array
 
 Enough = Callable[[float, float], bool]
-TooLarge = ProgrammeTooLarge
 
 _SHORT_ROAD = 3  # cells; up to here the band is as wide as the matrix, and a general solver is faster
 _SOLVED_GAP = 1e-8  # as fine as the slopes are rounded

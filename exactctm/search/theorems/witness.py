@@ -17,7 +17,12 @@ _EXACT_MODES = 24  # larger chains are solved in floats first
 
 @dataclass(frozen=True)
 class Witness:
-    """A solution of Theorem 2's inequalities: one `a` for each mode, and `b`."""
+    """A solution of Theorem 2's inequalities.
+
+    Attributes:
+        a: A positive number for each mode.
+        b: The positive weight of the vehicles in the exponent of the Lyapunov function.
+    """
 
     a: tuple[Fraction, ...]
     b: Fraction
@@ -63,7 +68,7 @@ class Inequalities:
         while a is not None and digits <= (1 << 16 if solver == self._solve else 16):
             # The quarter to spare absorbs the rounding.
             short = tuple(rounded(x * Fraction(5, 4), digits) for x in a)
-            if all(value <= Fraction(-101, 100) for value in self._left_sides(short, b)):
+            if all(value <= Fraction(-101, 100) for value in self.left_sides(short, b)):
                 return Witness(short, b)
             digits += 1 + digits // 4
         return None
@@ -83,7 +88,7 @@ class Inequalities:
             low, high = (low, middle) if solver(middle) is None else (middle, high)
         return low, high
 
-    def _left_sides(self, a: Vector, b: Fraction) -> list[Fraction]:
+    def left_sides(self, a: Vector, b: Fraction) -> list[Fraction]:
         return [
             a[i] * (b * self._drift[i] - self._leaving[i]) + sum(rate * a[j] for j, rate in row)
             for i, row in enumerate(self._switches)
@@ -116,7 +121,7 @@ class Inequalities:
     def _has_positive_kernel(self, b: Fraction) -> bool:
         matrix = self._matrix(b)
         rest = solve([row[1:] for row in matrix[1:]], [-row[0] for row in matrix[1:]])
-        return rest is not None and min(rest) > 0 and not any(self._left_sides([Fraction(1), *rest], b))
+        return rest is not None and min(rest) > 0 and not any(self.left_sides([Fraction(1), *rest], b))
 
 
 def _simplest_between(low: Fraction, high: Fraction) -> Fraction:

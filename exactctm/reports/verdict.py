@@ -1,0 +1,162 @@
+"""The report of `certify`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from exactctm.analyses.margins import Taker, takers
+from exactctm.analyses.own_witness import Trial
+from exactctm.analyses.verdict import MEANINGS, PAPER_KEYS, Verdict, workings_of
+from exactctm.model.access import cell_label
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import rounded
+from exactctm.reports.blocks import Block, Report, Table
+from exactctm.reports.limit import unstable_from
+from exactctm.reports.numbers import bound_text, percent, shown
+from exactctm.theory.cell_quantities import CellQuantities
+
+# The report should fit one screen.
+_CELL_ROWS = 4
+_TAKER_ROWS = 3
+_SMALL_MODEL = 4  # cells, and modes: the paper's quantities then fit a line each
+_WITNESS_MODES = 8
+_NAME_LENGTH = 24
+_SUMMED_DIGITS = 12  # an exact sum over thousands of incidents would be slow, and four digits are shown
+
+
+def report(result: Verdict, exact: bool) -> Report:
+    model, workings = result.model, workings_of(result)
+    q = workings.exact if exact else workings.short
+    blocks: list[Block] = [result.reason]
+    if (bracket := result.bracket) is not None:
+        low = bracket.stable_below
+        stable = "no stable value" if low is None else f"stable up to {shown(low, exact, 'down')}"
+        high = unstable_from(bracket.unstable_above, exact)
+        blocks.append(f"Proved so far for inflow_1: {stable}; unstable from {high}.")
+    if workings.trial is not None:
+        blocks += _own_witness(model, workings.trial, exact)
+    blocks += [_tightest(result, q, exact), _cells(model, q, exact)]
+    blocks += _takers(result, exact)
+    if exact:
+        blocks += [_exact_values(result), *result.notes]
+    elif model.listed and max(model.cells, model.modes) <= _SMALL_MODEL:
+        blocks += _papers_quantities(result)
+    if result.witness and not result.witness_holds and model.modes <= _WITNESS_MODES:
+        a = ", ".join(shown(x, exact, digits=12) for x in result.witness.a)
+        blocks.append(f"Witness: a = ({a}), b = {shown(result.witness.b, exact)}.")
+    if result.verdict == "stable":
+        blocks.append(
+            "Bounded does not mean short: `exactctm delay` says how much delay the incidents cause."
+        )
+    name = f" ({model.name})" if model.name else ""
+    return Report(f"{result.verdict.upper()}: {MEANINGS[result.verdict]}{name}", blocks)
+
+
+def _tightest(result: Verdict, q: CellQuantities[Fraction], exact: bool) -> str:
+    """Two senses of "bottleneck", which often name different cells."""
+    model, k = result.model, result.tightest_cell - 1
+    spare = workings_of(result).short_cuts.normal_cell_spares[k]
+    if spare >= 0:
+        fills = f"It fills first as upstream demand grows, after {shown(spare)} veh/h more."
+    else:
+        fills = f"It is overloaded even then, by as much as {shown(-spare)} veh/h of upstream demand."
+    return (
+        f"Tightest in normal times: {cell_label(model, k)}. {fills} Least room on average, incidents "
+        f"included: {cell_label(model, result.bottleneck - 1)}, with a margin of "
+        f"{shown(q.necessary_margin, exact)} veh/h over its own demand."
+    )
+
+
+def _cells(model: Model, q: CellQuantities[Fraction], exact: bool) -> Table:
+    cells: Sequence[int] = range(model.cells)
+    if not exact:
+        cells = sorted(sorted(cells, key=q.cell_margins.__getitem__)[:_CELL_ROWS])
+    columns = (q.nominal_flow, q.mean_capacity, q.mean_adjusted_capacity, q.cell_margins)
+    rows = []
+    for k in cells:
+        top = bound_text(q.upper[k], exact, "nearest", missing="unbounded")
+        name = f"{k + 1} {model.cell_names[k][:_NAME_LENGTH]}".strip()
+        rows.append(
+            [name, *(shown(column[k], exact) for column in columns), f"{shown(q.lower[k], exact)} to {top}"]
+        )
+    first = "cell" if len(rows) == model.cells else f"least room of {model.cells}"
+    return Table([first, "demand", "mean capacity", "with spillback", "margin", "density box"], rows)
+
+
+def _takers(result: Verdict, exact: bool) -> list[Block]:
+    cuts = workings_of(result).short_cuts
+    found = [taker for taker in takers(result.model, cuts) if taker.taken > 0]
+    if not found:
+        return []
+    rows = [
+        [
+            one.name[:_NAME_LENGTH],
+            str(one.cell + 1),
+            shown(one.capacity),
+            percent(one.active, "nearest"),
+            shown(one.taken, digits=4),
+        ]
+        for one in found[:_TAKER_ROWS]
+    ]
+    rows += _totals(found)
+    margin = shown(result.cut_margin if exact else cuts.margin, exact)
+    normal = shown(min(cuts.normal_cell_spares))
+    return [
+        f"Incidents lower the spare capacity from {normal} to a mean of {margin} veh/h, the cut margin:",
+        Table(["incident", "cell", "capacity left", "share of time", "takes (veh/h)"], rows),
+    ]
+
+
+def _totals(found: Sequence[Taker]) -> list[list[str]]:
+    """Rows for the groups of incidents that take most or, without groups, for all that the table left out."""
+    if len(found) <= _TAKER_ROWS:
+        return []
+    grouped = len({one.group for one in found}) < len(found)
+    totals: dict[str, Fraction] = defaultdict(Fraction)
+    for one in found if grouped else found[_TAKER_ROWS:]:
+        label = f"all of {one.group[:_NAME_LENGTH]}" if grouped else f"{len(found) - _TAKER_ROWS} more"
+        totals[label] += rounded(one.taken, _SUMMED_DIGITS)
+    ranked = sorted(totals, key=totals.__getitem__, reverse=True)
+    return [[label, "", "", "", shown(totals[label], digits=4)] for label in ranked[:_TAKER_ROWS]]
+
+
+def _own_witness(model: Model, trial: Trial, exact: bool) -> list[Block]:
+    outcome = "holds" if trial.decision else "does not hold"
+    sentence = f"Your witness, with b = {shown(trial.witness.b, exact)}, {outcome}."
+    if trial.fault:
+        sentence += f" {trial.fault}"
+    if trial.slack is None:
+        return [sentence]
+    rows = [
+        [
+            mode,
+            shown(a, exact, digits=12),
+            f"{shown(-1 - slack, exact, 'up')} <= -1",
+            shown(slack, exact, "down"),
+            "yes" if slack >= 0 else "no",
+        ]
+        for mode, a, slack in zip(model.mode_names, trial.witness.a, trial.slack)
+    ]
+    return [
+        sentence,
+        Table(["mode", "a", "a_i b (𝓡 - 𝓕_i) + Σ λ_ij (a_j - a_i) <= -1", "slack", "holds"], rows),
+    ]
+
+
+def _papers_quantities(result: Verdict) -> list[Block]:
+    values = {"γ": result.gamma, "Γ": result.Gamma, "𝓡": result.weighted_inflow, "𝓕": result.discharge}
+    parts = [f"{symbol} = {_nested(value, False)}" for symbol, value in values.items() if value is not None]
+    return [f"Theorem 2's quantities: {'; '.join(parts)}."] if parts else []
+
+
+def _exact_values(result: Verdict) -> Table:
+    values = {key: getattr(result, key) for key in (*PAPER_KEYS, "cut_margin")}
+    rows = [[key, _nested(value, True)] for key, value in values.items() if value is not None]
+    return Table(["quantity", "value"], rows)
+
+
+def _nested(value: Any, exact: bool) -> str:
+    if isinstance(value, tuple):
+        return "(" + ", ".join(_nested(entry, exact) for entry in value) + ")"
+    return bound_text(value, exact, "nearest", missing="unbounded")

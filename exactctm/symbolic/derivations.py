@@ -1,2 +1,0 @@
-from exactctm.analyses.derive import Derivation as Derivation
-from exactctm.analyses.derive import derive as derive

@@ -13,11 +13,11 @@ from exactctm.io.readers.cells import BUILT_IN
 from exactctm.io.readers.columns import Header, Problem, Unread
 from exactctm.io.readers.entries import Draft, Record, cells_text, listed
 from exactctm.io.readers.grid import Row, Unreadable, Value, text_of
-from exactctm.io.readers.headers import Standing
+from exactctm.io.readers.headers import Standing, unbracketed
 from exactctm.io.readers.refusal import MOST_COLUMNS_SHOWN
 from exactctm.io.readers.resemblance import Resemblance, resemblance
 from exactctm.io.readers.spelling import is_blank, is_number, rough_size
-from exactctm.io.readers.units import squashed, without_lane
+from exactctm.io.readers.units import hints_at_unit, squashed, without_lane
 from exactctm.io.readers.vocabulary import quantity, supplied
 from exactctm.model.numbers import quoted, written
 from exactctm.model.shorthands import OWN_FIELDS
@@ -139,7 +139,33 @@ def report_reading(
     if header.titles:
         titles = [f"row {row.number} ({quoted(_text(row))})" for row in header.titles]
         draft.notes.append(f"{place}: rows above the header that are not read: {listed(titles)}")
+    draft.warnings += _unread_units(header)
+    draft.warnings += _unread_numbers(draft, header, rows, records, defaults)
 
+
+def _unread_units(header: Header) -> Iterator[str]:
+    """Warnings of text that may give the unit of a column which is read without one."""
+    bare = [column for column in header.columns if column.dimension and not column.unit]
+    for column in bare:
+        aside = column.text.removeprefix(unbracketed(column.text))
+        if column.heading.standing == Standing.CHOSEN and without_lane(squashed(aside))[0]:
+            yield (
+                f"{header.place}: {quoted(column.text)} names no known unit, so its numbers are taken as "
+                f'they stand; state the unit in [columns], as "{column.key} (UNIT)"'
+            )
+    for row in header.titles:
+        if columns := [column.text for column in bare if hints_at_unit(_text(row), column.dimension)]:
+            yield (
+                f"{header.place}: row {row.number} ({quoted(_text(row))}) seems to speak of a unit, but is "
+                f"not read; state the unit in the header of {listed(columns)}"
+            )
+            return
+
+
+def _unread_numbers(
+    draft: Draft, header: Header, rows: Sequence[Row], records: Sequence[Record], defaults: Collection[str]
+) -> Iterator[str]:
+    """The warning that names the stand-ins and the unread numbers together."""
     numeric = [
         unread
         for unread in header.unread
@@ -155,9 +181,9 @@ def report_reading(
         stand_ins = [] if header.column("duration_sd_minutes") else ["durations are exponential by default"]
         numbers = [unread for unread in numeric if _DEVIATION.search(unread.text.replace("_", " "))]
     if numbers and stand_ins:
-        draft.warnings.append(
-            f"{place}: {'; '.join(stand_ins)}; but the numbers in {listed(numbers, MOST_COLUMNS_SHOWN)} "
-            "are not read. Give each column its field, or ignore it, with [columns] or --column"
+        yield (
+            f"{header.place}: the numbers in {listed(numbers, MOST_COLUMNS_SHOWN)} are not read, while "
+            f"{'; '.join(stand_ins)}. Give each column its field, or ignore it, with [columns] or --column"
         )
 
 

@@ -3,30 +3,26 @@
 A row of units may stand above the header or below it. The other rows above it are titles.
 """
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from exactctm.io.readers.choices import Choice, Choices
 from exactctm.io.readers.grid import Grid, Row, text_of
-from exactctm.io.readers.headers import Heading, Standing, as_chosen, heading, in_unit, in_unit_within
+from exactctm.io.readers.headers import (
+    Heading,
+    Standing,
+    as_chosen,
+    heading,
+    in_unit,
+    in_unit_within,
+    unbracketed,
+)
 from exactctm.io.readers.spelling import is_number
-from exactctm.io.readers.units import Unit, looks_like_unit, squashed
+from exactctm.io.readers.units import USUAL_UNITS, Unit, hints_at_unit, squashed
 from exactctm.io.readers.vocabulary import RAMPS, quantity
 from exactctm.model.numbers import quoted
-
-# A unit of each dimension, for advice.
-_EXAMPLE_UNITS = {
-    "length": "mi",
-    "speed": "mph",
-    "density": "veh/mi",
-    "flow": "veh/h",
-    "ratio": "share",
-    "count": "count",
-    "frequency": "per hour",
-    "frequency per length": "per hour",
-    "minutes": "min",
-}
 
 
 class Column(NamedTuple):
@@ -95,15 +91,16 @@ class Header:
         return text if text and texts.count(text) == 1 else f"column {position + 1}"
 
 
-def read_header(grid: Grid, index: int, choices: Choices) -> Header:
+def read_header(grid: Grid, index: int, choices: Choices, parameters: Collection[str]) -> Header:
     """The header in the row at `index`. Its problems are collected, so that one refusal can list them all."""
     header = Header(grid.place, grid.rows[index], choices, grid.rows[:index], grid.rows[index + 1 :])
     chosen = _chosen_positions(header)
+    capitals = " ".join(map(text_of, header.row.values)).isupper()
     known = []
     for position, value in enumerate(header.row.values):
         text = text_of(value)
         if position not in chosen:
-            found = heading(value, header.kind)
+            found = heading(text.lower() if capitals else text, header.kind)  # case then tells nothing
         elif chosen_field := chosen[position].field:
             found = as_chosen(chosen_field, text, header.kind)
         else:
@@ -111,7 +108,7 @@ def read_header(grid: Grid, index: int, choices: Choices) -> Header:
         if found:
             known.append(Column(position, text or f"column {position + 1}", found))
     header.columns = _firmest(known)
-    unit_rows = _take_units(grid, header)
+    unit_rows = _take_units(grid, header, parameters)
     _find_problems(header)
 
     accounted = {*chosen, *(column.position for column in header.columns)}
@@ -155,11 +152,13 @@ def _firmest(known: Sequence[Column]) -> list[Column]:
     return firmest
 
 
-def _take_units(grid: Grid, header: Header) -> list[Row]:
+def _take_units(grid: Grid, header: Header, parameters: Collection[str]) -> list[Row]:
     """Find the rows of units, apply them to the columns, and take them out of the other rows."""
     unit_rows = [row for row in header.titles if _states_units(header, row, above=True)]
     header.titles = [row for row in header.titles if row not in unit_rows]
-    while header.below and _states_units(header, header.below[0], above=False):
+    for row in header.below.copy():
+        if not _states_units(header, row, above=False) or _uses_parameters(header, row, parameters):
+            break
         unit_rows.append(header.below.pop(0))
     for row in unit_rows:
         texts = []
@@ -174,6 +173,16 @@ def _take_units(grid: Grid, header: Header) -> list[Row]:
             for column, text in zip(header.columns, texts)
         ]
     return unit_rows
+
+
+def _uses_parameters(header: Header, row: Row, parameters: Collection[str]) -> bool:
+    """A row of symbols is a cell of the road if the model file gives them values."""
+    for column in header.columns:
+        text = text_of(row.at(column.position))
+        named = any(word in parameters for word in re.findall(r"\w+", text))
+        if named and column.dimension and not _is_unit(header, column, text):
+            return True
+    return False
 
 
 def _is_unit(header: Header, column: Column, text: str) -> bool:
@@ -194,30 +203,37 @@ def _states_units(header: Header, row: Row, above: bool) -> bool:
         elif title:
             found = _is_unit(header, column, text)
         elif above:
-            unknown_unit = looks_like_unit(text) and len(text.split()) <= 2 and column.position > 0
-            found = unknown_unit or bool(in_unit_within(column.heading, text, header.kind))
+            counted = column.dimension in ("flow", "density") and hints_at_unit(text, column.dimension)
+            found = counted or bool(_in_stated_unit(header, column, text))
         else:
-            found = _is_unit(header, column, text) or _restates(header, column, text)
+            found = _is_unit(header, column, text) or bool(_restated(header, column, text))
         if found:
             return True
     return False
 
 
-def _restates(header: Header, column: Column, text: str) -> bool:
-    """Whether a text names the column's quantity again, as a symbol under its name does."""
+def _restated(header: Header, column: Column, text: str) -> Heading | None:
+    """The heading of a text that names the column's quantity again, as a symbol under its name does."""
     other = heading(text, header.kind)
-    return bool(other and quantity(other.key) == quantity(column.key))
+    return other if other and quantity(other.key) == quantity(column.key) else None
+
+
+def _in_stated_unit(header: Header, column: Column, text: str) -> Heading | None:
+    if _restated(header, column, text):
+        text = text.replace(" ", "_")  # whatever follows a field's name may be its unit
+    return in_unit_within(column.heading, text, header.kind)
 
 
 def _with_entry(header: Header, column: Column, text: str, only_units: bool) -> Column:
     """A column, given its entry in a row of units. Among names and symbols, a plain word is harmless."""
-    found = in_unit_within(column.heading, text, header.kind)
+    found = _in_stated_unit(header, column, text)
     if found is None:
-        harmless = _restates(header, column, text) or not only_units
-        if harmless and not looks_like_unit(text) and "(" not in text and "[" not in text:
+        other = heading(text, header.kind)
+        doubtful = not _restated(header, column, text) and (only_units or bool(other and other.dimension))
+        doubtful |= hints_at_unit(text, column.dimension) or unbracketed(text) != text
+        stated_by_user = column.heading.standing == Standing.CHOSEN and column.unit
+        if stated_by_user or not doubtful:
             return column
-        if column.heading.standing == Standing.CHOSEN and column.unit:
-            return column  # the user has stated the unit
         found = column.heading._replace(unknown_unit=True)
     return Column(column.position, f"{column.text} ({text})", found)
 
@@ -230,10 +246,10 @@ def _find_problems(header: Header) -> None:
             header.problems.append(Problem(f"{name}: {column.heading.problem}"))
         elif column.heading.unknown_unit:
             cause = (
-                f"{name}: the unit is not one that is known for {column.key}; "
-                "mend the header, or state the right unit after the field"
+                f"{name}: the unit is not one that is known for {column.key}, such as "
+                f"{USUAL_UNITS[column.dimension]}; mend the header, or state the unit after the field"
             )
-            example = f"{column.key} ({_EXAMPLE_UNITS[column.dimension]})"
+            example = f"{column.key} (UNIT)"
             header.problems.append(Problem(cause, header=reference, options=(example,)))
         elif column.dimension == "minutes" and not column.unit:
             cause = f"{name}: state the unit, as in {column.key}"

@@ -7,12 +7,13 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from exactctm.io.readers.grid import Value
-from exactctm.io.readers.units import UNITS, Unit, looks_like_unit, squashed, stated_unit, without_lane
+from exactctm.io.readers.units import UNITS, Unit, hints_at_unit, squashed, stated_unit, without_lane
 from exactctm.io.readers.vocabulary import VOCABULARY, Field, quantity
 from exactctm.model.numbers import quoted
 
 LONGEST_HEADER = 200  # characters; a longer text is a title
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)")
+_BEFORE_UNIT = re.compile(r"_|\bin\b")
 _WORD_END = re.compile(r"[\W_]+|$")
 
 
@@ -103,7 +104,7 @@ def listed_headers(headers: str) -> list[str]:
 def _starts_with_symbol(text: str, spelling: _Spelling, bare: bool) -> bool:
     """`VMS` is not v in m/s. A bare letter keeps its case, since V is often a volume and W a width."""
     if bare and len(spelling.word) == 1:
-        return text.startswith(spelling.written)
+        return text.lstrip("$").startswith(spelling.written)
     return any(squashed(text[: end.start()]) == spelling.word for end in _WORD_END.finditer(text))
 
 
@@ -141,9 +142,9 @@ def in_unit(found: Heading, text: str, kind: str) -> Heading | None:
 
 
 def in_unit_within(found: Heading, text: str, kind: str) -> Heading | None:
-    """The heading in a unit that any text gives in brackets or at its end, as `len_ft` does."""
+    """The heading in a unit that any text gives: in brackets, after "in", or after an underscore."""
     text = text[:LONGEST_HEADER]
-    endings = [text[gap.start() :] for gap in _WORD_END.finditer(text)]
+    endings = [text[start.end() :] for start in _BEFORE_UNIT.finditer(text)]
     for part in (text, *_BRACKETED.findall(text), *endings):
         if stated := in_unit(found, part, kind):
             return stated
@@ -154,10 +155,10 @@ def as_chosen(found: Heading, text: str, kind: str) -> Heading:
     """The heading of a column that the user says holds a field. Its header may still give the unit."""
     if not found.dimension:
         return found
-    if found.dimension == "minutes" and (stated := in_unit_within(found._replace(unit=None), text, kind)):
-        return stated  # the minutes in `duration_minutes` are the field's name, and no claim about the column
-    if stated := in_unit_within(found, text, kind):
-        return stated
-    if looks_like_unit(text) and not found.unit:
+    # The minutes in `duration_minutes` are part of the field's name, and give way to the header's unit.
+    unstated = found._replace(unit=None) if found.unit == UNITS["minutes"]["min"] else found
+    if stated := in_unit_within(unstated, text.replace(" ", "_"), kind):
+        return stated._replace(unit=stated.unit or found.unit)
+    if unstated.unit is None and hints_at_unit(text, found.dimension):
         return found._replace(unknown_unit=True)
     return found

@@ -18,8 +18,8 @@ class Resemblance(NamedTuple):
     firm: bool = True  # false for words that head measurements and labels just as often
 
 
-_OFF_RAMP = r"off ?ramps?|ofr|exit\w*|leaving"
-_ON_RAMP = r"on ?ramps?|onr|entering|entry|entrance"
+_OFF_RAMP = r"off ?ramps?|ofr|exit\w*|leaving|ramps? (out|off)|q ?off|^fr(?= )"
+_ON_RAMP = r"on ?ramps?|onr|entering|entry|entrance|ramps? (in|on)|q ?(on|ramp)|^or(?= )"
 _RAMP = rf"ramps?|{_ON_RAMP}|{_OFF_RAMP}"
 _SHARE = r"ratios?|share|fraction|frac|percent\w*|pct|proportion|splits?"
 _DEMAND = r"demands?|dem|inflows?|arrivals?"
@@ -35,13 +35,17 @@ _RULES: list[tuple[tuple[str, ...], Resemblance | None]] = [
     (("^[cdo]af$",), Resemblance("factor")),
     (("id|name|type|side|node|factor|fac|trucks?|metering|meter rate|storage|drop|weave|acc|hov",), None),
     ((_RAMP, rf"{_CAPACITY}|len|length|speed|ffs|lanes?|density|queue|meter\w*|number|no"), None),
+    ((_RAMP, r"post ?mile|mile ?post|location|position|distance|grade|index"), None),
     ((_OFF_RAMP, _SHARE), Resemblance("mainline_ratio", ("off_ramp_ratio",))),
     ((r"mainline|through|stay\w*", _SHARE), Resemblance("mainline_ratio", ("mainline_ratio",))),
     ((r"splits?|splitratio|beta|β|^ratio$",), Resemblance("mainline_ratio", _SPLITS)),
     ((r"ramps?|turn\w*|diver\w*", _SHARE), Resemblance("mainline_ratio", _SPLITS)),
     ((_SHARE,), None),
     ((_OFF_RAMP, _FLOW), Resemblance("mainline_ratio", ("off_ramp_demand",))),
-    (("off ?ramps?|ofr",), Resemblance("mainline_ratio", ("off_ramp_ratio", "off_ramp_demand"))),
+    (
+        ("off ?ramps?|ofr|ramps? (out|off)|q ?off",),
+        Resemblance("mainline_ratio", ("off_ramp_ratio", "off_ramp_demand")),
+    ),
     ((_OFF_RAMP,), Resemblance("mainline_ratio", ("off_ramp_ratio", "off_ramp_demand"), firm=False)),
     ((rf"{_CAPACITY}|^f$",), Resemblance("capacity", ("capacity", "capacity_per_lane"))),
     (("free ?flow|freeflowspeed|^speed",), Resemblance("free_flow_speed", ("free_flow_speed",))),
@@ -50,10 +54,10 @@ _RULES: list[tuple[tuple[str, ...], Resemblance | None]] = [
     (("ramps?", rf"{_FLOW}|^ramps?$"), Resemblance("inflow", ("on_ramp_demand", "off_ramp_demand"))),
     (("mainline|upstream", _FLOW), Resemblance("inflow", ("mainline_demand",), firm=False)),
     ((_DEMAND,), Resemblance("inflow", ("inflow", "mainline_demand"))),
-    ((rf"{_FLOW}|^[qr]$|^mainline$",), Resemblance("inflow", ("inflow", "mainline_demand"), firm=False)),
+    ((rf"{_FLOW}|^q|^r$|^mainline$",), Resemblance("inflow", ("inflow", "mainline_demand"), firm=False)),
     ((r"^len|\w*length",), Resemblance("length", ("length",))),
     (("distance",), Resemblance("length")),  # as often from the start of the road as along one cell
-    ((r"\w*wave\w*|^w$",), Resemblance("wave_speed", ("wave_speed",))),
+    ((r"\w*wave\w*",), Resemblance("wave_speed", ("wave_speed",))),
     ((r"jam\w*",), Resemblance("jam_density", ("jam_density", "jam_density_per_lane"))),
     ((r"\w*lanes",), Resemblance("lanes", ("lanes",))),
 ]

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from exactctm.errors import InputError
+from exactctm.model.groups import MAX_INCIDENTS
 from exactctm.model.numbers import quoted
 from exactctm.model.sizes import MAX_CELLS, MAX_DIGITS, MAX_MODES, MAX_NESTING
 
@@ -31,11 +32,13 @@ def _toml(text: str) -> Any:
 
     # The parser takes much time or memory over these, so they are refused before it starts.
     bare = _STRING_OR_COMMENT.sub("s", text)
-    for key, most in (("cell", MAX_CELLS), ("mode", MAX_MODES), ("incident", MAX_MODES)):
+    for key, most in (("cell", MAX_CELLS), ("mode", MAX_MODES), ("incident", MAX_INCIDENTS)):
         if (found := bare.count(f"[[{key}]]")) > most:
             raise InputError(f"{found} {key}s are more than the limit of {most}")
-    if bare.count("{") > 2 * MAX_CELLS:
-        raise InputError(f"there are more inline tables than the limit of {MAX_CELLS} cells allows")
+    if bare.count("{") > 2 * MAX_CELLS + MAX_INCIDENTS:
+        raise InputError(
+            f"there are more inline tables than the limits of {MAX_CELLS} cells and {MAX_INCIDENTS} incidents allow"
+        )
     for pattern, cause in (
         (_DEEP_KEY, f"a key is nested more than {MAX_NESTING} deep"),
         (_LONG_NUMBER, f"a number has more than {MAX_DIGITS} digits"),

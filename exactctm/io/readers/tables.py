@@ -51,12 +51,10 @@ def _sound_table(
     if not grid.rows:
         raise InputError(f"{grid.place}: no header was found; the table is empty")
     index, names_fields = header_index(grid, choices)
-    header = read_header(grid, index, choices)
+    header = read_header(grid, index, choices, draft.parameters)
     rows = without_remarks(header, draft.notes)
-    if len(rows) > MAX_CELLS:
-        raise InputError(
-            f"{grid.place}: {len(rows)} rows are more than the limit of {MAX_CELLS} {header.kind}s"
-        )
+    if header.kind == "cell" and len(rows) > MAX_CELLS:
+        raise InputError(f"{grid.place}: {len(rows)} rows are more than the limit of {MAX_CELLS} cells")
     if not names_fields and not any(column.dimension for column in header.columns):
         cause = f"no header was found that names a field; expected columns such as {EXPECTED[header.kind]}"
         header.problems.append(Problem(cause))

@@ -48,7 +48,9 @@ _TIMES = _spelled(
     ("s sec secs second seconds", Unit(Fraction(1, 3600))),
 )
 _COUNTING_TIMES = (
-    _TIMES | {f"{n}min": Unit(Fraction(n, 60)) for n in (5, 10, 15, 30)} | {"30s": Unit(Fraction(1, 120))}
+    _TIMES
+    | {f"{n}min": Unit(Fraction(n, 60)) for n in (5, 10, 15, 20, 30, 60)}
+    | {"30s": Unit(Fraction(1, 120))}
 )
 _LONG_TIMES = _TIMES | _spelled(
     ("d day", Unit(Fraction(24))), ("week", Unit(Fraction(168))), ("yr year", Unit(Fraction(8760)))
@@ -106,11 +108,32 @@ UNITS: dict[str, dict[str, Unit]] = {
 
 # "Per lane" in a squashed text, as in veh/h/ln, pcphpl, vphl, vplph and veh_km_ln.
 _PER_LANE = re.compile("perlane|perln|(?<=[him])pl$|(?<=[hi])ln$|(?<=km)ln$|(?<=p[hm])l$|pl(?=p[hm]$)")
-# Signs of a unit, whether or not it is one of those above.
-_UNIT_SIGNS = re.compile(
-    r"/|%|\d ?(min|h|s)|\b(per|veh\w*|pc[ue]?|vp[hdm]\w*|mph|kph|km|mi|miles?|ft|feet|m|met(er|re)s"
-    r"|mins?|minutes?|secs?|seconds?|hrs?|hours?|days?|daily|weekly|years?|yearly|annual|a?adt)\b"
-)
+# For each dimension, words that speak of a unit, whether or not it is one of those above.
+_OF_DISTANCE = r"\b(mi|miles?|km|kilomet\w+|ft|feet|yd|yards|met(er|re)s|mph|kph|kmh)\b"
+_OF_COUNTING = r"\b(veh\w*|pc[ue]?|cars|counts?) ?(/|per\b)|\bper (?!cell|segment|link)"
+_OF_PERIOD = r"\d\W?(min|sec|s\b)|\b(quarter|days?|daily|week\w*|month\w*|year\w*|annual\w*|a?adt|vpd)\b"
+_HINTS = {
+    "length": _OF_DISTANCE,
+    "speed": _OF_DISTANCE,
+    "density": f"{_OF_DISTANCE}|{_OF_COUNTING}",
+    "flow": f"{_OF_COUNTING}|{_OF_PERIOD}",
+    "frequency": rf"{_OF_COUNTING}|{_OF_PERIOD}|{_OF_DISTANCE}",
+    "frequency per length": rf"{_OF_COUNTING}|{_OF_PERIOD}|{_OF_DISTANCE}",
+    "minutes": r"\b(secs?|seconds?|hrs?|hours?|days?)\b",
+    "ratio": r"%|\b(percent\w*|pct)\b",
+}
+# The usual spellings, for advice.
+USUAL_UNITS = {
+    "length": "mi, ft, km, m",
+    "speed": "mph, km/h, m/s",
+    "density": "veh/mi, veh/km",
+    "flow": "veh/h, veh/min, veh/15 min",
+    "frequency": "per hour, per day, per year",
+    "frequency per length": "per mile per hour, per km per year",
+    "minutes": "min, h, s",
+    "ratio": "share, %",
+    "count": "count",
+}
 
 
 def without_lane(word: str) -> tuple[str, bool]:
@@ -122,10 +145,12 @@ def without_lane(word: str) -> tuple[str, bool]:
 def stated_unit(word: str, dimension: str) -> Unit | None:
     """The unit that a squashed text names, such as "km" or "inmiles"."""
     units = UNITS.get(dimension, {})
+    word = re.sub(r"(?<=\d)min(s|utes?)$", "min", word)
     if dimension == "frequency per length":
         word = re.sub("^(1|incidents|events)(?=per)", "", word)
     return units.get(word) or units.get(word.removeprefix("in"))
 
 
-def looks_like_unit(text: str) -> bool:
-    return bool(_UNIT_SIGNS.search(text.casefold().replace("_", " ")))
+def hints_at_unit(text: str, dimension: str) -> bool:
+    """Whether free text seems to speak of a unit of that dimension."""
+    return dimension in _HINTS and bool(re.search(_HINTS[dimension], text.casefold().replace("_", " ")))

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import Phase, find, given, seed, settings
 from hypothesis import strategies as st
 
-from exactctm import InputError, Model, certify, load, strategies
+from exactctm import InputError, Model, certify, example, load, strategies
+from exactctm.model.access import incident_road_of
 from exactctm.theory.box import lower_densities, upper_densities
 
 SEARCH = settings(max_examples=1000, derandomize=True, database=None, phases=[Phase.generate])
@@ -137,3 +138,37 @@ def test_the_conjecture_in_the_docs_is_refuted_and_saved(tmp_path, monkeypatch):
         seed(0)(conjecture)()
     model = load("counterexample.toml")
     assert overflows(model) and certify(model, method="paper").gamma is not None
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(st.data(), st.booleans(), st.sampled_from(["none", "independent"]))
+def test_incident_models_obey_their_options(data, listed, overlap):
+    model = data.draw(
+        strategies.incident_models(min_cells=2, listed=listed, overlap=overlap, zero_capacity=False)
+    )
+    road = incident_road_of(model)
+    assert (model.listed, road.independent) == (listed, overlap == "independent")
+    assert model.cells >= 2 and all(incident.capacity > 0 for incident in road.incidents)
+
+
+@pytest.mark.parametrize(
+    "feature",
+    [
+        lambda incidents: any(not incident.rate for incident in incidents),
+        lambda incidents: any(len(incident.stages) == 3 for incident in incidents),
+        lambda incidents: any(one.stages[0].onward and one.stages[0].clearing for one in incidents),
+        lambda incidents: len({incident.cell for incident in incidents}) < len(incidents),
+    ],
+)
+def test_incident_models_reach_the_corner_cases(feature):
+    def has_feature(model):
+        return feature(incident_road_of(model).incidents)
+
+    assert has_feature(find(strategies.incident_models(), has_feature, settings=SEARCH))
+
+
+def test_an_unlisted_model_has_inflows_but_no_paths_of_modes():
+    model = example("everywhere")
+    assert len(find(strategies.inflows(model), lambda inflow: True, settings=SEARCH)) == model.cells
+    with pytest.raises(InputError, match="list of the model's modes"):
+        strategies.mode_paths(model)

@@ -4,22 +4,23 @@ A model is *listed* if it has at most 1,024 modes, each with its own row of capa
 whose incidents make more is *unlisted*: it holds the incidents themselves.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from exactctm.errors import InputError
 from exactctm.model import arguments, records
 from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import Incident, as_list, is_list, vector
 from exactctm.model.arguments import Vector as Vector
+from exactctm.model.exact_roads import road_during, validated_road
 from exactctm.model.incidents import IncidentRoad
-from exactctm.model.numbers import NumberLike, quoted, stated
+from exactctm.model.numbers import NumberLike, quoted
 from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road
 from exactctm.model.shorthands import DEMAND_FACTOR
-from exactctm.model.template import Template, suggestion
+from exactctm.model.template import Template
 from exactctm.model.validation import require_size, validate
 from exactctm.results import Reported
 
@@ -133,7 +134,7 @@ class Model(Reported):
         labels = _labels(cells, name, units, cell_names)
         if incidents:
             template = arguments.template_of_incidents(road, labels["cell_names"], incidents, overlap)
-            self._fill(_validated_numbers(template), template.mode_names, template, labels)
+            self._fill(validated_road(template), template.mode_names, template, labels)
         else:
             self._fill(road, modes, None, labels)
 
@@ -148,7 +149,7 @@ class Model(Reported):
     ) -> "Model":
         labels = _labels(template.cells, name, units, cell_names)
         model = cls.__new__(cls)
-        model._fill(_validated_numbers(template), template.mode_names, template, labels)
+        model._fill(validated_road(template), template.mode_names, template, labels)
         return model
 
     def _with_notes(self, notes: Iterable[str], warnings: Iterable[str]) -> "Model":
@@ -203,12 +204,12 @@ class Model(Reported):
     @property
     def capacity(self) -> tuple[Vector, ...]:
         """F, by mode and then by cell. For an unlisted model this raises an `InputError`."""
-        return tuple(map(tuple, self._road.capacity))
+        return cast("tuple[Vector, ...]", self._road.capacity)
 
     @property
     def rates(self) -> tuple[Vector, ...]:
         """λ, from mode to mode, with a zero diagonal. For an unlisted model this raises an `InputError`."""
-        return tuple(map(tuple, self._road.rates))
+        return cast("tuple[Vector, ...]", self._road.rates)
 
     @property
     def mode_names(self) -> tuple[str, ...]:
@@ -343,7 +344,7 @@ class Model(Reported):
             return self._numbers.normal, 0
         if not isinstance(mode, str):
             raise InputError(f"{quoted(mode)} is not a mode of an unlisted model; name the active incidents")
-        return _during(self._numbers, mode), 0
+        return road_during(self._numbers, mode), 0
 
     def _mode_index(self, mode: int | str) -> int:
         if isinstance(mode, str) and mode in self.mode_names:
@@ -386,41 +387,3 @@ def _labels(cells: int, name: str, units: str, cell_names: Iterable[str] | None)
         raise InputError(f"units: {quoted(units)} is neither 'us' nor 'metric'")
     names = arguments.names("cell", [""] * cells if cell_names is None else cell_names, cells)
     return {"name": str(name), "units": units, "cell_names": names, "notes": (), "warnings": ()}
-
-
-def _validated_numbers(template: Template) -> Road[Fraction] | IncidentRoad[Fraction]:
-    def place(entry: str) -> str:
-        implied = entry.startswith("capacity_") and entry not in template.definitions
-        return template.place(entry.partition("[")[0] if implied else entry)
-
-    if template.listed:
-        require_size(template.cells, len(template.mode_names))
-        road = template.road(EXACT)
-        validate(road, arguments.names("mode", template.mode_names, road.modes), place)
-        return road
-    if described := template.incident_road(EXACT):
-        validate(described.normal, ["normal"], place)
-        return described
-    member = template.raising_capacity[0]
-    entry, own = member.entry("capacity"), f"capacity_{member.cell + 1}"
-    raise InputError(
-        f"{place(entry)}: {stated(template.value(entry))} is above the capacity of cell {member.cell + 1}, "
-        f"{stated(template.value(own))}; with too many modes to list, an incident cannot raise a capacity"
-    )
-
-
-def _during(road: IncidentRoad[Fraction], mode: str) -> Road[Fraction]:
-    """The road, in one mode, while the incidents that `mode` names are active."""
-    known = {incident.name: incident for incident in road.incidents if incident.rate}
-    names: Sequence[str] = [mode] if mode in known else mode.split("+")
-    if len(names) > 1 and not road.independent:
-        raise InputError(f"{quoted(mode)} is not a mode of this model: its incidents do not overlap")
-    capacity = list(road.normal.capacity[0])
-    for name in names:
-        if name not in known:
-            raise InputError(
-                f"{quoted(name)} is not an incident that can occur in this model{suggestion(name, known)}"
-            )
-        incident = known[name]
-        capacity[incident.cell] = min(capacity[incident.cell], incident.capacity)
-    return replace(road.normal, capacity=(tuple(capacity),))

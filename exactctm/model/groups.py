@@ -16,6 +16,7 @@ from exactctm.model.numbers import quoted
 MAX_INCIDENTS = 100_000  # ten in each cell of the longest road
 OVERLAPS = ("none", "independent")
 MINUTES_PER_HOUR = Fraction(60)
+DEVIATION = "duration_sd_minutes"
 # From a key of `[[incident]]` to the stem of its name, as in `incident_capacity[crash]`.
 INCIDENT_STEMS = {
     "remaining": "remaining",

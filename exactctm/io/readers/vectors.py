@@ -42,7 +42,7 @@ def from_vectors(document: Entry) -> dict[str, Any]:
     columns = {key: _column(top.entries[key], size, "cell") for key in CELL_FIELDS}
     columns["name"] = _column(top.entries.get("cell_names"), size, "cell")
     columns["capacity"] = _column(rows[0], size, "cell")
-    schema = {
+    schema: dict[str, Any] = {
         key: top.entries[key].value for key in ("name", "units", "rates", "overlap") if key in top.entries
     }
     schema["cell"] = [dict(zip(columns, values)) for values in zip(*columns.values())]

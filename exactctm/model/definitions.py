@@ -1,0 +1,233 @@
+"""The named definitions of a model, and their values in any algebra.
+
+A *mode entry* is a name like `capacity_2[mode]` or `rate[source,target]`. An *implied* name can be set and
+varied like any other, but is left out of `definitions` while it has its usual value.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from exactctm.errors import InputError
+from exactctm.model.algebra import EXACT, Algebra, N
+from exactctm.model.expressions import Expression, evaluate, names_in, unparse
+from exactctm.model.groups import DEVIATION, INCIDENT_STEMS, MINUTES_PER_HOUR, Group, Member, Named
+from exactctm.model.numbers import quoted, stated
+from exactctm.model.shorthands import CELL_KEYS, DEMAND_FACTOR, DOMAINS, Domain
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of an error message that offers the nearest known name, if one is near."""
+    import difflib
+
+    nearest = difflib.get_close_matches(name[:200], list(known), n=1)
+    return f"; did you mean {quoted(nearest[0])}?" if nearest else ""
+
+
+@dataclass(frozen=True)
+class Definitions:
+    """Every entry of a model file under the name by which `--set` and `--wrt` know it.
+
+    Attributes:
+        cells: The number of cells.
+        mode_names: Empty for an unlisted model.
+        definitions: The parameters; every cell field, as `inflow_2`; each `capacity_2[mode]` that is not
+            the cell's own; each `rate[source,target]` that is not zero; the values of each group and member,
+            such as `remaining[crash]`; and `demand_factor`, unless it is the built-in one and is 1.
+        parameters: The names that the file defines for itself.
+        places: Where in its file a name is defined.
+        groups: The file's incidents. Their modes are right only after `Template.redefined`.
+        overlap: "none" or "independent".
+        mode_settings: The mode entries that were set by name, against what the incidents make them.
+        source: The file, for errors about a name that has no place of its own.
+    """
+
+    cells: int
+    mode_names: tuple[str, ...]
+    definitions: Mapping[str, Expression]
+    parameters: tuple[str, ...] = ()
+    places: Mapping[str, str] = field(default_factory=dict)
+    groups: tuple[Group, ...] = ()
+    overlap: str = "none"
+    mode_settings: tuple[str, ...] = ()
+    source: str = ""
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the fields, and not what is cached from them."""
+        return {one.name: getattr(self, one.name) for one in fields(self)}
+
+    @property
+    def listed(self) -> bool:
+        return bool(self.mode_names)
+
+    @cached_property
+    def incidents(self) -> tuple[Member, ...]:
+        """The members of every group, those switched off included, in the order of `incident_road`."""
+        return tuple(member for group in self.groups for member in group.members)
+
+    def definition(self, name: str) -> Expression:
+        """The definition of any name, also of one that is implied and so is not in `definitions`."""
+        tree = self.definitions[name] if name in self.definitions else self._implied(name)
+        if tree is None:
+            raise InputError(f"{quoted(name)} is not a name in this model{self._advice(name)}")
+        return tree
+
+    def _implied(self, name: str) -> "Expression | None":
+        if name == DEMAND_FACTOR:
+            return Fraction(1)
+        if match := re.fullmatch(r"(capacity_[1-9][0-9]*)\[(.*)\]", name, re.DOTALL):
+            return match[1] if match[1] in self.definitions and match[2] in self._mode_index else None
+        if name.startswith(DEVIATION) and (owner := self.owner(name)) and name == owner.entry(DEVIATION):
+            return ("/", MINUTES_PER_HOUR, owner.entry("clearance_rate"))
+        pair = self.transition(name)
+        return Fraction(0) if pair and pair[0] != pair[1] else None
+
+    def _advice(self, name: str) -> str:
+        names_a_mode = re.fullmatch(r"capacity_[0-9]+\[.*|rate\[.*,.*", name)
+        if names_a_mode and not self.listed:
+            return "; its modes are too many to list, so set the values of its incidents"
+        if (owner := self.owner(name)) and names_a_mode:
+            return "; an incident that is switched off has no mode, and one with stages has one for each"
+        if owner:
+            names = [owner.entry(key) for key in INCIDENT_STEMS if owner.entry(key) in self.definitions]
+            return f"; the names of that incident are {', '.join(names)}"
+        known = [other for other in self.definitions if ("@" in other) == ("@" in name)]
+        return suggestion(name, [*known, DEMAND_FACTOR])
+
+    def owner(self, name: str) -> Named | None:
+        """The group or member that a name like `rate[crash]` has in its brackets."""
+        return self._owners.get(name.partition("[")[2][:-1]) if name.endswith("]") else None
+
+    def transition(self, name: str) -> tuple[int, int] | None:
+        """The positions of the two modes, if `name` is a `rate[source,target]`."""
+        if name.startswith("rate[") and name.endswith("]"):
+            for comma in re.finditer(",", name):
+                source, target = name[len("rate[") : comma.start()], name[comma.end() : -1]
+                if source in self._mode_index and target in self._mode_index:
+                    return self._mode_index[source], self._mode_index[target]
+        return None
+
+    def mode_capacity(self, name: str) -> tuple[int, int] | None:
+        """The positions of the mode and the cell, if the defined `name` is a `capacity_2[mode]`."""
+        if not (name.startswith("capacity_") and name.endswith("]")):
+            return None
+        cell, _, mode = name[len("capacity_") : -1].partition("[")
+        return self._mode_index[mode], int(cell) - 1
+
+    def is_mode_entry(self, name: str) -> bool:
+        return bool(self.mode_capacity(name) or self.transition(name))
+
+    def place(self, name: str) -> str:
+        return self.places.get(name) or self._in_source(name)
+
+    def _in_source(self, text: str) -> str:
+        return f"{self.source}: {text}" if self.source else text
+
+    @cached_property
+    def _mode_index(self) -> dict[str, int]:
+        return {mode: i for i, mode in enumerate(self.mode_names)}
+
+    @cached_property
+    def _owners(self) -> dict[str, Named]:
+        return {one.name: one for one in (*self.groups, *self.incidents)}
+
+    @cached_property
+    def domains(self) -> dict[str, Domain]:
+        """Ranges of the values from which others are derived, so that an error names its first cause."""
+        keys = [key for key in CELL_KEYS if key in DOMAINS]
+        domains = {f"{key}_{k + 1}": DOMAINS[key] for key in keys for k in range(self.cells)}
+        domains |= {one.entry(key): DOMAINS[key] for one in self._owners.values() for key in INCIDENT_STEMS}
+        if DEMAND_FACTOR not in self.parameters:
+            domains[DEMAND_FACTOR] = DOMAINS[DEMAND_FACTOR]
+        return domains
+
+    @cached_property
+    def order(self) -> list[str]:
+        """The defined names, each after those that it uses."""
+        return _evaluation_order(self)
+
+    @property
+    def _order(self) -> list[str]:
+        return self.order
+
+    @property
+    def _domains(self) -> dict[str, Domain]:
+        return self.domains
+
+    def moved_by(self, names: Iterable[str]) -> set[str]:
+        """The given names, and every name that is defined from them."""
+        moved = set(names)
+        for name in self.order:
+            if not moved.isdisjoint(names_in(self.definitions[name])):
+                moved.add(name)
+        return moved
+
+    @cached_property
+    def exact_values(self) -> Mapping[str, Fraction]:
+        """The value of each definition, checked against its range."""
+        values: dict[str, Fraction] = {}
+        domains = self.domains
+        for name in self.order:
+            value = values[name] = self._evaluate(name, values, EXACT)
+            if name in domains and not domains[name][0](value):
+                cause = domains[name][1]
+                if value < 0:
+                    cause = cause.replace("is not positive", "is negative")
+                raise InputError(f"{self.place(name)}: {stated(value)} {cause}")
+        return values
+
+    def value(self, name: str) -> Fraction:
+        """The exact value of any name, also of an implied one."""
+        return evaluate(self.definition(name), self.exact_values.__getitem__, EXACT)
+
+    def values(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> dict[str, N]:
+        """The value of each definition. Names in `given` take that value, and the rest follow."""
+        if algebra is EXACT and not given:
+            return dict(self.exact_values)  # type: ignore[arg-type]
+        values = dict(given or {})
+        for name in values:
+            self.definition(name)
+        for name in self.order:
+            if name not in values:
+                values[name] = self._evaluate(name, values, algebra)
+        return values
+
+    def _evaluate(self, name: str, values: Mapping[str, N], algebra: Algebra[N]) -> N:
+        tree = self.definitions[name]
+        try:
+            return evaluate(tree, values.__getitem__, algebra)
+        except InputError as error:
+            raise InputError(f"{self.place(name)}: {quoted(unparse(tree))}: {error}") from None
+
+
+def _evaluation_order(named: Definitions) -> list[str]:
+    """Numbers first, then each name after those that it uses. Range certificates record this order."""
+    from graphlib import CycleError, TopologicalSorter
+
+    definitions = named.definitions
+    uses = {name: list(names_in(tree)) for name, tree in definitions.items() if type(tree) is not Fraction}
+    for name, used in uses.items():
+        for other in used:
+            if other == DEMAND_FACTOR and other not in named.parameters:
+                raise InputError(
+                    f"{named.place(name)}: {DEMAND_FACTOR} multiplies every inflow by itself, and cannot "
+                    "be used in arithmetic; to apply it in your own way, define it under [parameters]"
+                )
+            if other not in definitions:
+                hint = suggestion(other, named.parameters)
+                raise InputError(f"{named.place(name)}: {quoted(other)} is not a parameter{hint}")
+    # No expression in a file can use a name with brackets, and such names are defined in a good order.
+    # Sorting them is most of the work for a large group, so only a model without one is sorted whole.
+    spread = any(group.spread for group in named.groups)
+    last = [name for name in uses if spread and name.endswith("]")]
+    sortable = {name: used for name, used in uses.items() if not (spread and name.endswith("]"))}
+    try:
+        derived = [name for name in TopologicalSorter(sortable).static_order() if name in sortable]
+    except CycleError as error:
+        circle = error.args[1][::-1]
+        chain = " -> ".join(circle if len(circle) <= 12 else [*circle[:10], "...", circle[-1]])
+        raise InputError(f"{named.place(circle[0])}: defined in a circle: {chain}") from None
+    return [name for name in definitions if name not in uses] + derived + last

@@ -60,6 +60,9 @@ class Exact(Algebra[Fraction]):
     def number(self, value: Fraction | int) -> Fraction:
         return value if isinstance(value, Fraction) else Fraction(value)
 
+    def is_zero(self, value: Fraction) -> bool:
+        return not value
+
 
 class Shortened(Exact):
     """Rationals that are cut to `digits` digits when they grow long, so that cost stays linear."""

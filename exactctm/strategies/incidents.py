@@ -49,9 +49,12 @@ def incident_models(
     Raises:
         InputError: If the sizes are not whole numbers in order, or `overlap` is neither word.
 
-    >>> from hypothesis import find
-    >>> find(incident_models(), lambda model: True).mode_names
-    ('normal', 'incident_1')
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5)
+    ... @given(incident_models(overlap="none", staged=False))
+    ... def test(model):
+    ...     assert model.modes <= 4
+    >>> test()
     """
     require_range("incidents", min_incidents, max_incidents, _MOST_DRAWN)
     if overlap is not None:

@@ -30,9 +30,12 @@ def corridors(*, min_cells: int = 1, max_cells: int = 4, above_apex: bool = True
     Raises:
         InputError: If the sizes are not whole numbers in order.
 
-    >>> from hypothesis import find
-    >>> find(corridors(min_cells=2), lambda model: True).cells
-    2
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5)
+    ... @given(corridors())
+    ... def test(model):
+    ...     assert not any(model.inflow)
+    >>> test()
     """
     require_range("cells", min_cells, max_cells, MAX_CELLS)
 
@@ -121,9 +124,12 @@ def models(
     Raises:
         InputError: If the sizes are not whole numbers in order, or leave no room for a ramp.
 
-    >>> from hypothesis import find
-    >>> find(models(), lambda model: model.modes > 1).modes
-    2
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5)
+    ... @given(models(min_modes=2))
+    ... def test(model):
+    ...     assert all(map(any, model.rates))
+    >>> test()
     """
     require_range("cells", min_cells, max_cells, MAX_CELLS)
     if overflow and max_cells < 2:

@@ -134,7 +134,7 @@ def test_given_values_keep_the_stages_and_set_values_do_not():
 @given(strategies.incident_models())
 def test_the_listed_modes_give_each_incident_its_share_of_time(model):
     described = incident_road_of(model)
-    shares = stationary(road_of(model))
+    shares = stationary(road_of(model).rates, EXACT)
     loads = [incident.load(EXACT) for incident in described.incidents]
     for incident, load in zip(described.incidents, loads):
         during = [i for i, mode in enumerate(model.mode_names) if incident.name in mode]

@@ -18,13 +18,13 @@ _SIZES = (40, 400, 4000)
 
 
 def loading(_: dict[str, Model]) -> Iterator[list[object]]:
-    """`load` on ten times the cells, with three incidents in each. Memory is what the call allocates."""
+    """`load` on ten times the cells, with three incidents in each. Memory is what the model keeps."""
     yield ["cells", "incidents", "s", "MB", "time, times", "memory, times"]
     with tempfile.TemporaryDirectory() as folder:
         paths = [_write(Path(folder), cells) for cells in _SIZES]
         # Interleaved, so that a change in the machine's speed hits all sizes alike.
         runs = [[_seconds(path) for path in paths] for _ in range(5)]
-        costs = [(median(times), _allocated(path)) for path, times in zip(paths, zip(*runs))]
+        costs = [(median(times), _kept(path)) for path, times in zip(paths, zip(*runs))]
     before = None
     for cells, (seconds, memory) in zip(_SIZES, costs):
         growth = [f"{seconds / before[0]:.1f}", f"{memory / before[1]:.1f}"] if before else ["", ""]
@@ -45,10 +45,12 @@ def _seconds(path: Path) -> float:
     return time.process_time() - start
 
 
-def _allocated(path: Path) -> int:
+def _kept(path: Path) -> int:
     tracemalloc.start()
     try:
-        load(path)
-        return tracemalloc.get_traced_memory()[1]
+        model = load(path)
+        held = tracemalloc.get_traced_memory()[0]
+        del model
+        return held - tracemalloc.get_traced_memory()[0]
     finally:
         tracemalloc.stop()

@@ -149,14 +149,6 @@ class Definitions:
         """The defined names, each after those that it uses."""
         return _evaluation_order(self)
 
-    @property
-    def _order(self) -> list[str]:
-        return self.order
-
-    @property
-    def _domains(self) -> dict[str, Domain]:
-        return self.domains
-
     def moved_by(self, names: Iterable[str]) -> set[str]:
         """The given names, and every name that is defined from them."""
         moved = set(names)

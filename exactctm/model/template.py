@@ -157,7 +157,7 @@ class Template(Definitions):
                 "modes for it and its rate cannot vary; set a positive rate first"
             )
         values = self.values(algebra, given)
-        normal, zero, modes = self._normal_road(algebra, values), algebra.number(0), self.mode_names
+        normal, zero, modes = self.normal_road(algebra, values), algebra.number(0), self.mode_names
         capacity, rates = [list(normal.capacity[0]) for _ in modes], [[zero] * len(modes) for _ in modes]
         for name, value in values.items():
             if at := self.mode_capacity(name):
@@ -188,7 +188,7 @@ class Template(Definitions):
             capacity, rate = values[member.entry("capacity")], values[member.entry("rate")]
             incidents.append(PlacedIncident(member.name, member.cell, capacity, rate, tuple(stages)))
         return IncidentRoad(
-            self._normal_road(algebra, values), tuple(incidents), self.overlap == "independent"
+            self.normal_road(algebra, values), tuple(incidents), self.overlap == "independent"
         )
 
     @cached_property
@@ -201,8 +201,8 @@ class Template(Definitions):
             if values[member.entry("capacity")] > values[f"capacity_{member.cell + 1}"]
         ]
 
-    def _normal_road(self, algebra: Algebra[N], values: Mapping[str, N]) -> Road[N]:
-        """One mode, in which each cell has its own capacity."""
+    def normal_road(self, algebra: Algebra[N], values: Mapping[str, N]) -> Road[N]:
+        """One mode, in which each cell has its own capacity, from the result of `values`."""
 
         def column(key: str) -> tuple[N, ...]:
             return tuple(values[f"{key}_{k + 1}"] for k in range(self.cells))

@@ -136,9 +136,9 @@ def test_the_listed_modes_give_each_incident_its_share_of_time(model):
     described = incident_road_of(model)
     shares = stationary(road_of(model).rates, EXACT)
     loads = [incident.load(EXACT) for incident in described.incidents]
-    for incident, load in zip(described.incidents, loads):
+    for incident, own in zip(described.incidents, loads):
         during = [i for i, mode in enumerate(model.mode_names) if incident.name in mode]
-        assert sum(shares[i] for i in during) == load / (1 + (load if described.independent else sum(loads)))
+        assert sum(shares[i] for i in during) == own / (1 + (own if described.independent else sum(loads)))
     for mode, row in zip(model.mode_names, model.capacity):
         active = [incident for incident in described.incidents if incident.name in mode]
         for k, own in enumerate(described.normal.capacity[0]):

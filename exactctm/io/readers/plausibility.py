@@ -24,7 +24,7 @@ _HEAVY_LOAD = 2
 def doubts(model: Model, lanes: Mapping[int, Fraction]) -> Iterator[str]:
     """One sentence for each kind of doubt, naming its cells or its incidents."""
     yield from _cell_doubts(model, lanes)
-    yield from _incident_doubts(template_of(model), model.length, DISTANCE_UNITS[model.units])
+    yield from _incident_doubts(template_of(model), model.length)
     if not any(model.inflow):
         yield "every inflow is 0"
 
@@ -81,7 +81,7 @@ def _cell_doubts(model: Model, lanes: Mapping[int, Fraction]) -> Iterator[str]:
             yield f"{finding} in {cells_text(cells)}; {reason}"
 
 
-def _incident_doubts(template: Template, lengths: Sequence[Fraction], unit: str) -> Iterator[str]:
+def _incident_doubts(template: Template, lengths: Sequence[Fraction]) -> Iterator[str]:
     """A group is judged by the values that it was given, and one that is switched off is not judged."""
     values = template.exact_values
 
@@ -131,8 +131,8 @@ def _incident_doubts(template: Template, lengths: Sequence[Fraction], unit: str)
         ),
         (
             lambda group: greatest_rate(group) * minutes(group) > _HEAVY_LOAD * MINUTES_PER_HOUR,
-            "rate and duration keep a cell disrupted for more than two thirds of the time",
-            f"rate is per hour, and rate_per_length per hour and {unit}, but it may be per day or per year",
+            "the rate keeps a cell disrupted more than two thirds of the time",
+            "rates are per hour, and this one may be per day or per year",
         ),
         (
             capacity_is_tiny,

@@ -215,7 +215,7 @@ def _formula(trace: Trace, quantity: Quantity, forms: Forms, values: Mapping[Exp
         name=quantity.name,
         value=trace.value(quantity),
         reason=trace.why_no_value(quantity),
-        proviso=quantity.proviso,
+        proviso=trace.proviso(quantity),
         general=forms.general,
         steps=forms.steps,
         active=forms.active,

@@ -126,6 +126,8 @@ class Ranking(Reported):
         derived: The same for the cell fields, parameters and incident values that are defined from
             those. `rows` already counts their effect.
         reason: Why the quantity has no value. Empty if it has one.
+        demand: The sensitivity to `demand_factor`, which moves all inflows together. None if the model
+            sets that name, which then has a row like any other.
     """
 
     of: str
@@ -133,12 +135,13 @@ class Ranking(Reported):
     rows: tuple[Sensitivity, ...]
     derived: tuple[Sensitivity, ...] = ()
     reason: str = ""
+    demand: Sensitivity | None = None
     _model: Model | None = field(default=None, compare=False)
 
     _shown_by = "ranking"
 
     def __getitem__(self, name: str) -> Sensitivity:
-        return {row.wrt: row for row in (*self.rows, *self.derived)}[name]
+        return {row.wrt: row for row in (*self.rows, *self.derived, self.demand) if row}[name]
 
     def __repr__(self) -> str:
         return f"<Ranking: {self.of} by {count(len(self.rows), 'value')}>"
@@ -152,6 +155,7 @@ class Ranking(Reported):
         return _opening_json(self) | {
             "ranking": list(map(_row_json, self.rows)),
             "derived": list(map(_row_json, self.derived)),
+            "demand": None if self.demand is None else _row_json(self.demand),
         }
 
 
@@ -219,7 +223,7 @@ def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
         moves, writer = Sides(trace, quantity), Writer(needed)
         for name, way in _WAYS.items():
             sides[name], ray = moves.along(wrt, way)
-            if sides[name].derivative is not None and not any(map(trace.chain.hides, needed)):
+            if sides[name].derivative is not None and all(map(trace.has_formula, needed)):
                 branches = Branches(trace, writer, ray)
                 with suppress(TooLarge):
                     formulas[name] = writer.write(differentiate(branches.active(trace.node(quantity)), moved))
@@ -241,7 +245,7 @@ def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
 def _ranking(model: Model, quantity: Quantity) -> Ranking:
     trace = Trace(model, None)
     if reason := trace.why_no_value(quantity):
-        return Ranking(quantity.name, None, (), (), reason, model)
+        return Ranking(quantity.name, None, (), (), reason, _model=model)
     moves, value = Sides(trace, quantity), trace.value(quantity)
     rows = [
         Sensitivity(
@@ -249,7 +253,7 @@ def _ranking(model: Model, quantity: Quantity) -> Ranking:
             wrt=name,
             at=fraction(trace.inputs[name].value),
             value=value,
-            sides={side: moves.along(name, way)[0] for side, way in _WAYS.items()},
+            sides={side: moves.side(name, way) for side, way in _WAYS.items()},
             defined_from=sources(template_of(model), name),
             _model=model,
             _is_row=True,
@@ -257,9 +261,10 @@ def _ranking(model: Model, quantity: Quantity) -> Ranking:
         for name in trace.ranked_names()
     ]
     rows.sort(key=effect, reverse=True)
-    independent = tuple(row for row in rows if not row.defined_from)
+    demand = next((row for row in rows if row.wrt not in template_of(model).definitions), None)
+    independent = tuple(row for row in rows if not row.defined_from and row is not demand)
     derived = tuple(row for row in rows if row.defined_from)
-    return Ranking(quantity.name, value, independent, derived, _model=model)
+    return Ranking(quantity.name, value, independent, derived, demand=demand, _model=model)
 
 
 def effect(row: Sensitivity) -> tuple[bool, Fraction, Fraction]:

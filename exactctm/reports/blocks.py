@@ -7,13 +7,12 @@ A phrase that stands as a block is a paragraph.
 Strings are always plain text, which each renderer escapes. Only `Math.latex` is taken as markup.
 """
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from exactctm.io.safe_text import csv_text as csv_text
 from exactctm.model.numbers import count as count
 from exactctm.reports import escape
 
@@ -136,10 +135,3 @@ def _maths(block: Block) -> list[Math]:
 def joined(separator: str, parts: Iterable[Inline]) -> Phrase:
     """As `str.join`, for phrases."""
     return Phrase([piece for part in parts for piece in (separator, part)][1:])
-
-
-def csv_text(rows: Iterable[Sequence[str]]) -> str:
-    """CSV that is safe to open in a spreadsheet."""
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(map(escape.spreadsheet, row) for row in rows)
-    return stream.getvalue()

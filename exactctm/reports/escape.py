@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 from html import escape as html_entities
 
+from exactctm.io.safe_text import spreadsheet as spreadsheet
+from exactctm.io.safe_text import terminal as terminal
+
 # The `errors` of a stream that should write "gamma" where its encoding has no "γ".
 SPELL_OUT = "exactctm.spell_out"
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?(/\d+)?")
 _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -28,11 +29,6 @@ _SPELLINGS = {
     "\N{COMBINING CIRCUMFLEX ACCENT}": "_hat", "\N{COMBINING TILDE}": "_tilde",
     "\N{COMBINING MACRON}": "_bar",
 }  # fmt: skip
-
-
-def terminal(text: str) -> str:
-    """Spell out control characters, which could move the cursor or forge a line."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def latex(text: str) -> str:
@@ -65,12 +61,6 @@ def mathjax_lines(lines: Sequence[str]) -> str:
 def plot_label(text: str) -> str:
     """Stop Matplotlib from reading dollar signs as mathematics."""
     return terminal(text).replace("$", r"\$")
-
-
-def spreadsheet(text: str) -> str:
-    """Stop a spreadsheet from running a CSV field as a formula. Numbers pass unchanged."""
-    risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return "'" + text if risky and not _NUMBER.fullmatch(text) else text
 
 
 def _spelled(character: str) -> str:

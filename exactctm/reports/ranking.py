@@ -27,6 +27,8 @@ def report(ranking: Ranking, exact: bool) -> Report:
     if idle := len(ranking.rows) - len(rows):
         values = count(idle, "other value" if rows else "value")
         blocks.append(f"No first-order effect on {ranking.of}: {values}, which may still matter to the road.")
+    if ranking.demand and any(effect(ranking.demand)):
+        blocks += ["All inflows together:", _table([ranking.demand], exact)]
     if derived:
         blocks.append("These are defined from the values above, which already count their effect:")
         blocks.append(_table(derived, exact))

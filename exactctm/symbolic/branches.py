@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import sympy
 
@@ -48,6 +49,9 @@ class Branches:
                 smooth[node] = node
             elif node.op in ARITHMETIC:
                 smooth[node] = node.graph.arithmetic(node.op, *(smooth[arg] for arg in node.args))
+            elif node.rule:
+                rows = [tuple(smooth[entry] for entry in row) for row in self._ray.ranked(node)]
+                smooth[node] = node.rule.formula(node.graph, rows)
             else:
                 smooth[node] = smooth[self._choice(node)]
         return smooth[root]
@@ -85,7 +89,9 @@ class Branches:
         return self._chosen[node]
 
     def _needed(self, node: Node) -> Iterable[Node]:
-        return () if node.smooth else node.args if node.op in ARITHMETIC else [self._choice(node)]
+        if node.smooth:
+            return ()
+        return node.args if node.op in ARITHMETIC or node.rule else [self._choice(node)]
 
     def _comparisons(self, quantity: Quantity) -> Iterator[_Comparison]:
         def compared(node: Node) -> Iterable[Node]:
@@ -103,6 +109,8 @@ class Branches:
                 yield from ((self._choice(node), arg, False) for arg in node.args)
             elif node.op == "max":
                 yield from ((arg, self._choice(node), False) for arg in node.args)
+            elif node.rule:
+                yield from ((lower[0], upper[0], False) for upper, lower in pairwise(self._ray.ranked(node)))
 
     def _factor_signs(self, low: Node, high: Node, strict: bool) -> list[_Sign] | None:
         """high - low keeps its sign while each of its factors keeps the sign that it has now."""

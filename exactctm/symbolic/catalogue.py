@@ -5,12 +5,14 @@ A quantity's name is its family's, then `_CELL`, then `[MODE]`.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from exactctm.errors import InputError
+from exactctm.model.access import template_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
+from exactctm.model.sizes import MAX_MODES
 from exactctm.model.template import suggestion
 
 _NAME = re.compile(r"([A-Za-z_]+?)(?:_([1-9][0-9]{0,8}))?(?:\[(.*)\])?", re.DOTALL)
@@ -18,21 +20,34 @@ _NAME = re.compile(r"([A-Za-z_]+?)(?:_([1-9][0-9]{0,8}))?(?:\[(.*)\])?", re.DOTA
 
 @dataclass(frozen=True)
 class Family:
-    """`weighted` families are built on γ, and `boxed` ones take a minimum over the invariant box.
+    """What sets a family apart.
 
-    An `optional` family is left out of a derivation of everything, sooner than have that refused for size.
+    Attributes:
+        by_mode: It has a quantity for each mode.
+        by_cell: It has a quantity for each cell.
+        weighted: It is built on γ, and so belongs to Theorem 2.
+        boxed: It takes a minimum over the invariant box.
+        of_cuts: It is built on the min-cut theorem.
+        by_stage: It depends on the stages of a duration, and not only on the mean.
+        optional: In a derivation of everything, its size is no reason to refuse.
     """
 
     by_mode: bool = False
     by_cell: bool = False
     weighted: bool = False
     boxed: bool = False
+    of_cuts: bool = False
+    by_stage: bool = False
     optional: bool = False
+
+    @property
+    def needs_modes(self) -> bool:
+        return self.weighted or (self.by_mode and not self.of_cuts)
 
 
 # Each comes after those that it is computed from.
 FAMILIES = {
-    "stationary": Family(by_mode=True),
+    "stationary": Family(by_mode=True, by_stage=True),
     "lower": Family(by_cell=True),
     "upper": Family(by_cell=True),
     "nominal_flow": Family(by_cell=True),
@@ -46,12 +61,15 @@ FAMILIES = {
     "discharge": Family(by_mode=True, weighted=True, boxed=True),
     "sufficient_margin": Family(weighted=True, boxed=True),
     "discharge_hat": Family(by_mode=True, weighted=True, boxed=True, optional=True),
+    "spare_capacity": Family(by_mode=True, of_cuts=True, optional=True),
+    "cut_margin": Family(of_cuts=True, optional=True),
+    "delay_bound": Family(of_cuts=True, by_stage=True, optional=True),
 }
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`mode` and `cell` count from 0."""
+    """`mode` and `cell` count from 0. In an unlisted model, mode j is incident j - 1 alone."""
 
     name: str
     family: str
@@ -61,14 +79,6 @@ class Quantity:
     @property
     def kind(self) -> Family:
         return FAMILIES[self.family]
-
-    @property
-    def proviso(self) -> str:
-        """Where the quantity has a meaning, if not everywhere."""
-        if not self.kind.weighted:
-            return ""
-        box = " and no ramp can overflow" if self.kind.boxed else ""
-        return f"nominal flow is below mean capacity in every cell{box}"
 
 
 def name_parts(name: str) -> tuple[str, str | None, str | None]:
@@ -86,24 +96,40 @@ def members(model: Model, family: str) -> Iterator[Quantity]:
     for cell in range(model.cells) if kind.by_cell else [None]:
         stem = family if cell is None else f"{family}_{cell + 1}"
         if kind.by_mode:
-            for mode, label in enumerate(model.mode_names):
+            for mode, label in enumerate(_mode_names(model)):
                 yield Quantity(f"{stem}[{label}]", family, mode, cell)
         else:
             yield Quantity(stem, family, None, cell)
 
 
+def _mode_names(model: Model) -> Sequence[str]:
+    if model.listed:
+        return model.mode_names
+    return ["normal", *(incident.name for incident in template_of(model).incidents)]
+
+
+def families(model: Model) -> list[str]:
+    return [family for family, kind in FAMILIES.items() if model.listed or not kind.needs_modes]
+
+
 def catalogue(model: Model) -> dict[str, Quantity]:
     """Every quantity of the model."""
-    return {quantity.name: quantity for family in FAMILIES for quantity in members(model, family)}
+    return {quantity.name: quantity for family in families(model) for quantity in members(model, family)}
 
 
 def select(model: Model, name: object) -> list[Quantity]:
     """One quantity, or all of a family such as "gamma"."""
     if not isinstance(name, str):
         raise InputError(f"of: expected the name of a quantity, not {quoted(name)}")
-    family = name_parts(name)[0]
-    if family in FAMILIES and (found := [q for q in members(model, family) if name in (family, q.name)]):
+    family, available = name_parts(name)[0], families(model)
+    if family in available and (found := [q for q in members(model, family) if name in (family, q.name)]):
         return found
-    firsts = [next(members(model, other)).name for other in FAMILIES]
-    hint = suggestion(name, catalogue(model)) or f"; they are named like {', '.join(firsts)}"
+    firsts = ", ".join(next(members(model, other)).name for other in available)
+    if family in FAMILIES and family not in available:
+        need = "belongs to Theorem 2, which goes" if FAMILIES[family].weighted else "goes"
+        raise InputError(
+            f"of: {family} {need} mode by mode, and this model's incidents make more than the {MAX_MODES} "
+            f"modes that can be listed. Its quantities are named like {firsts}"
+        )
+    hint = suggestion(name, catalogue(model)) or f"; they are named like {firsts}"
     raise InputError(f"of: {quoted(name)} is not a quantity of this model{hint}")

@@ -1,69 +1,136 @@
-"""The stationary distribution as nodes, also where the mode chain is too tangled to record."""
+"""What is solved from the mode chain, as nodes, also where the chain is too tangled to record.
 
-from collections.abc import Sequence
+Past `MAX_CHAIN_NODES` steps, the solution is *hidden*: its entries become inputs, and `speeds` finds how fast
+they follow the true inputs. That is exact to first order, which is enough for derivatives because no case
+distinction reads a solution. It is not enough for formulas, so none may be written for a node that `hides`.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 from exactctm.model.algebra import EXACT
 from exactctm.symbolic.graph import MAX_NODES, Graph, Node, Number, TooLarge, fraction
 from exactctm.symbolic.rays import Neighbourhood, Ray
+from exactctm.theory.delay_queue import Chain
 from exactctm.theory.linear import solve
 from exactctm.theory.stationary import stationary
 
 MAX_CHAIN_NODES = 10_000
+_ZERO = Fraction(0)
+Speeds = dict[Node, Number]
 
 
-class Chain:
-    """Past `MAX_CHAIN_NODES` steps, the probabilities become inputs, whose speeds `speeds` finds.
+class ChainSolutions:
+    """`rates` gives the chain of the listed modes. It is called only if `stationary` is asked for."""
 
-    That is exact to first order, which is enough for derivatives because no case distinction reads a
-    probability. It is not enough for formulas, so none may be written for a node that `hides`.
-    """
-
-    def __init__(
-        self, rates: Sequence[Sequence[Node]], values: Sequence[Sequence[Fraction]], graph: Graph
-    ) -> None:
-        self._graph, self._values, self._hidden = graph, values, 0
-        self._moving = {
-            (i, j): rate for i, row in enumerate(rates) for j, rate in enumerate(row) if rate.inputs
-        }
-        if self._moving:
-            graph.limit = len(graph) + MAX_CHAIN_NODES
-            try:
-                self.stationary = stationary(rates, graph)
-                return
-            except TooLarge:
-                pass
-            finally:
-                graph.limit = MAX_NODES
-        self.stationary = tuple(map(graph.number, stationary(values, EXACT)))
-        if self._moving:
-            self.stationary = tuple(graph.input("", p) for p in self.stationary)
-            self._hidden = sum(p.inputs for p in self.stationary)
-
-    def hides(self, node: Node) -> bool:
-        return bool(node.inputs & self._hidden)
+    def __init__(self, graph: Graph, rates: Callable[[], Sequence[Sequence[Node]]]) -> None:
+        self._graph, self._rates = graph, rates
+        self._hidden_bits = 0
+        self._followers: list[_HiddenShares | _HiddenOffsets] = []
 
     @cached_property
-    def _around(self) -> Neighbourhood:
-        return Neighbourhood(self._moving.values())
+    def stationary(self) -> Sequence[Node]:
+        rates = self._rates()
+        moves = any(rate.inputs for row in rates for rate in row)
+        if moves and (recorded := self._recorded(lambda: stationary(rates, self._graph))):
+            return recorded
+        values = [[fraction(rate.value) if rate.value else _ZERO for rate in row] for row in rates]
+        shares = tuple(map(self._graph.number, stationary(values, EXACT)))
+        if moves:
+            shares = self._hidden(shares)
+            self._followers.append(_HiddenShares(shares, rates, values))
+        return shares
 
-    def speeds(self, direction: dict[Node, Number]) -> dict[Node, Number]:
-        """The speeds of hidden probabilities, from p'Λ = -pΛ' and Σ p' = 0."""
-        if not self._hidden:
-            return {}
-        ray, modes = Ray(self._around, direction), range(len(self._values))
-        loss = [Fraction(0) for _ in modes]
+    def offsets(self, chain: Chain[Node]) -> Sequence[Node]:
+        if chain.hours_left is not None:  # a chain of incidents, which needs no solving
+            return chain.offsets
+        if recorded := self._recorded(lambda: chain.offsets):
+            return recorded
+        exact = at_values(chain)
+        offsets = self._hidden(map(self._graph.number, exact.offsets))
+        self._followers.append(_HiddenOffsets(offsets, chain, exact))
+        return offsets
+
+    def hides(self, node: Node) -> bool:
+        return bool(node.inputs & self._hidden_bits)
+
+    def speeds(self, direction: Speeds) -> Speeds:
+        """Those of the hidden inputs, when the true ones move in this direction."""
+        return {
+            node: self._graph.number(speed).value
+            for follower in self._followers
+            for node, speed in zip(follower.nodes, follower.speeds(direction))
+        }
+
+    def _recorded(self, solution: Callable[[], Sequence[Node]]) -> Sequence[Node] | None:
+        self._graph.limit = len(self._graph) + MAX_CHAIN_NODES
+        try:
+            return solution()
+        except TooLarge:
+            return None
+        finally:
+            self._graph.limit = MAX_NODES
+
+    def _hidden(self, numbers: Iterable[Node]) -> tuple[Node, ...]:
+        inputs = tuple(self._graph.input("", number) for number in numbers)
+        self._hidden_bits |= sum(node.inputs for node in inputs)
+        return inputs
+
+
+def at_values(chain: Chain[Node]) -> Chain[Fraction]:
+    def values(nodes: Sequence[Node]) -> list[Fraction]:
+        return [fraction(node.value) for node in nodes]
+
+    switches = [[(j, fraction(rate.value)) for j, rate in row if rate.value] for row in chain.switches]
+    hours_left = None if chain.hours_left is None else values(chain.hours_left)
+    return Chain(EXACT, switches, values(chain.shares), values(chain.loss), hours_left)
+
+
+class _HiddenShares:
+    """The stationary distribution p, whose speeds solve p'Λ = -pΛ' and Σ p' = 0."""
+
+    def __init__(
+        self, nodes: Sequence[Node], rates: Sequence[Sequence[Node]], values: Sequence[Sequence[Fraction]]
+    ) -> None:
+        self.nodes, self._values = nodes, values
+        self._moving = {(i, j): x for i, row in enumerate(rates) for j, x in enumerate(row) if x.inputs}
+        self._around = Neighbourhood(self._moving.values())
+
+    def speeds(self, direction: Speeds) -> Sequence[Fraction]:
+        ray, modes = Ray(self._around, direction), range(len(self.nodes))
+        outflow = [_ZERO for _ in modes]
         for (i, j), rate in self._moving.items():
             if slope := ray.slope(rate):
-                flow = fraction(self.stationary[i].value * slope)
-                loss[i], loss[j] = loss[i] + flow, loss[j] - flow
-        if not any(loss):
-            return {}
+                flow = fraction(self.nodes[i].value * slope)
+                outflow[i] += flow
+                outflow[j] -= flow
+        if not any(outflow):
+            return []
         matrix = [[row[j] for row in self._values] for j in modes]
         for j in modes:
-            matrix[j][j] = -sum(filter(None, self._values[j]), Fraction(0))
-        matrix[0], loss[0] = [Fraction(1) for _ in modes], Fraction(0)
-        speeds = solve(matrix, loss)
+            matrix[j][j] = -sum(filter(None, self._values[j]), _ZERO)
+        matrix[0], outflow[0] = [Fraction(1) for _ in modes], _ZERO
+        speeds = solve(matrix, outflow)
         assert speeds is not None, "the chain is irreducible"
-        return {p: self._graph.number(speed).value for p, speed in zip(self.stationary, speeds)}
+        return speeds
+
+
+class _HiddenOffsets:
+    """The offsets c, for which e + Λc is the same in every state.
+
+    So is its derivative (e' + Λ'c) + Λc'. The speeds c' are therefore the offsets of the losses e' + Λ'c.
+    """
+
+    def __init__(self, nodes: Sequence[Node], chain: Chain[Node], exact: Chain[Fraction]) -> None:
+        self.nodes, self._chain, self._exact = nodes, chain, exact
+        self._around = Neighbourhood([*chain.loss, *(rate for row in chain.switches for _, rate in row)])
+
+    def speeds(self, direction: Speeds) -> Sequence[Fraction]:
+        ray, c = Ray(self._around, direction), [node.value for node in self.nodes]
+        losses = [
+            fraction(sum((ray.slope(rate) * (c[j] - c[i]) for j, rate in row), ray.slope(loss)))
+            for i, (row, loss) in enumerate(zip(self._chain.switches, self._chain.loss))
+        ]
+        return replace(self._exact, loss=losses).offsets if any(losses) else []

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from exactctm.symbolic.branches import Branches, roots
 from exactctm.symbolic.catalogue import Quantity
+from exactctm.symbolic.edges import edge_nodes
 from exactctm.symbolic.graph import TooLarge
 from exactctm.symbolic.rays import Neighbourhood, Ray
 from exactctm.symbolic.steps import Steps
@@ -40,7 +41,7 @@ class FormWriter:
         self._trace = trace
         self._writer = Writer(needed)
         self._steps = Steps(trace, self._writer, wanted)
-        ray = _inward_ray(trace, Neighbourhood(needed + trace.edge_nodes))
+        ray = _inward_ray(trace, Neighbourhood(needed + edge_nodes(trace.edges)))
         self._branches = Branches(trace, self._writer, ray)
 
     @property
@@ -53,13 +54,13 @@ class FormWriter:
         trace = self._trace
         node, defined = trace.node(quantity), trace.defines(quantity)
         general = steps = active = conditions = None
-        if not trace.chain.hides(node) and (defined or node is not trace.graph.unbounded):
+        if trace.has_formula(node) and (defined or node is not trace.graph.unbounded):
             # An undefined quantity may divide by something that is zero for all values of the symbols.
             with suppress(TooLarge, ZeroDivisionError):
                 general = self._writer.write(node)
             with suppress(TooLarge, ZeroDivisionError):
                 steps = self._steps.chain(quantity.name, node)
-        if defined and not any(map(trace.chain.hides, roots(trace, quantity))):
+        if defined and all(map(trace.has_formula, roots(trace, quantity))):
             with suppress(TooLarge):
                 where = self._branches.conditions(quantity)
                 active = self._writer.write(self._branches.active(node))

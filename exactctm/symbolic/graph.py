@@ -1,4 +1,10 @@
-"""An algebra that records what the formulas do, as a graph in which equal steps are shared."""
+"""An algebra that records what the formulas do, as a graph in which equal steps are shared.
+
+This is the one form of expression that is simplified and differentiated. The trees of `model.expressions`
+hold what a user wrote, and are evaluated onto the graph as onto any algebra. They cannot serve here, since a
+recursion along the cells uses each step twice, and its tree would double with every cell. Sympy's expressions
+are only the output, which `writer` builds once it knows that they are small.
+"""
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
@@ -11,6 +17,7 @@ from flint import fmpq
 from exactctm.model.algebra import Algebra
 
 Number: TypeAlias = Any  # flint's rational, which is several times faster than Fraction
+RankedFormula = Callable[[Algebra[Any], Sequence[tuple[Any, ...]]], Any]
 ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 MAX_NODES = 1_000_000
 
@@ -25,12 +32,14 @@ def fraction(value: Number) -> Fraction:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Node:
-    """One step. `op` is "number", "input", one of + - * /, "min", "max", or "cases".
+    """One step. `op` is "number", "input", one of + - * /, "min", "max", "cases" or "ranked".
 
-    The `args` of "cases" are those of `Algebra.if_at_most`. An input with an argument follows that
-    definition, and can be moved away from it. `value` is taken at the model's values, and is None if
-    unbounded or undefined. `inputs` has one bit for each input below the node, and `smooth` says that
-    there is only arithmetic below it.
+    The `args` of "cases" are those of `Algebra.if_at_most`. Those of "ranked" are the rows of
+    `Algebra.by_rank`, end to end, and its `rule` has the formula. An input with an argument follows that
+    definition, and can be moved away from it.
+
+    `value` is taken at the model's values, and is None if unbounded or undefined. `inputs` has one bit for
+    each input below the node, and `smooth` says that there is only arithmetic below it.
     """
 
     graph: "Graph"
@@ -41,6 +50,7 @@ class Node:
     inputs: int
     smooth: bool
     name: str = ""
+    rule: "RankRule | None" = None
 
     def __add__(self, other: "Node") -> "Node":
         return self.graph.arithmetic("+", self, other)
@@ -53,6 +63,18 @@ class Node:
 
     def __truediv__(self, other: "Node") -> "Node":
         return self.graph.arithmetic("/", self, other)
+
+
+@dataclass(frozen=True)
+class RankRule:
+    """A formula over rows of `width` entries. `at_start` is it in the rows' order at the model's values."""
+
+    formula: RankedFormula
+    width: int
+    at_start: Node
+
+    def rows(self, entries: Sequence[Any]) -> list[tuple[Any, ...]]:
+        return [tuple(entries[i : i + self.width]) for i in range(0, len(entries), self.width)]
 
 
 def apply(op: str, values: Sequence[Any]) -> Any:
@@ -101,6 +123,18 @@ class Graph(Algebra[Node]):
             return then if left.value <= right.value else otherwise
         return self._step("cases", (left, right, then or self.unbounded, otherwise or self.unbounded))
 
+    def by_rank(self, rows: Sequence[tuple[Node, ...]], formula: RankedFormula) -> Node:
+        """Sorting by minima and cases would take far more steps, so each ray sorts for itself."""
+        args = tuple(entry for row in rows for entry in row)
+        if known := self._nodes.get(("ranked", formula, *args)):
+            return known
+        at_start: Node = formula(self, sorted(rows, key=lambda row: row[0].value, reverse=True))
+        if len(rows) < 2 or not any(row[0].inputs for row in rows):
+            return at_start
+        node = self._add(("ranked", formula, *args), args, at_start.value, _inputs_below(args), False)
+        node.rule = RankRule(formula, len(rows[0]), at_start)
+        return node
+
     def is_zero(self, value: Node) -> bool:
         return value is self.zero
 
@@ -131,9 +165,7 @@ class Graph(Algebra[Node]):
     def _step(self, op: str, args: tuple[Node, ...]) -> Node:
         if (known := self._nodes.get((op, *args))) is not None:
             return known
-        value, inputs = apply(op, [arg.value for arg in args]), 0
-        for arg in args:
-            inputs |= arg.inputs
+        value, inputs = apply(op, [arg.value for arg in args]), _inputs_below(args)
         if not inputs:
             return self._constant(value)
         return self._add((op, *args), args, value, inputs, op in ARITHMETIC and all(a.smooth for a in args))
@@ -149,6 +181,13 @@ class Graph(Algebra[Node]):
             raise TooLarge
         node = self._nodes[key] = Node(self, len(self), key[0], args, value, inputs, smooth)
         return node
+
+
+def _inputs_below(args: Iterable[Node]) -> int:
+    inputs = 0
+    for arg in args:
+        inputs |= arg.inputs
+    return inputs
 
 
 def _parts(node: Node, op: str) -> tuple[Node, ...]:

@@ -6,15 +6,54 @@ Where both tie, the function itself is computed, so that a tie broken at any ord
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cmp_to_key
 
 from flint import fmpq
 
+from exactctm.model.algebra import Algebra, N
 from exactctm.symbolic.graph import Node, Number, apply, cone
 from exactctm.symbolic.ratios import Ratio, ring
 
 _ZERO = fmpq(0)
-_LINE = ring(1)
+_IN_T = ring(1)
+
+
+@dataclass(order=True, slots=True)
+class _Line:
+    """A limit and a slope, for running a whole formula to first order."""
+
+    limit: Number
+    slope: Number
+
+    def __add__(self, other: "_Line") -> "_Line":
+        return _Line(self.limit + other.limit, self.slope + other.slope)
+
+    def __sub__(self, other: "_Line") -> "_Line":
+        return _Line(self.limit - other.limit, self.slope - other.slope)
+
+    def __mul__(self, other: "_Line") -> "_Line":
+        return _Line(self.limit * other.limit, self.slope * other.limit + self.limit * other.slope)
+
+    def __truediv__(self, other: "_Line") -> "_Line":
+        limit = self.limit / other.limit
+        return _Line(limit, (self.slope - limit * other.slope) / other.limit)
+
+
+class _Constants(Algebra[N]):
+    """The algebra of ordered values that `constant` makes from rationals."""
+
+    def __init__(self, constant: Callable[[Number], N]) -> None:
+        self._constant = constant
+
+    def number(self, value: Fraction | int) -> N:
+        return self._constant(fmpq(value.numerator, value.denominator))
+
+
+_LINES = _Constants(lambda value: _Line(value, _ZERO))
+_FUNCTIONS = _Constants(lambda value: Ratio.of(_IN_T.constant(value)))
 
 
 class Neighbourhood:
@@ -28,8 +67,8 @@ class Neighbourhood:
             for arg in node.args:
                 self.users[arg].append(node)
             if node.op in ("min", "max"):
-                self.attaining[node] = [arg for arg in node.args if arg.value == node.value]
-            elif node.op == "cases" and node.args[0].value == node.args[1].value:
+                self.attaining[node] = attaining(node)
+            elif is_tied_case(node):
                 self.tied_cases.append(node)
 
 
@@ -39,7 +78,7 @@ class Ray:
     def __init__(self, around: Neighbourhood, direction: Mapping[Node, Number]) -> None:
         self._around, self._direction = around, direction
         self._limits: dict[Node, Number] = {}  # only where a node jumps
-        self._slopes: dict[Node, Number] = {}  # only where not zero
+        self.slopes: dict[Node, Number] = {}  # only where not zero
         self._functions: dict[Node, Ratio] = {}
         self._cases: dict[Node, Node] = {}
         self.switched = False
@@ -56,6 +95,11 @@ class Ray:
                         queued.add(user)
                         heapq.heappush(heap, (user.index, user))
 
+    @property
+    def jumps(self) -> bool:
+        """Whether any node does."""
+        return bool(self._limits)
+
     def moves(self, node: Node) -> bool:
         return bool(node.inputs & self._moving)
 
@@ -64,7 +108,7 @@ class Ray:
         return self._limits.get(node, node.value)
 
     def slope(self, node: Node) -> Number:
-        return self._slopes.get(node, _ZERO)
+        return self.slopes.get(node, _ZERO)
 
     def at_most(self, left: Node, right: Node) -> bool:
         """Whether left <= right along the ray."""
@@ -83,14 +127,27 @@ class Ray:
                 best = arg
         return best
 
+    def ranked(self, node: Node) -> list[tuple[Node, ...]]:
+        """The rows of a "ranked" node, in their order along the ray."""
+        assert node.rule
+
+        def compared(upper: tuple[Node, ...], lower: tuple[Node, ...]) -> int:
+            return 1 if self.at_most(upper[0], lower[0]) else -1
+
+        return sorted(node.rule.rows(node.args), key=cmp_to_key(compared))
+
     def _visit(self, node: Node) -> bool:
         """Find a node's limit and slope from its arguments'; whether its users need a visit."""
         limit, jumped = node.value, False
         if node.op == "cases":
             chosen = self._cases[node] = self.choice(node)
-            self.switched |= chosen is not _case_at_start(node)
+            self.switched |= chosen is not case_at_start(node)
             limit, jumped = self.limit(chosen), True
             slope = self.slope(chosen)
+        elif node.rule:
+            lines = [_Line(self.limit(arg), self.slope(arg)) for arg in node.args]
+            line = _LINES.by_rank(node.rule.rows(lines), node.rule.formula)
+            limit, slope, jumped = line.limit, line.slope, True
         else:
             if self._limits and any(arg in self._limits for arg in node.args):
                 limit, jumped = apply(node.op, [self.limit(arg) for arg in node.args]), True
@@ -98,7 +155,7 @@ class Ray:
         if jumped and limit != node.value:
             self._limits[node] = limit
         if slope:
-            self._slopes[node] = slope
+            self.slopes[node] = slope
         return bool(slope) or node in self._limits
 
     def _slope(self, node: Node, limit: Number, jumped: bool) -> Number:
@@ -121,7 +178,7 @@ class Ray:
         if node in self._functions or not self.moves(node):
             return ()
         if node.op == "cases":
-            return [self._cases[node] if node in self._cases else _case_at_start(node)]
+            return [self._cases[node] if node in self._cases else case_at_start(node)]
         if node.op in ("min", "max"):
             start = self.limit(node), self.slope(node)
             return [arg for arg in node.args if (self.limit(arg), self.slope(arg)) == start]
@@ -133,12 +190,25 @@ class Ray:
         for node in cone([root], self._deciding):
             if node not in known:
                 args = [known[arg] for arg in self._deciding(node)]
-                function = args[0] if args else Ratio.of(_LINE.constant(node.value))
+                function = args[0] if args else Ratio.of(_IN_T.constant(node.value))
                 if node in self._direction:
-                    function += Ratio.of(_LINE.gen(0) * self._direction[node])
-                known[node] = apply(node.op, args) if len(args) > 1 else function
+                    function += Ratio.of(_IN_T.gen(0) * self._direction[node])
+                if node.rule and args:
+                    function = _FUNCTIONS.by_rank(node.rule.rows(args), node.rule.formula)
+                elif len(args) > 1:
+                    function = apply(node.op, args)
+                known[node] = function
         return known[root]
 
 
-def _case_at_start(node: Node) -> Node:
+def attaining(node: Node) -> list[Node]:
+    """The arguments that a minimum or a maximum equals at the model's values."""
+    return [arg for arg in node.args if arg.value == node.value]
+
+
+def is_tied_case(node: Node) -> bool:
+    return node.op == "cases" and bool(node.args[0].value == node.args[1].value)
+
+
+def case_at_start(node: Node) -> Node:
     return node.args[2 if node.args[0].value <= node.args[1].value else 3]

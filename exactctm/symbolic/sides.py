@@ -1,14 +1,18 @@
 """A quantity's exact behaviour on each side of the model's values."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
 from exactctm.model.access import cell_label
 from exactctm.model.numbers import decimal_text, exact_text, to_json
 from exactctm.symbolic.branches import roots
 from exactctm.symbolic.catalogue import Quantity
-from exactctm.symbolic.graph import fraction
+from exactctm.symbolic.edges import Edge, edge_nodes
+from exactctm.symbolic.gradient import Gradient
+from exactctm.symbolic.graph import Node, Number, fraction
 from exactctm.symbolic.rays import Neighbourhood, Ray
 from exactctm.symbolic.traces import Trace
 
@@ -66,29 +70,66 @@ class Side:
 
 
 class Sides:
-    """Moves one input at a time, for a quantity that has a value at the model's values."""
+    """Moves one input at a time, for a quantity that has a value at the model's values.
+
+    `way` is -1 for the left side, and +1 for the right.
+    """
 
     def __init__(self, trace: Trace, quantity: Quantity) -> None:
         self._trace, self._node, self._bounded = trace, trace.node(quantity), trace.bounded(quantity)
-        self._around = Neighbourhood(roots(trace, quantity) + trace.edge_nodes)
+        self._stage_edges = trace.stage_edges(quantity)
+        self._watched = self._bounded + edge_nodes(trace.edges + self._stage_edges)
+        self._around = Neighbourhood(roots(trace, quantity) + self._watched)
 
     def along(self, name: str, way: int) -> tuple[Side, Ray]:
-        """The left side for `way` -1, the right for +1."""
-        trace, node = self._trace, self._node
-        direction = {trace.inputs[name]: way}
-        if trace.chain.hides(node):
-            direction |= trace.chain.speeds(direction)
-        ray = Ray(self._around, direction)
-        for edge in trace.edges:
-            if (ray.moves(edge.low) or ray.moves(edge.high)) and not ray.at_most(edge.low, edge.high):
-                return Side("outside", reason=edge.breach), ray
-        # Spare capacity is continuous, so it stays positive. The box is not.
+        """The side, and the ray through the whole graph."""
+        ray = Ray(self._around, self._direction(name, way))
+        return self._obstacle(ray) or self._reached(ray, way), ray
+
+    def side(self, name: str, way: int) -> Side:
+        """The same side, found in a way that is quicker over many names."""
+        direction = self._direction(name, way)
+        ray = Ray(self._gradient.head, direction)
+        if obstacle := self._obstacle(ray):
+            return obstacle
+        if (slope := self._gradient.slope(ray)) is None:
+            return self._reached(Ray(self._around, direction), way)
+        return Side("finite", fraction(way * slope), self._value)
+
+    @cached_property
+    def _gradient(self) -> Gradient:
+        return Gradient(self._node, self._watched)
+
+    @cached_property
+    def _value(self) -> Fraction:
+        return fraction(self._node.value)
+
+    def _direction(self, name: str, way: int) -> dict[Node, Number]:
+        direction, solutions = {self._trace.inputs[name]: way}, self._trace.solutions
+        return direction | solutions.speeds(direction) if solutions.hides(self._node) else direction
+
+    def _obstacle(self, ray: Ray) -> Side | None:
+        """What must be positive is continuous, and so stays positive. The box is not continuous."""
+        if edge := _crossed(self._trace.edges, ray):
+            return Side("outside", reason=edge.breach)
+        if edge := _crossed(self._stage_edges, ray):
+            return Side("undefined", reason=f"not followed, as {edge.breach}")
         for k, upper in enumerate(self._bounded, 1):
             if ray.limit(upper) is None:
-                cause = f"undefined, as the ramp of {cell_label(trace.model, k)} can overflow"
-                return Side("undefined", reason=cause), ray
-        if (limit := ray.limit(node)) is None:
-            return Side("unbounded", reason="becomes unbounded"), ray
-        if limit != node.value:
-            return Side("jump", limit=fraction(limit)), ray
-        return Side("finite", fraction(way * ray.slope(node)), fraction(limit)), ray
+                cell = cell_label(self._trace.model, k)
+                return Side("undefined", reason=f"undefined, as the ramp of {cell} can overflow")
+        return None
+
+    def _reached(self, ray: Ray, way: int) -> Side:
+        if (limit := ray.limit(self._node)) is None:
+            return Side("unbounded", reason="becomes unbounded")
+        if limit != self._node.value:
+            return Side("jump", limit=fraction(limit))
+        return Side("finite", fraction(way * ray.slope(self._node)), self._value)
+
+
+def _crossed(edges: Iterable[Edge], ray: Ray) -> Edge | None:
+    for edge in edges:
+        if (ray.moves(edge.low) or ray.moves(edge.high)) and not ray.at_most(edge.low, edge.high):
+            return edge
+    return None

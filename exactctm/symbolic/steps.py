@@ -5,13 +5,18 @@ from collections.abc import Sequence
 
 import sympy
 
-from exactctm.symbolic.catalogue import FAMILIES, Quantity, members
+from exactctm.symbolic.catalogue import Quantity, members
+from exactctm.symbolic.cut_nodes import FEW_MODES
 from exactctm.symbolic.graph import Node, TooLarge, cone
 from exactctm.symbolic.traces import Trace
 from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, size
 
 _WORTH_A_NAME = 8
 _MAX_CHAIN = MAX_SIZE // 2
+# A formula over many incidents has no short form at all. Its steps are cut to about a line each, and there
+# may be enough of them for a thousand incidents.
+_FULL_STEP = 16
+_MAX_INCIDENT_CHAIN = 100 * MAX_SIZE
 
 
 class Steps:
@@ -19,10 +24,11 @@ class Steps:
 
     def __init__(self, trace: Trace, writer: Writer, wanted: Sequence[Quantity]) -> None:
         self._writer = writer
+        self._by_incidents = trace.model.modes > FEW_MODES and all(q.kind.of_cuts for q in wanted)
         self._written: dict[Node, Expr] = {}
         order = cone(map(trace.node, wanted))
         self._named: dict[Node, Expr] = {}
-        for family in filter(trace.computed, FAMILIES):
+        for family in trace.computed_families():
             for quantity in members(trace.model, family):
                 if quantity.name not in trace.inputs and trace.node(quantity).args:
                     self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
@@ -31,7 +37,9 @@ class Steps:
         parts = 0
         for node in order:
             sizes[node] = min(MAX_SIZE, sum(sizes[arg] for arg in node.args)) or 1
-            if node not in self._named and uses[node] > 1 and sizes[node] >= _WORTH_A_NAME:
+            is_shared = uses[node] > 1 and sizes[node] >= _WORTH_A_NAME
+            is_full = self._by_incidents and sizes[node] >= _FULL_STEP and uses[node] > 0
+            if node not in self._named and (is_shared or is_full):
                 parts += 1
                 self._named[node] = sympy.Symbol(f"part[{parts}]")
             if node in self._named:
@@ -40,14 +48,15 @@ class Steps:
     def chain(self, name: str, root: Node) -> tuple[tuple[Expr, Expr], ...]:
         """(symbol, expression) pairs, each using only those before it. The last is the root's."""
         order = cone([root])
-        if sum(len(node.args) - 1 for node in order if node.args) > _MAX_CHAIN:
+        most = _MAX_INCIDENT_CHAIN if self._by_incidents else _MAX_CHAIN
+        if sum(len(node.args) - 1 for node in order if node.args) > most:
             raise TooLarge
         pairs = [(self._named[n], self._write(n)) for n in order[:-1] if n in self._named]
         own = sympy.Symbol(name)
         pairs.append((self._named.get(root, own), self._write(root)))
         if pairs[-1][0] != own:
             pairs.append((own, pairs[-1][0]))
-        if sum(size(expression) for _, expression in pairs) > _MAX_CHAIN:
+        if sum(size(expression) for _, expression in pairs) > most:
             raise TooLarge
         return tuple(pairs)
 

@@ -1,28 +1,27 @@
 """A model's quantities, by name, as nodes over the chosen inputs."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 from exactctm.errors import InputError
 from exactctm.model.access import cell_label, template_of
-from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model
 from exactctm.model.expressions import evaluate, names_in
+from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import quoted
-from exactctm.model.road import CELL_FIELDS
-from exactctm.model.template import Template, capacity_name, rate_name
-from exactctm.symbolic.catalogue import Quantity
-from exactctm.symbolic.chains import Chain
+from exactctm.model.road import Road
+from exactctm.model.shorthands import DEMAND_FACTOR
+from exactctm.model.template import Template
+from exactctm.symbolic.catalogue import FAMILIES, Quantity
+from exactctm.symbolic.chains import ChainSolutions
+from exactctm.symbolic.cut_nodes import FEW_MODES, CutNodes
+from exactctm.symbolic.edges import Edge, Range, capacity_edges, known_signs, range_edges, ranges, stage_edges
 from exactctm.symbolic.graph import MAX_NODES, Graph, Node, TooLarge, fraction
+from exactctm.theory.cell_quantities import CellQuantities, IncidentQuantities
 from exactctm.theory.quantities import Quantities
-
-_RANGES: dict[str, Callable[[Fraction], bool]] = {
-    **dict.fromkeys(("inflow", "capacity", "rate"), lambda x: x >= 0),
-    "mainline_ratio": lambda x: 0 < x <= 1,
-}
 
 
 def require_name(template: Template, option: str, name: object) -> None:
@@ -32,6 +31,11 @@ def require_name(template: Template, option: str, name: object) -> None:
         template.definition(name)
     except InputError as error:
         raise InputError(f"{option}: {error}") from None
+    if off := template.switched_on_by([name]):
+        raise InputError(
+            f"{option}: {quoted(name)} sets the rate of the incident {quoted(off[0].name)}, which is "
+            "switched off by a rate of 0; set a positive rate first"
+        )
 
 
 def sources(template: Template, name: str) -> tuple[str, ...]:
@@ -40,8 +44,20 @@ def sources(template: Template, name: str) -> tuple[str, ...]:
 
 
 def independent_names(template: Template) -> list[str]:
-    """The values that are not defined from others."""
-    return [name for name in template.definitions if not sources(template, name)]
+    """The values that are not defined from others, and that switch no incident on."""
+    switches = _switches(template)
+    return [name for name in template.definitions if not sources(template, name) and name not in switches]
+
+
+def _switches(template: Template) -> set[str]:
+    """The names that could raise the rate of an incident that is switched off."""
+    pending = [one.entry("rate") for one in template.incidents if not template.value(one.entry("rate"))]
+    below: set[str] = set()
+    while pending:
+        if (name := pending.pop()) not in below:
+            below.add(name)
+            pending += sources(template, name)
+    return {name for name in below if template.owner(name) or template.switched_on_by([name])}
 
 
 @contextmanager
@@ -56,45 +72,40 @@ def bounded_work() -> Iterator[None]:
         ) from None
 
 
-@dataclass(frozen=True)
-class Edge:
-    """An entry at the end of its valid range, which needs `low` <= `high` to stay inside."""
-
-    low: Node
-    high: Node
-    breach: str
-
-
 class Trace:
-    """The formulas of `Quantities`, run over a `Graph`.
+    """The formulas of `exactctm.theory`, run over a `Graph`.
 
-    The inputs are the given names, each cut loose from its definition. Without names, every
-    definition of the model is an input, and still follows the inputs that it is defined from.
+    The inputs are the given names, each cut loose from its definition. Without names, `demand_factor` and
+    every definition of the model are inputs, and each still follows the inputs that it is defined from.
     """
 
     def __init__(self, model: Model, names: Iterable[str] | None) -> None:
         self.model = model
         self.graph = graph = Graph()
-        template = template_of(model)
+        self._template = template = template_of(model)
+        self._cut_loose = names is not None
         self.inputs: dict[str, Node] = {}
         if names is None:
-            for name in template.order:
-                definition = evaluate(template.definitions[name], self.inputs.__getitem__, graph)
+            for name in dict.fromkeys([*template.order, DEMAND_FACTOR]):
+                definition = evaluate(template.definition(name), self.inputs.__getitem__, graph)
                 self.inputs[name] = graph.input(name, definition)
         else:
-            values = template.values(EXACT)
             for name in names:
-                value = evaluate(template.definition(name), values.__getitem__, EXACT)
-                self.inputs[name] = graph.input(name, graph.number(value))
-        self.road = template.road(graph, self.inputs)
-        self._quantities = Quantities(self.road)
-        self.chain = Chain(self.road.rates, model.rates, graph)
-        self._quantities.stationary = self.chain.stationary
+                self.inputs[name] = graph.input(name, graph.number(template.value(name)))
+        self._values = template.values(graph, self.inputs)
+        self._modes = template.road(graph, self.inputs, leave_off=True) if model.listed else None
+        self._incidents = self._incident_road() if model.modes > FEW_MODES else None
+        self.solutions = ChainSolutions(graph, lambda: self._road.rates)
+        self._cuts = CutNodes(self._modes, self._incidents, self.solutions)
+        self._asked: set[str] = set()
 
     def node(self, quantity: Quantity) -> Node:
         """The unbounded node stands also for a quantity that no value of the inputs defines."""
         if any(not node.inputs for node, _ in self._obstacles(quantity)):
             return self.graph.unbounded
+        self._asked.add(quantity.family)
+        if quantity.kind.of_cuts:
+            return self._cuts.node(quantity)
         found = getattr(self._quantities, quantity.family)
         for index in (quantity.mode, quantity.cell):
             found = found if index is None else found[index]
@@ -103,23 +114,65 @@ class Trace:
     def value(self, quantity: Quantity) -> Fraction | None:
         return None if self.why_no_value(quantity) else fraction(self.node(quantity).value)
 
-    def defines(self, quantity: Quantity) -> bool:
-        """Whether the model's values meet the quantity's proviso."""
-        return not any(self._obstacles(quantity))
+    def computed_families(self) -> list[str]:
+        """Those whose nodes exist already, as a part of what was asked for."""
+        cached = vars(self._quantities) if "_quantities" in vars(self) else {}
+        of_cuts = any(FAMILIES[family].of_cuts for family in self._asked)
+        return [
+            family
+            for family, kind in FAMILIES.items()
+            if family in self._asked
+            or (family in cached and not kind.of_cuts)
+            or (of_cuts and family in ("nominal_flow", "spare_capacity"))
+        ]
 
-    def computed(self, family: str) -> bool:
-        """Whether a family has been computed already."""
-        return family in vars(self._quantities)
+    def has_formula(self, node: Node) -> bool:
+        """False for a node that is good for derivatives only."""
+        return not (self.solutions.hides(node) or self._cuts.is_local(node))
 
-    def positive(self, quantity: Quantity) -> tuple[Node, ...]:
-        """What must be positive for the quantity to be defined."""
-        return self._quantities.spare_capacity if quantity.kind.weighted else ()
+    def ranked_names(self) -> list[str]:
+        """All inputs but those that switch an incident on, and modes' and members' that follow others."""
+        template, switches = self._template, _switches(self._template)
+        members = {member for group in template.groups if group.spread for member in group.members}
+
+        def is_detail(name: str) -> bool:
+            return template.is_mode_entry(name) or template.owner(name) in members
+
+        return [n for n in self.inputs if n not in switches and not (sources(template, n) and is_detail(n))]
+
+    # Where a quantity has a meaning
+
+    def proviso(self, quantity: Quantity) -> str:
+        """In words. Empty if it has one in every valid model."""
+        clauses = []
+        if quantity.kind.weighted:
+            clauses.append("nominal flow is below mean capacity in every cell")
+        if quantity.kind.boxed:
+            clauses.append("no ramp can overflow")
+        if quantity.family == "delay_bound":
+            clauses.append(f"{self._delay_margin} is positive")
+        if self._capacity_gaps(quantity):
+            clauses.append("every incident lowers its cell's capacity")
+        if quantity.kind.by_stage and self._template.reshaped_by(self.inputs):
+            clauses.append("each duration keeps its number of stages")
+        return " and ".join(clauses)
+
+    def positive(self, quantity: Quantity) -> list[Node]:
+        """What must be positive for the quantity to be defined, and to equal its node."""
+        if quantity.kind.weighted:
+            return list(self._quantities.spare_capacity)
+        margins = [self._cuts.queue.margin] if quantity.family == "delay_bound" else []
+        return margins + self._capacity_gaps(quantity)
 
     def bounded(self, quantity: Quantity) -> list[Node]:
         """What must be bounded for the quantity to be defined: the upper box from the second cell on."""
         if not quantity.kind.boxed:
             return []
         return [upper or self.graph.unbounded for upper in self._quantities.upper[1:]]
+
+    def defines(self, quantity: Quantity) -> bool:
+        """Whether the model's values meet the quantity's proviso."""
+        return not any(self._obstacles(quantity))
 
     def why_no_value(self, quantity: Quantity) -> str:
         """Such as "undefined, because ...". Empty if the quantity has a value at the model's values."""
@@ -130,58 +183,74 @@ class Trace:
         return "unbounded, because " + ("its ramp can overflow" if quantity.cell else "it holds the queue")
 
     def _obstacles(self, quantity: Quantity) -> Iterator[tuple[Node, str]]:
-        for k, spare in enumerate(self.positive(quantity)):
+        if quantity.family == "delay_bound" and self._cuts.queue.margin.value <= 0:
+            yield self._cuts.queue.margin, f"{self._delay_margin} is not positive"
+        for k, spare in enumerate(self.positive(quantity) if quantity.kind.weighted else ()):
             if spare.value <= 0:
                 yield spare, f"nominal flow is not below mean capacity in {cell_label(self.model, k)}"
         for k, upper in enumerate(self.bounded(quantity), 1):
             if upper.value is None:
                 yield upper, f"the ramp of {cell_label(self.model, k)} can overflow"
 
-    def _entries(self) -> Iterator[tuple[str, str, Node]]:
-        """(field, name, node) of each number of the road that can move."""
-        for field in CELL_FIELDS:
-            for k, node in enumerate(getattr(self.road, field)):
-                if node.inputs:
-                    yield field, f"{field}_{k + 1}", node
-        modes = self.model.mode_names
-        for mode, capacities, rates in zip(modes, self.road.capacity, self.road.rates):
-            yield from (("capacity", capacity_name(k, mode), n) for k, n in enumerate(capacities) if n.inputs)
-            yield from (("rate", rate_name(mode, to), n) for to, n in zip(modes, rates) if n.inputs)
+    @property
+    def _delay_margin(self) -> str:
+        if len(self._cuts.queue.chains) == 1:
+            return "the cut margin"
+        return "the normal spare capacity less the sum of the incidents' mean losses"
 
-    def _ranges(self) -> Iterator[tuple[str, Node, Callable[[Fraction], bool]]]:
-        """(name, node, test) of all that can move and has a valid range. Such ranges end at 0 or 1."""
-        template = template_of(self.model)
-        for field, name, node in self._entries():
-            yield name, node, _RANGES.get(field, lambda x: x > 0)
-        for name, node in template.values(self.graph, self.inputs).items():
-            if node.inputs and name in template.domains:
-                yield name, node, template.domains[name][0]
+    def _capacity_gaps(self, quantity: Quantity) -> list[Node]:
+        """A listed model may let an incident raise a capacity, and its incidents then fail to describe it."""
+        if not (self._modes and self._incidents and self._cuts.by_incidents(quantity.family)):
+            return []
+        own = self._incidents.normal.capacity[0]
+        gaps = (own[incident.cell] - incident.capacity for incident in self._incidents.incidents)
+        return [gap for gap in gaps if gap.inputs]
+
+    # The ends of the valid ranges
 
     @cached_property
     def edges(self) -> list[Edge]:
-        edges: dict[tuple[Node, Node], str] = {}
-        for name, node, valid in self._ranges():
-            if not node.value and not valid(Fraction(-1)):
-                edges.setdefault((self.graph.zero, node), f"{name} would be negative")
-            elif node.value == 1 and not valid(Fraction(2)):
-                edges.setdefault((node, self.graph.one), f"{name} would be above 1")
-        return [Edge(low, high, breach) for (low, high), breach in edges.items()]
+        """Beyond each of these there is no valid model."""
+        found = range_edges(self.graph, self._ranges)
+        return found + capacity_edges(self._incidents) if self._incidents else found
 
-    @property
-    def edge_nodes(self) -> list[Node]:
-        return [node for edge in self.edges for node in (edge.low, edge.high)]
-
-    def ranked_names(self) -> list[str]:
-        """All names but the modes' capacities and transition rates that are defined from others."""
-        template = template_of(self.model)
-        of_modes = {name for field, name, _ in self._entries() if field in ("capacity", "rate")}
-        return [name for name in self.inputs if not (name in of_modes and sources(template, name))]
+    def stage_edges(self, quantity: Quantity) -> list[Edge]:
+        """Beyond each of these, the quantity follows another formula than the one that was traced."""
+        return stage_edges(self._template, self._values, self.graph) if quantity.kind.by_stage else []
 
     @cached_property
     def signs(self) -> dict[Node, bool]:
         """The inputs that no valid model makes negative, and whether they cannot be zero either."""
-        signs: dict[Node, bool] = {}
-        for _, node, valid in self._ranges():
-            if node.op == "input" and not valid(Fraction(-1)):
-                signs[node] = signs.get(node, False) or not valid(Fraction(0))
-        return signs
+        return known_signs(self._ranges)
+
+    @cached_property
+    def _ranges(self) -> list[Range]:
+        return ranges(self._template, self._values, self._road)
+
+    # The roads
+
+    @property
+    def _road(self) -> Road[Node]:
+        if self._modes:
+            return self._modes
+        assert self._incidents, "the incidents describe every unlisted model"
+        return self._incidents.normal
+
+    @cached_property
+    def _quantities(self) -> CellQuantities[Node]:
+        if self._modes:
+            return Quantities(self._modes, p=self.solutions.stationary)
+        assert self._incidents
+        return IncidentQuantities(self._incidents)
+
+    def _incident_road(self) -> IncidentRoad[Node] | None:
+        """With the incidents that are switched off kept so. None unless they describe every model nearby."""
+        template = self._template
+        given = self.inputs
+        if not self._cut_loose:  # the modes' entries then follow the incidents, and no ray moves them alone
+            given = {name: node for name, node in given.items() if not template.is_mode_entry(name)}
+        road = template.incident_road(self.graph, given)
+        if road is None or (self._modes and capacity_edges(road)):
+            return None
+        kept = [one if one.rate.value else replace(one, rate=self.graph.zero) for one in road.incidents]
+        return replace(road, incidents=kept)

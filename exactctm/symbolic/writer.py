@@ -157,6 +157,8 @@ def _measure(order: Sequence[Node], leaves: Mapping[Node, int]) -> int:
     sizes, depths = dict(leaves), dict.fromkeys(leaves, 0)
     for node in order:
         if node not in leaves:
+            if node.rule:  # it would need a case for every order of its rows
+                raise TooLarge
             merged = _SUMS if node.op in _SUMS else _PRODUCTS if node.op in _PRODUCTS else ()
             sizes[node] = sum(sizes[arg] for arg in node.args)
             depths[node] = max(depths[arg] + (arg.op not in merged) for arg in node.args)

@@ -4,7 +4,26 @@ from fractions import Fraction
 import pytest
 
 import exactctm
+from exactctm.model.access import incident_road_of, road_of
+from exactctm.theory.cell_quantities import IncidentQuantities
+from exactctm.theory.cuts import IncidentCuts, ModeCuts
+from exactctm.theory.delay import delay_bound
+from exactctm.theory.delay_queue import fluid_queue
 from exactctm.theory.quantities import Quantities
+
+
+def of_cuts(model, family, mode):
+    road = road_of(model) if model.listed else incident_road_of(model)
+    if family == "delay_bound":
+        queue = fluid_queue(road)
+        return delay_bound(queue) if queue.margin > 0 else None
+    cuts = ModeCuts(road) if model.listed else IncidentCuts(road)
+    if family == "cut_margin":
+        return cuts.margin
+    if model.listed:
+        return cuts.mode_spare(model.mode_names.index(mode))
+    left = [cuts.cell_spare(one.cell, one.capacity) for one in road.incidents if one.name == mode]
+    return min([cuts.normal_spare, *left])
 
 
 @pytest.fixture(scope="session")
@@ -13,7 +32,11 @@ def exact_value():
 
     def exact_value(model, name):
         family, cell, mode = re.fullmatch(r"([A-Za-z_]+?)(?:_(\d+))?(?:\[(.*)\])?", name).groups()
-        quantities = Quantities(model._road)
+        if family in ("spare_capacity", "cut_margin", "delay_bound"):
+            return of_cuts(model, family, mode)
+        quantities = (
+            Quantities(road_of(model)) if model.listed else IncidentQuantities(incident_road_of(model))
+        )
         boxed = family in ("discharge", "discharge_hat", "sufficient_margin")
         weighted = boxed or family in ("gamma", "Gamma", "weighted_inflow")
         if (weighted and min(quantities.spare_capacity) <= 0) or (boxed and None in quantities.upper[1:]):

@@ -4,14 +4,14 @@ import re
 from fractions import Fraction
 
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactctm
-from exactctm import InputError, derive, sensitivity
+from exactctm import Incident, InputError, Model, derive, sensitivity
 from exactctm.reports import expressions
 from exactctm.strategies import models
-from exactctm.symbolic.catalogue import FAMILIES, catalogue
+from exactctm.symbolic.catalogue import catalogue, families
 
 STEP = Fraction(1, 10**40)
 CLOSE = Fraction(1, 10**20)
@@ -27,7 +27,7 @@ def names(model):
 
 def quantities(model):
     known = catalogue(model).values()
-    family = st.sampled_from(list(reversed(FAMILIES)))
+    family = st.sampled_from(families(model)[::-1])
     return family.flatmap(lambda chosen: st.sampled_from([q.name for q in known if q.family == chosen]))
 
 
@@ -49,9 +49,9 @@ def check_formula(formula, values, expected):
         if formula.general is not None:
             assert number(formula.general, values) == expected
         known = dict(values)
-        for symbol, step in formula.steps:
+        for symbol, step in formula.steps or ():
             known[symbol] = step.xreplace(known)
-        assert number(symbol, known) == expected
+        assert formula.steps is None or number(symbol, known) == expected
     holds = formula.active is not None and all(c.xreplace(values) == sympy.true for c in formula.conditions)
     if holds:
         assert number(formula.active, values) == expected
@@ -65,6 +65,7 @@ def test_formulas_give_the_exact_value_here_and_elsewhere(exact_value, model, da
     derivation = derive(model, of, symbols)
     formula, expected = derivation[of], exact_value(model, of)
     assert formula.value == expected
+    assert formula.steps is not None or (expected is None and formula.proviso)
     assert check_formula(formula, derivation.values, expected) == (
         expected is not None or not formula.proviso
     )
@@ -146,6 +147,67 @@ def test_a_derivative_and_its_formula_agree_with_difference_quotients(exact_valu
             if inside and None not in near:
                 here, there = (exact_value(other, result.of) for other in near)
                 assert abs((there - here) / (way * STEP**2) - number(formula, values)) < CLOSE
+
+
+@st.composite
+def roads_with_many_incidents(draw):
+    """Two cells, often alike. Independent incidents are too many to list; the others make 19 modes."""
+    independent = draw(st.booleans())
+    incidents = [
+        Incident(
+            name=f"g{j}",
+            cell="all",
+            remaining=draw(st.sampled_from(["0.25", "0.5", "0.75"])),
+            rate=draw(st.sampled_from(["0.01", "0.02"])),
+            duration_minutes=30 if j < 2 else draw(st.sampled_from([30, 60])),
+            duration_sd_minutes=15 if j < 2 else None,
+        )
+        for j in range(5 if independent else 3)
+    ]
+    return Model(
+        free_flow_speed=60,
+        wave_speed=20,
+        jam_density=draw(st.sampled_from([400, 500])),
+        capacity=[6000, draw(st.sampled_from([6000, 4500]))],
+        inflow=[draw(st.sampled_from([1500, 3000, 3600])), draw(st.sampled_from([0, 750]))],
+        mainline_ratio=[draw(st.sampled_from(["1", "0.75"])), 1],
+        incidents=incidents,
+        overlap="independent" if independent else "none",
+    )
+
+
+OVER_INCIDENTS = st.sampled_from(["cut_margin", "delay_bound", "necessary_margin"])
+GROUP_NAMES = st.sampled_from(
+    ["demand_factor", "duration_minutes[g2]", "remaining[g0]", "rate[g1@2]", "capacity_2", "inflow_2"]
+)
+FEW_EXAMPLES = settings(max_examples=settings().max_examples // 3)
+
+
+@FEW_EXAMPLES
+@given(roads_with_many_incidents(), OVER_INCIDENTS)
+def test_a_ranking_over_many_incidents_agrees_with_difference_quotients(exact_value, model, of):
+    ranking = sensitivity(model, of)
+    assert ranking.value == exact_value(model, of)
+    for row in filter(None, (*ranking.rows, ranking.demand)):
+        check_sides(exact_value, model, row)
+
+
+@given(roads_with_many_incidents(), OVER_INCIDENTS, GROUP_NAMES)
+def test_formulas_over_many_incidents_hold_where_they_say(exact_value, model, of, name):
+    result = sensitivity(model, of, name)
+    if result.value is None:
+        return
+    check_sides(exact_value, model, result)
+    symbol = sympy.Symbol(name)
+    for side, formula in result.formulas.items():
+        assert number(formula, {symbol: sympy.Rational(result.at)}) == result.sides[side].derivative
+    if result.formulas:
+        formula = derive(model, of, name)[of]
+        for share in map(Fraction, ("1", "0.99", "1.01", "0.5", "1.3")):
+            point = result.at * share + (share - 1) * (not result.at) * 1000
+            if other := moved(model, {name: point}):
+                holds = check_formula(formula, {symbol: sympy.Rational(point)}, exact_value(other, of))
+                assert holds or share != 1
 
 
 def read_latex(latex):

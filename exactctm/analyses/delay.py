@@ -13,9 +13,10 @@ from exactctm.errors import InputError
 from exactctm.model.access import normal_road_of
 from exactctm.model.algebra import Shortened
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, quoted, rational_at, stated, to_json
+from exactctm.model.numbers import NumberLike, decimal_text, rational_at, stated, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.results import Plotted
+from exactctm.simulation.inputs import read_seed
 from exactctm.theory.delay import free_flow_vehicles
 
 if TYPE_CHECKING:
@@ -45,7 +46,8 @@ class Delay(Plotted):
         certificate: The proof of the bounds. Without bounds, the proof of the verdict, if there is one.
         estimate: The simulated mean delay.
         interval: A 95% confidence interval for the mean delay.
-        level_estimate: The simulated delay that is passed for `share` of the time.
+        level_estimate: The simulated delay that is passed for `share` of the time. One that lies above
+            `level_bound` by chance is cut to it, with a caution.
         hours: The hours that were simulated.
         seed: The seed of the simulation.
         cautions: Sentences on how far the estimates can be trusted.
@@ -156,8 +158,7 @@ def delay(
     """
     require_model(model)
     wanted_share, wanted_tolerance = read_share(share), read_tolerance(tolerance)
-    if isinstance(seed, bool) or not isinstance(seed, int) or seed < 0:
-        raise InputError(f"seed: {quoted(seed)} is not a whole number, zero or more")
+    seed = read_seed(seed)
     budget = Budget(time_limit, progress)
     result = _proved(model, wanted_share, budget, _VERDICT_PART if estimate else 1.0)
     if not estimate or result.verdict == "unstable" or result.stop is Stop.INTERRUPTED:
@@ -211,10 +212,21 @@ def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
     result = replace(result, hours=run.hours, seed=seed, cautions=run.cautions, _estimate_obstacle=obstacle)
     if run.stop is Stop.NO_PROGRESS:  # delay kept growing, so its average so far estimates nothing
         return result
+    level, cautions = run.level, list(run.cautions)
+    if result.mean_bound is not None and run.mean > result.mean_bound:
+        cautions.append("By chance, the simulated mean lies above its bound. The bound holds.")
+    if result.level_bound is not None and level > result.level_bound:
+        # The level has no interval to show its error, and the bound is then known to be nearer the truth.
+        simulated = decimal_text(Fraction(level), 4)
+        cautions.append(
+            f"By chance, the simulated level, {simulated}, lies above its bound. It is cut to it."
+        )
+        level = math.nextafter(float(result.level_bound), 0)
     return replace(
         result,
         estimate=run.mean,
         interval=run.interval,
-        level_estimate=run.level,
+        level_estimate=level,
+        cautions=tuple(cautions),
         _simulated_tail=tuple(zip(run.levels, run.shares)),
     )

@@ -1,5 +1,7 @@
 """Delay in words, with what is proved kept apart from what is estimated."""
 
+from fractions import Fraction
+
 from exactctm.analyses.delay import Delay
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, estimate, measured, percent, shown
@@ -22,7 +24,7 @@ def report(result: Delay, exact: bool) -> Report:
     if result.mean_bound is not None or result.estimate is not None:
         blocks += [_figures(result, exact), _meaning(result, exact)]
     blocks.append(_about_bounds(result))
-    if result.hours is not None:
+    if result.hours:
         blocks += [_about_estimate(result, result.hours), *result.cautions]
     return Report(_headline(result, exact), blocks)
 
@@ -47,7 +49,7 @@ def _figures(result: Delay, exact: bool) -> Table:
     if result.estimate is not None and result.level_estimate is not None:
         header.append("estimate (not proved)")
         mean.append(estimate(result.estimate, result.interval))
-        level.append(measured(result.level_estimate, 3))
+        level.append(shown(Fraction(result.level_estimate), direction="down", digits=3))
     return Table(header, [mean, level])
 
 

@@ -1,36 +1,24 @@
 """The proof of a bound on delay. `theory.delay_queue` defines the terms."""
 
-from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
-from exactctm.model.road import Road
 from exactctm.progress import Budget
-from exactctm.search.delay_offsets import AnyRoad, queue_of, short_offsets, widest_drain
-from exactctm.theory.cuts import IncidentCuts
+from exactctm.search.delay_offsets import queue_of, short_offsets, widest_drain
+from exactctm.search.theorems.subject import Proof, Subject
 from exactctm.theory.delay import best_shift, delay_bound
-from exactctm.theory.delay_queue import FluidQueue
-
-Proof = dict[str, Any]
 
 
 class DelaySearch:
     """`queue` is the fluid queue with the least bound on the mean, of those that are tried."""
 
-    def __init__(self, road: AnyRoad) -> None:
-        self._road, self._own_drain = road, False
-        self.queue: FluidQueue[Fraction] = queue_of(road)
+    def __init__(self, whole: Subject[Fraction]) -> None:
+        self.whole = whole
+        self.queue = queue_of(whole)
+        self._own_drain = False
         if drain := widest_drain(self.queue):
-            wider = queue_of(road, drain=drain)
+            wider = queue_of(whole, drain)
             if wider.margin > 0 and (self.queue.margin <= 0 or delay_bound(wider) < delay_bound(self.queue)):
                 self.queue, self._own_drain = wider, True
-
-    @property
-    def cut_margin(self) -> Fraction:
-        """Only independent incidents leave the queue less than that."""
-        if isinstance(self._road, Road):
-            return self.queue.margin
-        return IncidentCuts(replace(self._road, normal=self.queue.road)).margin
 
     def mean_proof(self) -> Proof | None:
         """A proof without a tail, whose level follows from the mean. None if the queue has no margin."""
@@ -43,8 +31,8 @@ class DelaySearch:
             shift = best_shift(queue.chains[0], queue.drain, offsets[0])
             offsets = [[offset - shift for offset in offsets[0]]]
         proof: Proof = {"method": "fluid-queue", "offsets": offsets}
-        if isinstance(self._road, Road):
-            proof["stationary"] = list(queue.chains[0].shares)
+        if self.whole.listed:
+            proof["stationary"] = list(self.whole.p)
         if self._own_drain:
             proof["drain"] = queue.drain
         return proof

@@ -9,15 +9,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import rounded
-from exactctm.search.delay_offsets import (
-    AnyRoad,
-    Vectors,
-    queue_of,
-    short_offsets,
-    shown_margin,
-    widest_drain,
-)
+from exactctm.model.road import Road
+from exactctm.search.delay_offsets import Vectors, queue_of, short_offsets, shown_margin, widest_drain
+from exactctm.search.theorems.subject import subject
 from exactctm.theory.delay_queue import Chain, FluidQueue
 
 _GREATEST_THETA = Fraction(1)  # the paper's; a queue that hardly grows would allow any
@@ -35,14 +31,18 @@ class MomentWitness:
     tail: dict[str, Any]
 
 
-def moment_witness(road: AnyRoad, p: Sequence[Fraction] | None = None) -> MomentWitness | None:
+def moment_witness(
+    road: Road[Fraction] | IncidentRoad[Fraction], p: Sequence[Fraction] | None = None
+) -> MomentWitness | None:
     """`p` is the stationary distribution of listed modes, if it is known already.
 
     None if the cut margin is not positive, or if the summed losses of independent incidents leave no margin.
     """
-    queue, tail = queue_of(road, p), dict[str, Any]()
+    whole = subject(road, p)
+    queue = queue_of(whole)
+    tail: dict[str, Any] = {}
     if drain := widest_drain(queue):
-        queue = queue_of(road, p, drain)
+        queue = queue_of(whole, drain)
         tail["drain"] = drain
     if queue.margin <= 0:
         return None

@@ -3,34 +3,27 @@
 `theory.delay_queue` defines the terms.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.model.algebra import EXACT, Shortened
-from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import rounded
-from exactctm.model.road import Road
+from exactctm.search.theorems.subject import Subject
 from exactctm.theory.delay_queue import Chain, FluidQueue, fluid_queue, total
-from exactctm.theory.stationary import stationary
 
-AnyRoad = Road[Fraction] | IncidentRoad[Fraction]
 Vectors = list[list[Fraction]]  # one number for each state of each chain
 
-_SHORTENED = Shortened(150)  # more digits than the checker keeps, so that it never sees a finer margin
 _EXACT_STATES = 24  # longer lists of modes are solved in floats first
 _FIRST_DIGITS = 16  # all that a float has
 _MOST_DIGITS = 1 << 16  # a certificate holds no number that is much longer
 _LOST_TO_ROUNDING = Fraction(1, 10**9)  # the part of the margin that short offsets may give up
 
 
-def queue_of(
-    road: AnyRoad, p: Sequence[Fraction] | None = None, drain: Fraction | None = None
-) -> FluidQueue[Fraction]:
-    """`p` is the stationary distribution of listed modes, if it is known already."""
-    if isinstance(road, IncidentRoad):
-        return fluid_queue(replace(road, normal=replace(road.normal, algebra=_SHORTENED)), drain=drain)
-    queue = fluid_queue(replace(road, algebra=_SHORTENED), p or stationary(road.rates, EXACT), drain)
+def queue_of(whole: Subject[Fraction], drain: Fraction | None = None) -> FluidQueue[Fraction]:
+    queue = fluid_queue(whole.shortened().road, whole.p, drain)
+    if not whole.listed:
+        return queue
     # The checker rounds a list's spare capacities, but not its means.
     return replace(queue, chains=[replace(chain, algebra=EXACT) for chain in queue.chains])
 
@@ -45,7 +38,7 @@ def widest_drain(queue: FluidQueue[Fraction]) -> Fraction | None:
         return None
     active = Fraction(0)
     for chain in sorted(queue.chains, key=lambda chain: chain.loss[-1], reverse=True):
-        active = _SHORTENED.carry(active + 1 - chain.shares[0])
+        active = queue.road.algebra.carry(active + 1 - chain.shares[0])
         if active > 1:
             lower = rounded(queue.drain - chain.loss[-1], _FIRST_DIGITS, "down")
             return lower if chain.loss[-1] and lower > 0 else None

@@ -16,6 +16,7 @@ from exactctm.model.numbers import to_json
 from exactctm.model.records import incidents_json, listed_json
 from exactctm.progress import Budget
 from exactctm.search.delay import DelaySearch
+from exactctm.search.theorems.subject import subject
 
 PERCENT = Fraction(1, 100)
 
@@ -65,7 +66,7 @@ def numbers_of(road):
 
 def certificate_of(road, share=PERCENT):
     """The content of the strongest certificate, or None. An `IncidentRoad` gets format 2, however small."""
-    search = DelaySearch(road)
+    search = DelaySearch(subject(road))
     if (proof := search.mean_proof()) is None:
         return None
     if proof["method"] == "fluid-queue":

@@ -13,6 +13,7 @@ from exactctm import Incident, InputError, Stop, delay, example
 from exactctm.checker import conclude
 from exactctm.reports.plots.delay import share_bound
 from exactctm.search.delay import DelaySearch
+from exactctm.simulation.delay import DelayEstimate
 
 BOUNDS = ("mean_bound", "level_bound")
 ESTIMATES = ("estimate", "interval", "level_estimate")
@@ -44,7 +45,8 @@ import sys
 from exactctm import delay, example
 from exactctm.model.access import incident_road_of, road_of
 from exactctm.search.delay_moment import moment_witness
-assert moment_witness(road_of(example("example2"))) and moment_witness(incident_road_of(example("everywhere")))
+assert moment_witness(road_of(example("example2")))
+assert moment_witness(incident_road_of(example("everywhere")))
 assert "numpy" not in sys.modules
 assert delay(example("example2"), estimate=False).text()
 assert not {"numba", "scipy", "matplotlib"} & set(sys.modules)
@@ -60,6 +62,26 @@ def test_the_text_explains_the_unit_and_keeps_proof_and_estimate_apart():
     assert "6539/12" in result.text(exact=True)
     assert "stimate" not in delay(example("example2"), estimate=False).text()
     assert pickle.loads(pickle.dumps(result)).to_json() == result.to_json()
+
+
+def test_an_estimate_above_its_bound_is_not_passed_over(monkeypatch):
+    high = DelayEstimate(550.0, (540.0, 560.0), 3500.0, (), (), 1000.0, True, None, None, ())
+    monkeypatch.setattr("exactctm.simulation.delay.estimate_delay", lambda *_, **__: high)
+    result = delay(example("example2"))
+    assert result.estimate == 550 and 3378 < result.level_estimate <= result.level_bound
+    assert "simulated mean lies above its bound" in words(result) and "level, 3500, lies above" in words(
+        result
+    )
+
+
+def test_a_delay_that_keeps_growing_is_not_given_as_a_mean(monkeypatch):
+    growing = DelayEstimate(
+        9e4, (8e4, 1e5), 2e5, (), (), 1000.0, False, Stop.NO_PROGRESS, "it keeps growing", ()
+    )
+    monkeypatch.setattr("exactctm.simulation.delay.estimate_delay", lambda *_, **__: growing)
+    result = delay(stable_without_a_margin(), time_limit=0)
+    assert [getattr(result, key) for key in ESTIMATES] == [None] * 3
+    assert "no estimate after 1000 simulated hours (seed 0): it keeps growing" in words(result)
 
 
 def test_a_seed_fixes_the_estimate():

@@ -20,6 +20,10 @@ def command(
         list[str] | None, typer.Argument(metavar="[AXIS]...", help="More axes, written as after --grid.")
     ] = None,
     limit: Annotated[bool, typer.Option("--limit", help="Bracket inflow_1 in place of a verdict.")] = False,
+    delay: Annotated[bool, typer.Option("--delay", help="Bound the delay beside the verdict.")] = False,
+    share: Annotated[
+        str, typer.Option(metavar="P", help="With --delay: the share of the time for level_bound.")
+    ] = "0.01",
     plot: common.PlotPath = None,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", help="Local processes. [default: all cores]")
@@ -34,7 +38,7 @@ def command(
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
-    """Give a verdict, or a limit, at each point of a grid of parameters.
+    """Give a verdict, a limit or a bound on delay at each point of a grid.
 
     Run the same command again to resume.
     """
@@ -48,6 +52,8 @@ def command(
             axes,
             out,
             limit=limit,
+            delay=delay,
+            share=share,
             method=method,
             tolerance=tolerance,
             time_limit=time_limit,

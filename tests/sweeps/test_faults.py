@@ -4,11 +4,13 @@ import builtins
 import concurrent.futures
 import os
 import socket
-from dataclasses import replace
+import sys
 from types import SimpleNamespace
 
+import cloudpickle
 import pytest
 
+import exactctm
 from exactctm import InputError, example, sweep
 from exactctm.analyses.sweep import workers
 
@@ -92,46 +94,42 @@ def test_a_scheduler_that_is_not_there(run, examples, tmp_path, monkeypatch):
     assert status == 2 and "`dask scheduler` is running" in err and len(err.splitlines()) == 1
 
 
-@pytest.fixture
-def cluster(monkeypatch):
-    """A Dask client that works in this process. `.third` makes the third answer from the true one."""
+class Client:
+    """Stands in for Dask's, and works in this process. `before_third` is called before the third point."""
 
-    class Client:
-        status, submitted = "running", 0
+    status, submitted = "running", 0
 
-        def __init__(self, *_, **__):
-            pass
+    def __init__(self, before_third):
+        self.before_third = before_third
 
-        def submit(self, function, *arguments, pure):
-            self.submitted += 1
-            future = concurrent.futures.Future()
-            future.key = self.submitted
-            try:
-                answer = function(*arguments)
-                future.set_result(self.third(answer) if self.submitted == 3 else answer)
-            except ImportError as error:
-                future.set_exception(error)
-            return future
+    def submit(self, function, *arguments, pure):
+        self.submitted += 1
+        if self.submitted == 3:
+            self.before_third()
+        function, *arguments = cloudpickle.loads(cloudpickle.dumps([function, *arguments]))
+        future = concurrent.futures.Future()
+        future.key = self.submitted
+        try:
+            future.set_result(function(*arguments))
+        except ImportError as error:
+            future.set_exception(error)
+        return future
 
-        def close(self, timeout):
-            pass
-
-    monkeypatch.setattr("distributed.Client", Client)
-    return Client
-
-
-def too_old(*_):
-    raise ImportError("No module named 'exactctm.analyses'")
+    def close(self, timeout):
+        pass
 
 
 @pytest.mark.parametrize(
-    ("third", "words"),
-    [(lambda _, answer: replace(answer, version="9.9"), "runs exactctm 9.9"), (too_old, "No module named")],
+    ("change", "words"),
+    [
+        (lambda patch: patch.setattr(exactctm, "__version__", "9.9"), "a worker runs exactctm 9.9"),
+        (lambda patch: patch.setitem(sys.modules, "exactctm", None), "ModuleNotFoundError"),
+    ],
 )
-def test_a_worker_of_another_version_writes_no_row(cluster, tmp_path, third, words):
-    cluster.third = third
-    with pytest.raises(InputError, match=f"{words}.*Install exactctm .* on every worker"):
-        sweep(MODEL, GRID, tmp_path / "out.csv", scheduler="a mock")
+def test_a_worker_with_another_package_writes_no_row(monkeypatch, tmp_path, change, words):
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: Client(lambda: change(monkeypatch)))
+    with pytest.raises(InputError, match=f"{words}.*Give every worker this machine's exactctm"):
+        sweep(MODEL, {"inflow_1": [1, 2, 3]}, tmp_path / "out.csv", scheduler="a mock")
     assert len((tmp_path / "out.csv").read_text().splitlines()) == 3
 
 

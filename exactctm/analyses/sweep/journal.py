@@ -62,7 +62,7 @@ class Journal:
     def add(self, point: Point, row: Entries, certificate: str | None) -> None:
         """On disk at once. If the point had a row, the later line counts until the file is rewritten."""
         if self.folder is not None and certificate is not None:
-            write_atomically(certificate_file(self.folder, point), certificate + "\n")
+            _save_certificate(certificate_file(self.folder, point), certificate)
         self.rows[point] = row
         if self._path is None:
             return
@@ -142,6 +142,14 @@ def _make_folder(folder: Path) -> None:
     except OSError as error:
         raise InputError(f"{folder}: the folder for certificates cannot be made: {error.strerror}") from None
     require_writable(_waiting_file(folder))
+
+
+def _save_certificate(path: Path, text: str) -> None:
+    """Without waiting for the disk, which takes longer than most proofs: a torn file is just proved anew."""
+    try:
+        path.write_text(text + "\n", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _append(path: PathLike, lines: list[list[str]]) -> None:

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 
 from exactctm import checker
 from exactctm.analyses.certify import certify
+from exactctm.analyses.delay import delay
 from exactctm.analyses.limit import limit, relative_width
 from exactctm.certificates import Certificate
 from exactctm.model.corridor import Model
@@ -105,6 +106,31 @@ class LimitQuestion(Question):
         if reached:
             return ends, ""
         return ends, note if note.startswith(_TOO_WIDE) else _TOO_WIDE
+
+
+@dataclass(frozen=True)
+class DelayQuestion(Question):
+    share: Fraction
+
+    name = "delay"
+    columns = ("verdict", "mean_bound", "level_bound")
+    numeric = ("mean_bound", "level_bound")
+    unproved = ("undecided", "", "")
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return ("delay", written(self.share))
+
+    def search(self, model: Model, time_limit: float) -> tuple[Certificate | None, str]:
+        found = delay(model, share=self.share, estimate=False, time_limit=time_limit)
+        return found.certificate, found.reason or ""
+
+    def read(self, claim: checker.Claim, content: Any, note: str) -> tuple[Figures, str]:
+        if isinstance(claim, checker.DelayClaim) and claim.share == self.share:
+            return ("stable", written(claim.mean), written(claim.level)), note
+        if isinstance(claim, checker.VerdictClaim):  # where no bound follows
+            return (claim.verdict, "", ""), note
+        raise Unfounded("the certificate holds neither a verdict nor bounds on delay for this share")
 
 
 def _require_method(method: str, proofs: Iterable[str]) -> None:

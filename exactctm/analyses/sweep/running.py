@@ -4,10 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from typing import Any
 
+from exactctm.analyses.delay import read_share
+from exactctm.analyses.delay_bounds import DEFAULT_SHARE
 from exactctm.analyses.options import read_tolerance, require_method
 from exactctm.analyses.sweep.grid import Point, read_grid
 from exactctm.analyses.sweep.journal import Journal
-from exactctm.analyses.sweep.questions import LimitQuestion, Question, Unfounded, VerdictQuestion
+from exactctm.analyses.sweep.questions import DelayQuestion, LimitQuestion, Question, Unfounded, VerdictQuestion
 from exactctm.analyses.sweep.result import Sweep
 from exactctm.analyses.sweep.study import Entries, Study
 from exactctm.analyses.sweep.workers import Answers, locally, on_cluster
@@ -26,6 +28,8 @@ def sweep(
     out: PathLike | None = None,
     *,
     limit: bool = False,
+    delay: bool = False,
+    share: NumberLike = DEFAULT_SHARE,
     method: str = "auto",
     tolerance: NumberLike = 0.01,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -41,6 +45,8 @@ def sweep(
         out: A CSV file, to which each row is added as it finishes. The certificates go in a folder beside
             it. If the file exists, its rows are checked against those, and only the rest is worked out.
         limit: Bracket the largest stable `inflow_1`, in place of a verdict.
+        delay: Bound the delay, as `delay` does, beside the verdict. Nothing is simulated.
+        share: With `delay`, the share of the time for which `level_bound` may be passed.
         method: "auto", "paper" or "min-cut", as for `certify` and `limit`.
         tolerance: The wanted width of each bracket, as a share of its upper end.
         time_limit: Seconds allowed for each point.
@@ -60,14 +66,12 @@ def sweep(
     ['stable', 'unstable']
     """
     require_model(model)
-    require_method(method)
+    question = _question(limit, delay, method, tolerance, share)
     if jobs is not None and (type(jobs) is not int or jobs < 1):
         raise InputError(f"jobs: {quoted(jobs)} is not a whole number of at least 1")
     if jobs is not None and scheduler is not None:
         raise InputError("jobs counts local processes, so it cannot be used with a scheduler")
     budget, points = Budget(time_limit, progress), read_grid(model, grid)
-    wanted = read_tolerance(tolerance)
-    question: Question = LimitQuestion(method, wanted) if limit else VerdictQuestion(method)
     study = Study(model, tuple(grid), question, time_limit)
     for name in grid:
         if name in (*study.result_columns, "study"):
@@ -86,6 +90,18 @@ def sweep(
     finally:
         run.save()
     return run.result()
+
+
+def _question(limit: bool, delay: bool, method: str, tolerance: NumberLike, share: NumberLike) -> Question:
+    require_method(method)
+    wanted_tolerance, wanted_share = read_tolerance(tolerance), read_share(share)
+    if not delay:
+        return LimitQuestion(method, wanted_tolerance) if limit else VerdictQuestion(method)
+    if limit:
+        raise InputError("a sweep maps the limit or the delay, not both; run one sweep for each")
+    if method != "auto":
+        raise InputError(f"method: the bounds on delay have a method of their own, so {method} cannot be chosen")
+    return DelayQuestion(wanted_share)
 
 
 class _Run:

@@ -9,7 +9,6 @@ import json
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactctm import __version__
 from exactctm.analyses.sweep.grid import Point
 from exactctm.analyses.sweep.questions import Figures, Question, Unfounded
 from exactctm.certificates import check, claim_of
@@ -36,12 +35,11 @@ class Entries(NamedTuple):
 
 @dataclass(frozen=True)
 class Answer:
-    """What a worker sends back: a certificate as JSON text, and the version of the package that it ran."""
+    """What a worker sends back: a certificate as JSON text if it found one, or else why not."""
 
     certificate: str | None = None
     note: str = ""
     error: str = ""
-    version: str = __version__
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import pickle
 import queue
 import signal
 import threading
@@ -10,6 +11,7 @@ from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -22,7 +24,7 @@ from exactctm.model.numbers import quoted
 Answers = Generator[tuple[Point, Answer], None, None]
 
 _DIED = Answer(error="the worker process died at this point, perhaps for lack of memory")
-_SAME_VERSION = f"Install exactctm {__version__} on the scheduler and on every worker"
+_SAME_VERSION = f"Give every worker this machine's exactctm ({__version__}), Python and Dask"
 _QUEUED_PER_JOB = 2  # so that a process has its next point at hand, and its death puts few in doubt
 _IN_FLIGHT = 2_000  # points that a cluster knows of at one time: work for many cores, in little memory
 _CONNECT_SECONDS = 10  # long enough for a scheduler that was started a moment ago
@@ -150,8 +152,21 @@ def _require_scheduler(client: Any) -> None:
 
 
 def _submit(client: Any, study: Study, point: Point) -> Any:
+    """A worker that cannot unpickle its task drops out without a word, and the sweep would wait for ever.
+
+    So the task names nothing of this package: a local function travels as code, and the work as bytes.
+    """
+
+    def exactctm_point(version: str, work: bytes) -> Any:
+        import exactctm
+
+        if exactctm.__version__ != version:
+            raise ImportError(f"a worker runs exactctm {exactctm.__version__}")
+        return pickle.loads(work)()
+
+    work = pickle.dumps(partial(evaluate, study, point))
     try:
-        return client.submit(evaluate, study, point, pure=False)
+        return client.submit(exactctm_point, __version__, work, pure=False)
     except Exception:  # Dask has no narrower class for a closed client
         _require_scheduler(client)
         raise
@@ -166,9 +181,6 @@ def _answer(client: Any, future: Any) -> Answer:
         return _DIED
     except Exception as error:  # `evaluate` never raises, so the fault is the cluster's
         _require_scheduler(client)
-        raise _ClusterFailure(
-            f"the cluster could not run a point ({type(error).__name__}: {error}). {_SAME_VERSION}"
-        ) from None
-    if answer.version != __version__:
-        raise _ClusterFailure(f"a worker runs exactctm {answer.version}. {_SAME_VERSION}")
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        raise _ClusterFailure(f"the cluster could not run a point ({cause}). {_SAME_VERSION}") from None
     return answer

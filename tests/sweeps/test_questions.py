@@ -1,7 +1,6 @@
 """Sweeps of the delay bound, by the min-cut theorem alone, and of models whose modes are not listed."""
 
 import json
-
 from fractions import Fraction
 
 import pytest
@@ -26,7 +25,9 @@ def test_delay_from_the_command_line(worker, run, examples, tmp_path):
         alone.mean_bound,
         alone.level_bound,
     ]
-    assert (unstable["verdict"], unstable["mean_bound"]) == ("unstable", None) and "no mean" in unstable["note"]
+    assert (unstable["verdict"], unstable["mean_bound"]) == ("unstable", None) and "no mean" in unstable[
+        "note"
+    ]
 
 
 def test_a_bound_for_another_share_does_not_count(worker, tmp_path):
@@ -58,7 +59,10 @@ def test_bad_options_for_delay(options, words):
 
 def test_the_min_cut_theorem_alone(worker):
     rows = sweep(MODEL, {"inflow_1": [4400, 5000]}, method="min-cut").rows
-    assert [(row["verdict"], row["method"]) for row in rows] == [("stable", "min-cut"), ("unstable", "theorem-1")]
+    assert [(row["verdict"], row["method"]) for row in rows] == [
+        ("stable", "min-cut"),
+        ("unstable", "theorem-1"),
+    ]
 
 
 @pytest.mark.parametrize("options", [{}, {"limit": True, "method": "min-cut"}, {"delay": True}])
@@ -73,7 +77,9 @@ def test_an_unlisted_model(worker, tmp_path, options):
 
 def test_unlisted_models_that_differ_in_overlap_are_told_apart(worker, tmp_path):
     def road(overlap):
-        incident = Incident(cell="all", remaining=0.5, rate=0.001, duration_minutes=30, duration_sd_minutes=10)
+        incident = Incident(
+            cell="all", remaining=0.5, rate=0.001, duration_minutes=30, duration_sd_minutes=10
+        )
         return paper_road(capacity=[6000] * 120, inflow=[0] * 120, incidents=[incident], overlap=overlap)
 
     assert not road("none").listed

@@ -1,4 +1,4 @@
-"""A row is reported as proved only if a certificate for its own model and question passes the checker here."""
+"""A row counts as proved only if a certificate for its own model and question passes the checker here."""
 
 import csv
 import json

@@ -9,7 +9,13 @@ from exactctm.analyses.delay_bounds import DEFAULT_SHARE
 from exactctm.analyses.options import read_tolerance, require_method
 from exactctm.analyses.sweep.grid import Point, read_grid
 from exactctm.analyses.sweep.journal import Journal
-from exactctm.analyses.sweep.questions import DelayQuestion, LimitQuestion, Question, Unfounded, VerdictQuestion
+from exactctm.analyses.sweep.questions import (
+    DelayQuestion,
+    LimitQuestion,
+    Question,
+    Unfounded,
+    VerdictQuestion,
+)
 from exactctm.analyses.sweep.result import Sweep
 from exactctm.analyses.sweep.study import Entries, Study
 from exactctm.analyses.sweep.workers import Answers, locally, on_cluster
@@ -100,7 +106,7 @@ def _question(limit: bool, delay: bool, method: str, tolerance: NumberLike, shar
     if limit:
         raise InputError("a sweep maps the limit or the delay, not both; run one sweep for each")
     if method != "auto":
-        raise InputError(f"method: the bounds on delay have a method of their own, so {method} cannot be chosen")
+        raise InputError(f"method: {method} cannot be chosen for delay, which has a method of its own")
     return DelayQuestion(wanted_share)
 
 

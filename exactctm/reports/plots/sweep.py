@@ -71,7 +71,7 @@ def _verdicts(axes: Any, names: Sequence[str], rows: Rows) -> None:
 
 
 def _series(names: Sequence[str], rows: Rows, alone: str) -> Iterator[tuple[Rows, dict[str, Any]]]:
-    """The rows of each value of the second name, with their colour and label. `alone` labels a lone series."""
+    """The rows of each value of the second name, with colour and label. `alone` labels a lone series."""
     from matplotlib import colormaps
 
     series = _grouped(rows, names[1:2])

@@ -22,7 +22,7 @@ from exactctm.search.potentials.phases import recovery_phases
 from exactctm.search.potentials.programme import build
 from exactctm.search.potentials.solvers import solve
 from exactctm.search.potentials.unknowns import Doubt
-from exactctm.search.theorems.paper import Proof, shortened
+from exactctm.search.theorems.subject import Proof, shortened
 from exactctm.theory.moments import MomentBound, short_bound
 from exactctm.theory.quantities import Quantities
 

@@ -54,7 +54,7 @@ class Record:
             thinned = replace(self, spacing=2 * self.spacing, densities=densities, totals=totals)
             return thinned.extended(run, path, budget)
         first = len(self.densities)
-        marks = self.spacing * np.arange(first, first + self.intervals // _STRETCHES)
+        marks = self.spacing * np.arange(first, first + self.intervals // _STRETCHES, dtype=float)
         rows, sums, switches = [self.densities], [self.totals], self.switches
         for events, readings in run.through(path, marks, budget, snapshots=True):
             switches += len(events.times) - len(readings.densities)

@@ -58,9 +58,11 @@ class Certificate:
         write_atomically(path, self._text + "\n")
 
 
-def issue(model: Model, claim: Mapping[str, Any], proof: Mapping[str, Any]) -> Certificate:
-    """Raises `checker.Rejected` if the proof does not hold."""
-    numbers = model.to_json()
+def issue(
+    model: Model, claim: Mapping[str, Any], proof: Mapping[str, Any], numbers: Mapping[str, Any] | None = None
+) -> Certificate:
+    """Raises `checker.Rejected` if the proof does not hold. `numbers` replaces the model's own JSON."""
+    numbers = numbers or model.to_json()
     parts = {"model": numbers, "claim": to_json(claim), "proof": to_json(proof)}
     return Certificate(json.dumps({"format": checker.format_of(numbers), **parts}))
 

@@ -9,19 +9,23 @@ The rest of exactctm uses the names here, and those of `workbench`, and no other
 
 from typing import Any
 
-from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim, WordsOnly
+from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim
 from .delay import DelayClaim, delay_claim
 from .inflows import inflow_claim
 from .models import format_of, read_model
-from .ranges import range_claim
+from .ranges import ClaimOnRanges, MixedClaim, PiecewiseClaim, RangeClaim, ranges_claim
 from .reading import Rejected, Unreadable, fields, read_json, require
 from .verdicts import verdict_claim
 
 __all__ = [
     "Claim",
+    "ClaimOnRanges",
     "DelayClaim",
     "LimitClaim",
+    "MixedClaim",
     "Moment",
+    "PiecewiseClaim",
+    "RangeClaim",
     "RegionClaim",
     "Rejected",
     "ThroughputClaim",
@@ -43,7 +47,7 @@ def conclude(certificate: Any) -> Claim:
     if not isinstance(claim, dict) or "kind" not in claim:
         return verdict_claim(corridor, claim, proof)
     if claim["kind"] == "range":
-        return WordsOnly(range_claim(corridor, claim, proof))  # type: ignore[arg-type]
+        return ranges_claim(corridor, claim, proof)
     if claim["kind"] == "delay":
         return delay_claim(corridor, claim, proof)
     return inflow_claim(corridor, claim, proof)

@@ -106,11 +106,3 @@ class RegionClaim(Claim):
             f"In ({names}), the model is stable at and below the claim's {len(self.stable)} stable corners, "
             f"and unstable at and above its {len(self.unstable)} unstable ones."
         )
-
-
-@dataclass(frozen=True)
-class WordsOnly(Claim):
-    text: str
-
-    def words(self) -> str:
-        return self.text

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import Any
 
-from .corridor import Box, Corridor, Vector, most_vehicles, read_box
+from .corridor import Bounds, Corridor, Vector, most_vehicles, read_box
 from .cuts import Cuts
 from .incidents import IncidentCorridor
 from .means import greatest_mean, weights_key
@@ -57,7 +57,7 @@ def theorem_2(c: Corridor, proof: Any, theta: Fraction | None) -> tuple[Fraction
     return d * most / min(a), b * most_vehicles(c, box, weights)
 
 
-def _corners(c: Corridor, box: Box) -> list[list[tuple[Fraction, Fraction]]]:
+def _corners(c: Corridor, box: Bounds) -> list[list[tuple[Fraction, Fraction]]]:
     """Densities, with their room. γᵀf is concave in each on either side of the point where room ends."""
     spans = [(k, box[0][k], box[1][k] or Fraction(0)) for k in c.cells[1:]]
     return [

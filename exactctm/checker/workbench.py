@@ -4,19 +4,21 @@ A search uses them to learn what the checker will accept: the grid that it will 
 a candidate. Nothing that comes through this door is a conclusion. Only `conclude` gives one.
 """
 
-from .corridor import Box, Corridor, Vector, in_phases, read_corridor, with_inflows
+from .corridor import Bounds, Box, Corridor, Vector, in_phases, read_corridor, with_inflows
 from .delay import prove_delay
 from .delay_tail import moment
 from .grid import closed_grids
 from .incidents import IncidentCorridor
 from .inflows import uncovered_corners
+from .intervals import Interval, enclosures
 from .models import read_model
 from .potential import Potential
-from .ranges import Interval, worst_model
 from .verdicts import AnyCorridor, prove
+from .worst import worst_model
 
 __all__ = [
     "AnyCorridor",
+    "Bounds",
     "Box",
     "Corridor",
     "IncidentCorridor",
@@ -24,6 +26,7 @@ __all__ = [
     "Potential",
     "Vector",
     "closed_grids",
+    "enclosures",
     "in_phases",
     "moment",
     "prove",

@@ -6,8 +6,8 @@ from fractions import Fraction
 from exactctm.certificates import Check, content_of
 from exactctm.checker import workbench
 from exactctm.model.corridor import Model
-from exactctm.model.family import definitions
 from exactctm.model.numbers import written
+from exactctm.model.recording import definitions
 from exactctm.model.road import CELL_FIELDS
 from exactctm.reports import model as model_report
 from exactctm.reports.blocks import Block, Report, Table

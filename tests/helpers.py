@@ -1,10 +1,15 @@
 """Small models, and an independent reading of a potential, for tests."""
 
 from bisect import bisect_left, bisect_right
+from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
+from unittest.mock import patch
 
-from exactctm import Model
+from exactctm import Incident, Model
+from exactctm.model.access import incident_road_of
+from exactctm.model.numbers import to_json
+from exactctm.model.road import CELL_FIELDS
 
 
 def paper_road(**fields):
@@ -48,3 +53,36 @@ def drift_at(model, proof, mode, density, from_left=False):
         side = bisect_left if (from_left or at_top) and density[k] > lower[k] else bisect_right
         drift += slopes[side(knots, density[k])] * model.length[k] * change[k]
     return drift + sum(rate * (value(j) - value(mode)) for j, rate in enumerate(model.rates[mode]) if rate)
+
+
+@contextmanager
+def without_min_cut():
+    """Make `certify` go on to potentials, for tests of them at inflows that the min-cut theorem decides."""
+    with patch("exactctm.analyses.certify.by_min_cut", return_value=None):
+        yield
+
+
+def with_incidents(incidents, overlap="independent", **fields):
+    """The paper's diagram with incidents, each given as (cell, capacity left, rate, clearance rate)."""
+    listed = [
+        Incident(cell=cell, capacity=capacity, rate=rate, clearance_rate=clearance)
+        for cell, capacity, rate, clearance in incidents
+    ]
+    return paper_road(incidents=listed, overlap=overlap, **fields)
+
+
+def in_format_2(model):
+    """The numbers of a model with incidents as a format 2 certificate holds them, even if it is listed."""
+    road = incident_road_of(model)
+    incidents = [
+        {
+            "cell": one.cell + 1,
+            "capacity": one.capacity,
+            "rate": one.rate,
+            "stages": [[stage.onward, stage.clearing] for stage in one.stages],
+        }
+        for one in road.incidents
+    ]
+    cells = {key: getattr(road.normal, key) for key in CELL_FIELDS}
+    overlap = "independent" if road.independent else "none"
+    return to_json(cells | {"capacity": road.normal.capacity[0], "overlap": overlap, "incidents": incidents})

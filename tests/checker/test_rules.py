@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 from forging import forged, rule_broken, scaled
-from helpers import paper_road
+from helpers import paper_road, without_min_cut
 
 from exactctm import certify, certify_range, example, limit, region, throughput
 from exactctm.checker import verify
@@ -32,7 +32,8 @@ HONEST = {
 
 @cache
 def honest(name):
-    return HONEST[name]().certificate
+    with without_min_cut():
+        return HONEST[name]().certificate
 
 
 def altered(name, changes):
@@ -159,7 +160,8 @@ def test_too_many_corners(monkeypatch):
 
 
 def test_too_many_pairs_of_grid_points(monkeypatch):
-    content = certify(example("corridor")).certificate.to_json()
+    with without_min_cut():
+        content = certify(example("corridor")).certificate.to_json()
     monkeypatch.setattr("exactctm.checker.grid.MAX_WORK", 1)
     assert rule_broken(content) == "grid-size"
 

@@ -143,7 +143,8 @@ def test_many_modes():
 def test_bounds_enclose_their_high_precision_values():
     bound = certify(example("example2")).moment_bound
     with mpmath.workdps(60):
-        theta, factor, exponent = (mpmath.mpf(x.numerator) / x.denominator for x in vars(bound).values())
+        constants = (bound.theta, bound.factor, bound.exponent)
+        theta, factor, exponent = (mpmath.mpf(x.numerator) / x.denominator for x in constants)
         value, tail = (F(str(factor * mpmath.exp(exponent - theta * n))) for n in (0, 50_000))
     assert bound.enclosure()[0] < value < bound.enclosure()[1]
     assert tail < bound.tail(50_000) < tail * F(10001, 10000)

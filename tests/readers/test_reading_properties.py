@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactctm import InputError, Model, load, save
-from exactctm.io.readers.spelling import spelled
+from exactctm.io.readers.tables.spelling import spelled
 from exactctm.model.algebra import EXACT
 from exactctm.model.expressions import evaluate, parse, unparse
 

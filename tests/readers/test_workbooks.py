@@ -1,10 +1,14 @@
 import datetime
 import io
+import random
+import re
 import zipfile
 from fractions import Fraction
 
 import openpyxl
 import pytest
+
+from exactctm import InputError
 
 HEADER = [
     "name",
@@ -125,3 +129,98 @@ def test_oversized_and_broken_workbooks(refusal, book, old, new, words):
 def test_a_cut_or_old_workbook(refusal, book):
     assert "not a readable xlsx" in refusal(saved(book)[:900], "b.xlsx")
     assert "save it as xlsx" in refusal(b"\xd0\xcf\x11\xe0" + bytes(600), "b.xls")
+
+
+def with_entry(book, xml, *edits):
+    """The workbook's bytes, with G4 as given."""
+    book.active["G4"] = 777
+    return saved(book, (SHEET, b'<c r="G4" t="n"><v>777</v></c>', xml), *edits)
+
+
+def test_a_text_formula_is_empty_only_if_that_was_saved(read, refusal, book):
+    assert read(with_entry(book, b'<c r="G4" t="str"><f>""</f><v></v></c>'), "b.xlsx").inflow == (3600, 0)
+    assert read(with_entry(book, b'<c t="str"><f>G3</f><v>600</v></c>'), "b.xlsx").inflow == (3600, 600)
+    assert "in G4" in refusal(with_entry(book, b'<c t="str"><f t="shared" si="0"/></c>'), "b.xlsx")
+
+
+def test_a_row_of_formulas_without_values_does_not_vanish(refusal, book):
+    row = b'<row r="5">' + b'<c t="str"><f>A4</f></c>' * 6 + b"</row></sheetData>"
+    assert "row 5" in refusal(saved(book, (SHEET, b"</sheetData>", row)), "b.xlsx")
+
+
+def test_formulas_without_values_may_be_a_ramp(refusal, book):
+    book.active["I2"], book.active["I4"] = "Entering", "=G3/6"
+    assert "'Entering' is not read, but looks like demand" in refusal(saved(book), "b.xlsx")
+
+
+@pytest.mark.parametrize("number", [14, 22, 27, 36, 45, 47, 50, 58, 71, 81])
+def test_built_in_date_formats(refusal, book, number):
+    book.active["G3"].number_format = "0.00"
+    edit = ("xl/styles.xml", b'<xf numFmtId="2"', b'<xf numFmtId="%d"' % number)
+    assert "a date or time, in G3" in refusal(saved(book, edit), "b.xlsx")
+
+
+@pytest.mark.parametrize("code", ["#,##0", '0 "veh/h"', "0.00E+00", "[Red]0", "@"])
+def test_formats_that_are_not_dates(read, book, code):
+    book.active["G3"].number_format = code
+    assert read(saved(book), "b.xlsx").inflow == (3600, 0)
+
+
+def test_merged_words_are_harmless_and_a_merged_unit_counts_for_each_column(read, book):
+    sheet = book.active
+    sheet.unmerge_cells("A1:H1")
+    sheet["C1"], sheet["E1"], sheet["A6"] = "km/h", "veh/mi", "Source: the county"
+    sheet["B1"] = "mi"
+    for reference in ("C1:D1", "A3:A4", "A6:H6"):
+        sheet.merge_cells(reference)
+    model = read(saved(book), "b.xlsx")
+    assert (model.cell_names, model.wave_speed[0]) == (("a", ""), 20 / Fraction("1.609344"))
+
+
+def test_a_merged_parameter_is_refused(refusal, book):
+    book.active["G3"] = "peak"
+    book.active.merge_cells("G3:G4")
+    files = {"b.xlsx": saved(book)}
+    assert "merged range G3:G4" in refusal('cells = "b.xlsx"\n[parameters]\npeak = 1', beside=files)
+
+
+def test_the_size_limit_counts_only_the_sheets_that_are_read(read, book, tmp_path):
+    counts = book.create_sheet("Counts")
+    counts.append(["Station", "Flow"])
+    counts["XFD2"] = 1
+    rows = b"<row><c><v>1234</v></c><c><v>5678</v></c></row>" * 400_000
+    data = saved(book, ("xl/worksheets/sheet2.xml", b"</sheetData>", rows + b"</sheetData>"))
+    stream = io.BytesIO(data)
+    with zipfile.ZipFile(stream, "a") as archive:
+        archive.writestr("xl/media/image1.png", bytes(2**24))
+    model = read(stream.getvalue(), "b.xlsx")
+    assert model.inflow == (3600, 0) and model.notes[-1].endswith("sheet 'Counts': not read")
+
+
+def test_a_sheet_of_symbols_gives_way_to_one_of_names(read, book):
+    detectors = book.create_sheet("Detectors", 0)
+    detectors.append(["ID", "v"])
+    detectors.append([1, 55])
+    assert read(saved(book), "b.xlsx").free_flow_speed == (60, 60)
+
+
+def test_a_damaged_part_gives_a_model_or_an_input_error(read, book):
+    with zipfile.ZipFile(io.BytesIO(saved(book))) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist() if "theme" not in name}
+    chance, refused = random.Random(0), 0
+    for _ in range(150):
+        name = chance.choice([SHEET, SHEET, *parts])
+        spot = chance.choice(list(re.finditer(rb'(?<=")[^"<>=]*(?=")|(?<=>)[^<>]+', parts[name])))
+        scrap = chance.choice([b"", b"-1", b"1e999", b"x", b"A0", b"99999", b"A:A"])
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            for part, data in parts.items():
+                archive.writestr(
+                    part, data[: spot.start()] + scrap + data[spot.end() :] if part == name else data
+                )
+        try:
+            assert read(stream.getvalue(), "b.xlsx").cells >= 1
+        except InputError as error:
+            assert "b.xlsx" in str(error)
+            refused += 1
+    assert refused

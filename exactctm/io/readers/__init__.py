@@ -1,9 +1,8 @@
 """Reading a model from a model file or a cell table.
 
-A model file goes through `syntax` and `document`. A table is found by `sources`, becomes a grid in
-`delimited` or `workbook`, and becomes records in `tables`, which lists the steps. Records of either origin
-go into a draft by way of `cells` and `modes`, and `assembly` makes the model. The modules for tables load
-only when they are needed.
+A model file goes through `syntax` and `document`. A table is found by `sources` and read by `tables`, both
+of which load only when they are needed. Records of either origin go into a draft by way of `cells` and
+`modes`, and `assembly` makes the model.
 """
 
 import os
@@ -66,7 +65,7 @@ def load(
 
         read_bare_table(draft, data)
     if draft.columns:
-        from exactctm.io.readers.choices import require_tables
+        from exactctm.io.readers.tables.choices import require_tables
 
         require_tables(draft)
     return assemble(draft, values, inflow)

@@ -5,14 +5,14 @@ from contextlib import contextmanager
 
 from exactctm.errors import InputError
 from exactctm.io.readers.cells import add_cells
-from exactctm.io.readers.choices import Choices, choices_for
-from exactctm.io.readers.delimited import delimited_grid
 from exactctm.io.readers.entries import Draft, Entry, Record, listed
-from exactctm.io.readers.grid import Sheet
-from exactctm.io.readers.headers import Standing
-from exactctm.io.readers.layout import find_header
 from exactctm.io.readers.modes import add_incidents
-from exactctm.io.readers.tables import table_records
+from exactctm.io.readers.tables.choices import Choices, choices_for
+from exactctm.io.readers.tables.delimited import delimited_grid
+from exactctm.io.readers.tables.grid import Sheet
+from exactctm.io.readers.tables.headers import Standing
+from exactctm.io.readers.tables.layout import find_header
+from exactctm.io.readers.tables.records import table_records
 from exactctm.io.readers.text import decode, is_archive, read_bytes
 from exactctm.model.numbers import quoted
 
@@ -57,7 +57,7 @@ def _sheets(draft: Draft, path: str, data: bytes, choices: Choices) -> Iterator[
         grid = delimited_grid(path, decode(path, data, draft.notes), choices)
         yield [Sheet(grid, lambda: grid)]
         return
-    from exactctm.io.readers.workbook import workbook_sheets  # slow to import
+    from exactctm.io.readers.tables.workbook import workbook_sheets  # slow to import
 
     with workbook_sheets(path, data) as sheets:
         if not sheets:

@@ -37,7 +37,8 @@ def _toml(text: str) -> Any:
             raise InputError(f"{found} {key}s are more than the limit of {most}")
     if bare.count("{") > 2 * MAX_CELLS + MAX_INCIDENTS:
         raise InputError(
-            f"there are more inline tables than the limits of {MAX_CELLS} cells and {MAX_INCIDENTS} incidents allow"
+            f"there are more inline tables than the limit of {MAX_CELLS} cells and {MAX_INCIDENTS} "
+            "incidents allows"
         )
     for pattern, cause in (
         (_DEEP_KEY, f"a key is nested more than {MAX_NESTING} deep"),

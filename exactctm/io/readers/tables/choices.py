@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from exactctm.io.readers.entries import Draft, Entry
-from exactctm.io.readers.grid import Row, text_of
-from exactctm.io.readers.headers import LONGEST_HEADER, Heading, Standing, heading, unbracketed
-from exactctm.io.readers.units import squashed
-from exactctm.io.readers.vocabulary import VOCABULARY, quantity
+from exactctm.io.readers.tables.grid import Row, text_of
+from exactctm.io.readers.tables.headers import LONGEST_HEADER, Heading, Standing, heading, unbracketed
+from exactctm.io.readers.tables.units import squashed
+from exactctm.io.readers.tables.vocabulary import VOCABULARY, quantity
 from exactctm.model.numbers import quoted
 from exactctm.model.template import suggestion
 

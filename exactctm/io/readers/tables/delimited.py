@@ -8,9 +8,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from exactctm.errors import InputError
-from exactctm.io.readers.choices import Choices
-from exactctm.io.readers.grid import Grid, Row
-from exactctm.io.readers.layout import find_header
+from exactctm.io.readers.tables.choices import Choices
+from exactctm.io.readers.tables.grid import Grid, Row
+from exactctm.io.readers.tables.layout import find_header
 from exactctm.model.sizes import MAX_COLUMNS, MAX_ENTRIES, MAX_ROWS
 
 _DELIMITERS = ",;\t|"

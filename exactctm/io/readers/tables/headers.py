@@ -6,9 +6,9 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from exactctm.io.readers.grid import Value
-from exactctm.io.readers.units import UNITS, Unit, hints_at_unit, squashed, stated_unit, without_lane
-from exactctm.io.readers.vocabulary import VOCABULARY, Field, quantity
+from exactctm.io.readers.tables.grid import Value
+from exactctm.io.readers.tables.units import UNITS, Unit, hints_at_unit, squashed, stated_unit, without_lane
+from exactctm.io.readers.tables.vocabulary import VOCABULARY, Field, quantity
 from exactctm.model.numbers import quoted
 
 LONGEST_HEADER = 200  # characters; a longer text is a title

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Entry, Parsed, Record, cells_text
-from exactctm.io.readers.vocabulary import DEMANDS
+from exactctm.io.readers.tables.vocabulary import DEMANDS
 from exactctm.model.expressions import Expression, unparse
 from exactctm.model.numbers import decimal_text
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from exactctm.errors import InputError
-from exactctm.io.readers.accounting import MOST_PER_LANE
-from exactctm.io.readers.columns import Header
-from exactctm.io.readers.grid import Row, text_of
-from exactctm.io.readers.headers import Standing
-from exactctm.io.readers.spelling import rough_size
-from exactctm.io.readers.units import squashed
+from exactctm.io.readers.tables.accounting import MOST_PER_LANE
+from exactctm.io.readers.tables.columns import Header
+from exactctm.io.readers.tables.grid import Row, text_of
+from exactctm.io.readers.tables.headers import Standing
+from exactctm.io.readers.tables.spelling import rough_size
+from exactctm.io.readers.tables.units import squashed
 from exactctm.model.numbers import quoted
 
 

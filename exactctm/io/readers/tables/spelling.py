@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from exactctm.errors import InputError
-from exactctm.io.readers.grid import Stored, Value
+from exactctm.io.readers.tables.grid import Stored, Value
 from exactctm.model.numbers import quoted, rational
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})

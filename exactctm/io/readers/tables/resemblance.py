@@ -4,9 +4,9 @@ import difflib
 import re
 from typing import NamedTuple
 
-from exactctm.io.readers.headers import LONGEST_HEADER, unbracketed
-from exactctm.io.readers.units import squashed
-from exactctm.io.readers.vocabulary import quantity
+from exactctm.io.readers.tables.headers import LONGEST_HEADER, unbracketed
+from exactctm.io.readers.tables.units import squashed
+from exactctm.io.readers.tables.vocabulary import quantity
 from exactctm.model.shorthands import CELL_KEYS
 
 _TYPO = 0.8  # the likeness, from 0 to 1, of "inflw" to "inflow" is above this, and of "outflow" below

@@ -4,19 +4,19 @@ from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.accounting import report_reading, suspect_columns
-from exactctm.io.readers.choices import Choices
-from exactctm.io.readers.columns import Column, Header, Problem, read_header
-from exactctm.io.readers.demand import settle_demands
 from exactctm.io.readers.entries import Draft, Entry, Record, listed
-from exactctm.io.readers.gmns import apply_gmns
-from exactctm.io.readers.grid import Grid, Row, Unreadable, text_of
-from exactctm.io.readers.headers import Standing
-from exactctm.io.readers.layout import header_index, require_plain_rows, without_remarks
-from exactctm.io.readers.refusal import EXPECTED, header_refusal, missing_fields
-from exactctm.io.readers.spelling import decimal_mark, is_not_applicable, is_number, spelled
-from exactctm.io.readers.values import EntryReader
-from exactctm.io.readers.vocabulary import RAMPS, quantity, supplied
+from exactctm.io.readers.tables.accounting import report_reading, suspect_columns
+from exactctm.io.readers.tables.choices import Choices
+from exactctm.io.readers.tables.columns import Column, Header, Problem, read_header
+from exactctm.io.readers.tables.demand import settle_demands
+from exactctm.io.readers.tables.gmns import apply_gmns
+from exactctm.io.readers.tables.grid import Grid, Row, Unreadable, text_of
+from exactctm.io.readers.tables.headers import Standing
+from exactctm.io.readers.tables.layout import header_index, require_plain_rows, without_remarks
+from exactctm.io.readers.tables.refusal import EXPECTED, header_refusal, missing_fields
+from exactctm.io.readers.tables.spelling import decimal_mark, is_not_applicable, is_number, spelled
+from exactctm.io.readers.tables.values import EntryReader
+from exactctm.io.readers.tables.vocabulary import RAMPS, quantity, supplied
 from exactctm.model.numbers import quoted
 from exactctm.model.road import DISTANCE_UNITS
 from exactctm.model.sizes import MAX_CELLS

@@ -10,15 +10,15 @@ from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 
 from exactctm.io.readers.cells import BUILT_IN
-from exactctm.io.readers.columns import Header, Problem, Unread
 from exactctm.io.readers.entries import Draft, Record, cells_text, listed
-from exactctm.io.readers.grid import Row, Unreadable, Value, text_of
-from exactctm.io.readers.headers import Standing, unbracketed
-from exactctm.io.readers.refusal import MOST_COLUMNS_SHOWN
-from exactctm.io.readers.resemblance import Resemblance, resemblance
-from exactctm.io.readers.spelling import is_blank, is_number, rough_size
-from exactctm.io.readers.units import hints_at_unit, squashed, without_lane
-from exactctm.io.readers.vocabulary import quantity, supplied
+from exactctm.io.readers.tables.columns import Header, Problem, Unread
+from exactctm.io.readers.tables.grid import Row, Unreadable, Value, text_of
+from exactctm.io.readers.tables.headers import Standing, unbracketed
+from exactctm.io.readers.tables.refusal import MOST_COLUMNS_SHOWN
+from exactctm.io.readers.tables.resemblance import Resemblance, resemblance
+from exactctm.io.readers.tables.spelling import is_blank, is_number, rough_size
+from exactctm.io.readers.tables.units import hints_at_unit, squashed, without_lane
+from exactctm.io.readers.tables.vocabulary import quantity, supplied
 from exactctm.model.numbers import quoted, written
 from exactctm.model.shorthands import OWN_FIELDS
 

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from exactctm.io.readers.choices import Choice, Choices
-from exactctm.io.readers.grid import Grid, Row, text_of
-from exactctm.io.readers.headers import (
+from exactctm.io.readers.tables.choices import Choice, Choices
+from exactctm.io.readers.tables.grid import Grid, Row, text_of
+from exactctm.io.readers.tables.headers import (
     Heading,
     Standing,
     as_chosen,
@@ -19,9 +19,9 @@ from exactctm.io.readers.headers import (
     in_unit_within,
     unbracketed,
 )
-from exactctm.io.readers.spelling import is_number
-from exactctm.io.readers.units import USUAL_UNITS, Unit, hints_at_unit, squashed
-from exactctm.io.readers.vocabulary import RAMPS, quantity
+from exactctm.io.readers.tables.spelling import is_number
+from exactctm.io.readers.tables.units import USUAL_UNITS, Unit, hints_at_unit, squashed
+from exactctm.io.readers.tables.vocabulary import RAMPS, quantity
 from exactctm.model.numbers import quoted
 
 

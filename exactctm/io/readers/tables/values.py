@@ -5,11 +5,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.columns import Column
 from exactctm.io.readers.entries import Draft, Parsed, read_expression
-from exactctm.io.readers.grid import Grid, Row, Stored, Unreadable
-from exactctm.io.readers.spelling import DASHES, Spelled, ambiguity, is_blank, is_not_applicable, spelled
-from exactctm.io.readers.vocabulary import RAMPS
+from exactctm.io.readers.tables.columns import Column
+from exactctm.io.readers.tables.grid import Grid, Row, Stored, Unreadable
+from exactctm.io.readers.tables.spelling import (
+    DASHES,
+    Spelled,
+    ambiguity,
+    is_blank,
+    is_not_applicable,
+    spelled,
+)
+from exactctm.io.readers.tables.vocabulary import RAMPS
 from exactctm.model.expressions import Expression, names_in
 from exactctm.model.numbers import quoted, stated, written
 from exactctm.model.shorthands import CELL_KEYS

@@ -12,8 +12,8 @@ from xml.etree.ElementTree import Element, ParseError
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
 from exactctm.errors import InputError
-from exactctm.io.readers.grid import Grid, Merged, Row, Sheet, Stored, Unreadable, Value
-from exactctm.io.readers.xlsx import Archive, SheetPart, Shown, rich_text, tag
+from exactctm.io.readers.tables.grid import Grid, Merged, Row, Sheet, Stored, Unreadable, Value
+from exactctm.io.readers.tables.xlsx import Archive, SheetPart, Shown, rich_text, tag
 from exactctm.model.numbers import rational
 from exactctm.model.sizes import MAX_COLUMNS, MAX_ENTRIES, MAX_FILE_BYTES, MAX_ROWS
 

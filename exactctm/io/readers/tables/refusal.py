@@ -5,10 +5,10 @@ import re
 from collections.abc import Collection, Iterator
 
 from exactctm.errors import InputError
-from exactctm.io.readers.columns import Header, Problem
 from exactctm.io.readers.entries import listed
-from exactctm.io.readers.grid import text_of
-from exactctm.io.readers.vocabulary import quantity
+from exactctm.io.readers.tables.columns import Header, Problem
+from exactctm.io.readers.tables.grid import text_of
+from exactctm.io.readers.tables.vocabulary import quantity
 from exactctm.model.numbers import quoted
 from exactctm.model.shorthands import TRIANGLE
 

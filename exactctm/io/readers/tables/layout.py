@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 
 from exactctm.errors import InputError
-from exactctm.io.readers.choices import Choices
-from exactctm.io.readers.columns import Column, Header
 from exactctm.io.readers.entries import listed
-from exactctm.io.readers.grid import Grid, Row, Value, text_of
-from exactctm.io.readers.headers import Standing, heading
-from exactctm.io.readers.spelling import is_number
-from exactctm.io.readers.vocabulary import RAMPS
+from exactctm.io.readers.tables.choices import Choices
+from exactctm.io.readers.tables.columns import Column, Header
+from exactctm.io.readers.tables.grid import Grid, Row, Value, text_of
+from exactctm.io.readers.tables.headers import Standing, heading
+from exactctm.io.readers.tables.spelling import is_number
+from exactctm.io.readers.tables.vocabulary import RAMPS
 from exactctm.model.numbers import quoted
 
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from .conclusions import Claim, Point
 from .corridor import Corridor
-from .intervals import Interval as Interval
+from .intervals import Interval
 from .reading import down, fields, items, number, numbers, position, require, up
 from .verdicts import AnyCorridor, prove
-from .worst import worst_model as worst_model
+from .worst import worst_model
 
 MAX_DEPTH = 200
 MAX_RANGES = 100_000
@@ -83,10 +83,6 @@ def _sentence(claims: tuple[RangeClaim, ...]) -> str:
     clauses = ", and ".join(f"{claim.verdict} for every {claim.spans()}" for claim in claims)
     laws = " Of each incident's duration, only the mean matters to this." if claims[0].any_law else ""
     return f"The model is {clauses}, with the entries that the claim defines from them.{laws}"
-
-
-def range_claim(c: AnyCorridor, claim: Any, proof: Any) -> str:
-    return ranges_claim(c, claim, proof).words()
 
 
 def ranges_claim(c: AnyCorridor, claim: Any, proof: Any) -> ClaimOnRanges:

@@ -1,103 +1,189 @@
-"""How a model's entries depend on some of its names, as the steps that a range certificate lists."""
+"""A *family*: the models that some names give as they range, in the form that a range certificate holds.
 
-from collections.abc import Sequence
+A family by *modes* has format 1, and needs one list of modes that serves for every value in the ranges.
+A family by *incidents* has format 2. It records only the mean of each duration, so it also serves where the
+ranges change a duration's stages or switch an incident on. But no potential can be found for it.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from exactctm.checker import Rejected
+from exactctm.checker.workbench import Interval, enclosures
 from exactctm.errors import InputError
-from exactctm.model.algebra import Algebra
-from exactctm.model.numbers import exact_text
-from exactctm.model.road import CELL_FIELDS
+from exactctm.model.access import incident_road_of, template_of
+from exactctm.model.corridor import Model
+from exactctm.model.durations import nearest_law
+from exactctm.model.groups import MINUTES_PER_HOUR, Member
+from exactctm.model.numbers import quoted, stated
+from exactctm.model.recording import Recorder, entries_of, same_formulas
+from exactctm.model.records import incidents_json
+from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.model.template import Template
+
+Ranges = dict[str, Interval]
 
 
 @dataclass(frozen=True)
-class _Traced:
-    """The result of a recorded step. Values that depend on no range stay plain rationals."""
+class Family:
+    """`numbers` is the certificate's model. `steps` and `entries` are its claim's (see recording.py).
 
-    recorder: "_Recorder"
-    number: int
+    `unlisted_because` is set if the model's modes are listed, and the family is by incidents all the same.
+    """
 
-    def __add__(self, other: Any) -> "_Traced":
-        return self.recorder.record("+", self, other)
+    model: Model
+    ranges: Ranges
+    numbers: dict[str, Any]
+    steps: list[Any]
+    entries: list[list[Any]]
+    unlisted_because: str | None = None
 
-    def __sub__(self, other: Any) -> "_Traced":
-        return self.recorder.record("-", self, other)
+    def claim(self, verdict: str, ranges: Ranges | None = None) -> dict[str, Any]:
+        """A certificate's claim about the family's ranges, or about narrower ones."""
+        spans = [{"name": name, "from": a, "to": b} for name, (a, b) in (ranges or self.ranges).items()]
+        recorded = {"steps": self.steps, "entries": self.entries}
+        return {"kind": "range", "ranges": spans, **recorded, "verdict": verdict}
 
-    def __rsub__(self, other: Any) -> "_Traced":
-        return self.recorder.record("-", other, self)
-
-    def __mul__(self, other: Any) -> "_Traced":
-        return self.recorder.record("*", self, other)
-
-    def __truediv__(self, other: Any) -> "_Traced":
-        return self.recorder.record("/", self, other)
-
-    def __rtruediv__(self, other: Any) -> "_Traced":
-        return self.recorder.record("/", other, self)
-
-    __radd__, __rmul__ = __add__, __mul__
+    def agrees_with(self, claim: Mapping[str, Any]) -> bool:
+        """Whether an accepted claim's entries follow from the ranges as the family's do."""
+        return same_formulas(len(self.ranges), {"steps": self.steps, "entries": self.entries}, claim)
 
 
-class _Recorder(Algebra[Any]):
-    def __init__(self, ranges: int) -> None:
-        self.ranges = ranges
-        self.numbers: dict[str | tuple[str, int, int], int] = {}
-
-    def number(self, value: Fraction | int) -> Fraction:
-        return Fraction(value)
-
-    def min(self, *values: Any) -> Any:
-        return self.record("min", *values) if _traced(values) else min(values)
-
-    def max(self, *values: Any) -> Any:
-        return self.record("max", *values) if _traced(values) else max(values)
-
-    def record(self, operator: str, left: Any, right: Any) -> _Traced:
-        a, b = (x.number if isinstance(x, _Traced) else self._step(exact_text(x)) for x in (left, right))
-        return _Traced(self, self._step((operator, a, b)))
-
-    def _step(self, step: str | tuple[str, int, int]) -> int:
-        return self.numbers.setdefault(step, self.ranges + len(self.numbers) + 1)
+def require_valid_at(model: Model, values: Mapping[str, Fraction]) -> None:
+    try:
+        model.with_values(values)
+    except InputError as error:
+        at = ", ".join(f"{name} = {stated(x)}" for name, x in values.items())
+        raise InputError(f"in the ranges, at {at}: {error}") from None
 
 
-def _traced(values: Sequence[Any]) -> bool:
-    return any(isinstance(value, _Traced) for value in values)
+def family_of(model: Model, ranges: Ranges) -> Family:
+    """By modes wherever one list of them serves."""
+    for corner in zip(*ranges.values()):
+        require_valid_at(model, dict(zip(ranges, corner)))
+    if not model.listed:
+        return _by_incidents(model, ranges)
+    change = _change_of_modes(template_of(model), ranges)
+    return _by_modes(model, ranges) if change is None else _by_incidents(model, ranges, change)
+
+
+def claimed_family(model: Model, spans: Sequence[tuple[str, Fraction, Fraction]], version: int) -> Family:
+    """What a certificate of this format must hold, to be about this model over these (name, low, high).
+
+    Raises an `InputError` if no such certificate can be.
+    """
+    ranges = {name: (low, high) for name, low, high in spans}
+    if len(ranges) != len(spans):
+        raise InputError("a name has two ranges")
+    if version == 2:
+        return _by_incidents(model, ranges)
+    if model.listed and (change := _change_of_modes(template_of(model), ranges)):
+        raise InputError(f"it has one list of modes, but {change}")
+    return _by_modes(model, ranges)
 
 
 def family(template: Template, names: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
-    """The `steps` and `entries` of a claim in which `names` range."""
-    if len(set(names)) != len(names):
-        raise InputError("a name has two ranges")
-    recorder = _Recorder(len(names))
-    road = template.road(recorder, {name: _Traced(recorder, j) for j, name in enumerate(names, 1)})
-    matrices = {key: [getattr(road, key)] for key in CELL_FIELDS} | {
-        "capacity": road.capacity,
-        "rates": road.rates,
+    """The `steps` and `entries` of a claim in format 1, with the modes that the template has."""
+    recorder = Recorder(names)
+    road = template.road(recorder, recorder.given, leave_off=True)
+    return recorder.steps(), entries_of(_cell_tables(road) | {"rates": road.rates})
+
+
+def _by_modes(model: Model, ranges: Ranges) -> Family:
+    return Family(model, ranges, model.to_json(), *family(template_of(model), list(ranges)))
+
+
+def _by_incidents(model: Model, ranges: Ranges, change: str | None = None) -> Family:
+    template, incidents = template_of(model), incident_road_of(model)
+    if incidents is None or any(map(template.is_mode_entry, ranges)):
+        cause = "its incidents alone do not describe the model, as a mode's own capacity or rate is in use"
+        raise InputError(f"{change}, and {cause}; narrow the ranges" if change else cause)
+    _require_capacities_not_raised(template, ranges)
+    recorder = Recorder(list(ranges))
+    values = template.values(recorder, recorder.given)
+    members = template.incidents
+    tables = _cell_tables(template.normal_road(recorder, values)) | {
+        "incident_capacity": [[values[member.entry("capacity")] for member in members]],
+        "incident_rate": [[values[member.entry("rate")] for member in members]],
+        "incident_duration": [[Fraction(1) / values[member.entry("clearance_rate")] for member in members]],
     }
-    entries = [
-        [key, i, k, value.number]
-        for key, rows in matrices.items()
-        for i, row in enumerate(rows, 1)
-        for k, value in enumerate(row, 1)
-        if isinstance(value, _Traced)
-    ]
-    return [step if isinstance(step, str) else list(step) for step in recorder.numbers], entries
+    return Family(model, ranges, incidents_json(incidents), recorder.steps(), entries_of(tables), change)
 
 
-def definitions(claim: dict[str, Any]) -> list[list[str]]:
-    """Each entry of an accepted range claim, with its formula. A very long formula is cut short."""
-    texts = [entry["name"] for entry in claim["ranges"]]
-    for step in claim["steps"]:
-        if not isinstance(step, list):
-            texts.append(step if isinstance(step, str) else exact_text(Fraction(step)))
-            continue
-        operator, left, right = step[0], texts[step[1] - 1], texts[step[2] - 1]
-        text = f"{operator}({left}, {right})" if operator.isalpha() else f"({left} {operator} {right})"
-        texts.append(text if len(text) <= 200 else text[:197] + "...")
-    labels = {"capacity": "capacity_{1} in mode {0}", "rates": "rate from mode {0} to mode {1}"}
-    return [
-        [labels.get(key, key + "_{1}").format(i, k), texts[value - 1]]
-        for key, i, k, value in claim["entries"]
+def _cell_tables(road: Road[Any]) -> dict[str, Sequence[Sequence[Any]]]:
+    return {key: [getattr(road, key)] for key in CELL_FIELDS} | {"capacity": road.capacity}
+
+
+class _Enclosures:
+    """Intervals that hold the model's values for every value in the ranges. They may be too wide."""
+
+    def __init__(self, template: Template, ranges: Ranges) -> None:
+        self._whole = list(ranges.values())
+        self._recorder = Recorder(list(ranges))
+        self.values = template.values(self._recorder, self._recorder.given)
+
+    def of(self, results: Sequence[Any]) -> list[Interval | None]:
+        """For results of arithmetic on `values`. None is an interval that is not known to be finite."""
+        numbers = [self._recorder.number_of(result) for result in results]
+        try:
+            intervals = enclosures(self._recorder.steps(), self._whole)
+        except Rejected:
+            return [None for _ in numbers]
+        return [intervals[number - 1] for number in numbers]
+
+
+def _change_of_modes(template: Template, ranges: Ranges) -> str | None:
+    """Why the template's list of modes may not serve for every value in the ranges, or None if it does.
+
+    It does serve where a rate falls to 0. The incident's modes are then in the list, but are never entered.
+    """
+    if off := template.switched_on_by(ranges):
+        return f"the ranges can switch on the incident {quoted(off[0].name)}, whose rate is 0 in the model"
+    if not template.groups:
+        return None
+    within = _Enclosures(template, ranges)
+    running = [member for member in template.incidents if template.value(member.entry("rate"))]
+    for member, rates in zip(running, within.of([within.values[one.entry("rate")] for one in running])):
+        if rates is not None and not any(rates):
+            return f"the ranges switch off the incident {quoted(member.name)} throughout"
+    reshaped = set(template.reshaped_by(ranges))
+    for member in running:
+        if member in reshaped and not _keeps_its_law(template, member, within):
+            return f"the ranges can change the number of stages in the duration of {quoted(member.name)}"
+    return None
+
+
+def _keeps_its_law(template: Template, member: Member, within: _Enclosures) -> bool:
+    """Each law holds on one interval of the deviation over the mean, so two ends settle it."""
+    deviation = member.entry("duration_sd_minutes")
+    if deviation not in template.definitions:  # the ranges bring in a deviation that the model lacks
+        return False
+    (ratios,) = within.of([within.values[deviation] * within.values[member.entry("clearance_rate")]])
+    if ratios is None or ratios[0] < 0:
+        return False
+    return all(nearest_law(MINUTES_PER_HOUR, ratio) == template.law(member) for ratio in ratios)
+
+
+def _require_capacities_not_raised(template: Template, ranges: Ranges) -> None:
+    """In format 2 an incident only lowers its cell's capacity, but in a listed model it may raise it."""
+    moved = template.moved_by(ranges)
+
+    def in_doubt(member: Member) -> bool:
+        name, own = member.entry("capacity"), f"capacity_{member.cell + 1}"
+        a_share = name not in ranges and template.definitions[name] == ("*", member.entry("remaining"), own)
+        return not a_share and (name in moved or own in moved)
+
+    if not (members := list(filter(in_doubt, template.incidents))):
+        return
+    within = _Enclosures(template, ranges)
+    drops = [
+        within.values[f"capacity_{one.cell + 1}"] - within.values[one.entry("capacity")] for one in members
     ]
+    for member, drop in zip(members, within.of(drops)):
+        if drop is None or drop[0] < 0:
+            raise InputError(
+                f"in the ranges, the capacity in the incident {quoted(member.name)} may be above its cell's; "
+                "narrow the ranges, or give that capacity as a share with `remaining`"
+            )

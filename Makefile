@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install-check deep benchmarks
+.PHONY: demo test lint install-check lowest deep benchmarks
 
 demo: .venv/.installed
-	$(BIN)/exactctm example corridor > .venv/corridor.toml
-	$(BIN)/exactctm certify .venv/corridor.toml --certificate .venv/proof.json --expect stable
-	$(BIN)/exactctm check .venv/proof.json --model .venv/corridor.toml --json
+	$(BIN)/exactctm example everywhere > .venv/road.toml
+	$(BIN)/exactctm certify .venv/road.toml --certificate .venv/proof.json --expect stable
+	$(BIN)/exactctm check .venv/proof.json --model .venv/road.toml --json
+	$(BIN)/exactctm limit .venv/road.toml
+	$(BIN)/exactctm delay .venv/road.toml
 
 test: .venv/.installed-dev
 	$(BIN)/python -m proofs_checks
@@ -20,6 +22,9 @@ lint: .venv/.installed-dev
 
 install-check: .venv/.installed
 	bash .ci/install-check
+
+lowest:
+	PYTHON=$(PYTHON) bash .ci/lowest
 
 deep: .venv/.installed-dev
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -q -n auto -m hypothesis

@@ -1,5 +1,6 @@
 """How one attempt at a potential fails, keeps to its time, and behaves inside a caller's program."""
 
+import queue
 import signal
 import threading
 import time
@@ -95,7 +96,7 @@ def test_a_slow_set_up_is_left_to_the_other_solver(monkeypatch):
 
 @pytest.mark.skipif(not hasattr(signal, "SIGALRM"), reason="this system has no SIGALRM")
 def test_an_exception_from_a_signal_handler_stops_clarabel(monkeypatch):
-    real, answers = solvers.clarabel.DefaultSolver, []
+    real, answers = solvers.clarabel.DefaultSolver, queue.SimpleQueue()
 
     class Alarmed:
         """Clarabel itself, with the alarm going off while it is in its callback."""
@@ -110,7 +111,7 @@ def test_an_exception_from_a_signal_handler_stops_clarabel(monkeypatch):
                 deadline = time.monotonic() + 5
                 while not callback(info) and time.monotonic() < deadline:
                     time.sleep(0.01)
-                answers.append(callback(info))
+                answers.put(callback(info))
                 return True
 
             self.solver.set_termination_callback(alarmed)
@@ -122,7 +123,7 @@ def test_an_exception_from_a_signal_handler_stops_clarabel(monkeypatch):
             attempt(SHORT)
     finally:
         signal.signal(signal.SIGALRM, before)
-    assert answers == [True]
+    assert answers.get(timeout=30) is True
 
 
 def blas_threads():

@@ -16,10 +16,10 @@ from exactctm.search.potentials import banded, solvers
 from exactctm.search.potentials.mesh import make_mesh
 from exactctm.search.potentials.programme import build
 
-AMBIGUOUS = example("example1").with_values(inflow_1=3800)
+AMBIGUOUS = example("example1").with_values(inflow_1=3902)  # beyond the min-cut theorem
 
 
-@pytest.mark.parametrize(("inflow", "verdict"), [(3600, "stable"), (3903, "stable"), (3904, "unstable")])
+@pytest.mark.parametrize(("inflow", "verdict"), [(3901, "stable"), (3903, "stable"), (3904, "unstable")])
 def test_the_ambiguous_band_is_decided(inflow, verdict):
     model = AMBIGUOUS.with_values(inflow_1=inflow)
     v = certify(model)
@@ -94,7 +94,11 @@ def test_both_solvers_and_the_checker_agree(model):
 
 def test_clarabel_takes_over_when_the_banded_method_fails(monkeypatch):
     monkeypatch.setattr(banded, "iterates", lambda programme: iter(()))
-    model = paper_road(capacity=[[6000] * 5, [6000, 6000, 6000, 3000, 6000]], inflow=[4400, 0, 0, 0, 0])
+    model = paper_road(
+        capacity=[[6000] * 5, [3000, *[6000] * 4]],
+        inflow=[3902, 2400, 0, 0, 0],
+        mainline_ratio=[0.75, 1, 1, 1, 1],
+    )
     assert certify(model).method == "potential"
 
 
@@ -117,7 +121,8 @@ def test_a_failing_solver_gives_undecided_with_the_papers_bracket(monkeypatch, p
     monkeypatch.setattr(*patch)
     v = certify(AMBIGUOUS)
     assert (v.verdict, v.certificate) == ("undecided", None) and "solver failed" in v.reason
-    assert 3500 < v.bracket.stable_below < 3800 < 4200 < v.bracket.unstable_above < 4201
+    assert 3500 < v.bracket.paper_stable_below < 3800 < v.bracket.stable_below < 3900
+    assert 4200 < v.bracket.unstable_above < 4201
 
 
 def test_a_lying_solver_proves_nothing(monkeypatch):

@@ -33,7 +33,8 @@ class Formula:
         general: The closed form with its minima and cases, which holds wherever the proviso does.
         steps: The same as (symbol, expression) pairs, each using only those before it.
         active: The simplified branch at the model's values.
-        conditions: Inequalities, true at the model's values, under which the quantity equals `active`.
+        conditions: Inequalities, true at the model's values, under which the quantity equals `active`
+            wherever the proviso holds.
     """
 
     name: str

@@ -227,7 +227,8 @@ def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
                 branches = Branches(trace, writer, ray)
                 with suppress(TooLarge):
                     formulas[name] = writer.write(differentiate(branches.active(trace.node(quantity)), moved))
-                    conditions[name] = branches.conditions(quantity, interior=True)
+                    if not trace.keeps_its_shift(quantity):
+                        conditions[name] = branches.conditions(quantity, interior=True)
     return Sensitivity(
         of=quantity.name,
         wrt=wrt,
@@ -258,7 +259,7 @@ def _ranking(model: Model, quantity: Quantity) -> Ranking:
             _model=model,
             _is_row=True,
         )
-        for name in trace.ranked_names()
+        for name in trace.inputs
     ]
     rows.sort(key=effect, reverse=True)
     demand = next((row for row in rows if row.wrt not in template_of(model).definitions), None)

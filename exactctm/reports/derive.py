@@ -15,6 +15,7 @@ from exactctm.reports.numbers import count, shown
 from exactctm.symbolic.writer import Expr, size
 
 _SHORT = 16  # a longer closed form is shown in steps
+_MOST_STEPS = 150  # more would bury the active branch
 _TOO_LARGE = "too large to be useful"
 
 
@@ -41,23 +42,27 @@ def fragment(derivation: Derivation, exact: bool) -> Report:
     )
     blocks: list[Block] = []
     for formula, general in _general_forms(derivation, speller):
-        own = quantity_symbol(formula.name)
-        symbol = Math(formula.name, own)
-        if general:
-            blocks.append(display(general))
-            if formula.proviso:
-                blocks.append(f"provided that {formula.proviso}.")
-        if _has_own_branch(formula) or (formula.active is not None and not general):
-            if formula.conditions:
-                blocks.append("On the branch that holds at the model's values,")
-            blocks.append(display([speller.equation(own, formula.active)]))
-            if formula.conditions:
-                blocks += where([speller.condition(condition) for condition in formula.conditions])
-        elif formula.value is None and not general:
-            blocks.append(Phrase([symbol, f" is {formula.reason}."]))
-        elif not general:
-            blocks.append(Phrase(["The formula for ", symbol, f" is {_TOO_LARGE}."]))
+        blocks += _displays(formula, general, speller)
     return Report("", blocks)
+
+
+def _displays(formula: Formula, general: list[Math], speller: Speller) -> list[Block]:
+    own = quantity_symbol(formula.name)
+    proviso: list[Block] = [f"provided that {formula.proviso}."] if formula.proviso else []
+    if not general and formula.active is None:
+        lack = f" is {formula.reason}." if formula.value is None else f" has a formula that is {_TOO_LARGE}."
+        return [Phrase([Math(formula.name, own), lack])]
+    blocks: list[Block] = [display(general), *proviso] if general else []
+    if general and not _has_own_branch(formula):
+        return blocks
+    if general or formula.conditions:
+        blocks.append("On the branch that holds at the model's values,")
+    blocks.append(display([speller.equation(own, formula.active)]))
+    if formula.conditions:
+        blocks += where([speller.condition(condition) for condition in formula.conditions])
+    if formula.proviso and not general:
+        blocks.append(f"It is assumed that {formula.proviso}.")
+    return blocks
 
 
 def _report(derivation: Derivation, speller: Speller, exact: bool) -> Report:
@@ -67,7 +72,7 @@ def _report(derivation: Derivation, speller: Speller, exact: bool) -> Report:
         blocks.append(Phrase(["At ", joined(", ", values), "."]))
     numbers = _numbered_conditions(derivation)
     for formula, general in _general_forms(derivation, speller):
-        rows = _general_rows(formula, general) + _active_rows(formula, speller, numbers)
+        rows = _general_rows(formula, general, exact) + _active_rows(formula, speller, numbers)
         blocks.append(Labelled(_title(formula, exact), rows))
     if numbers:
         rows = [(f"({number})", speller.condition(condition)) for condition, number in numbers.items()]
@@ -110,12 +115,15 @@ def _general_forms(derivation: Derivation, speller: Speller) -> Iterator[tuple[F
             yield formula, equations
 
 
-def _general_rows(formula: Formula, general: list[Math]) -> list[tuple[str, Inline]]:
-    if not general:
-        exists = formula.value is not None or formula.active is not None
-        return [("general", _TOO_LARGE)] if exists and formula.general is None else []
-    rows: list[tuple[str, Inline]] = [("general", general[0]), *(("with", step) for step in general[1:])]
-    if formula.proviso:
+def _general_rows(formula: Formula, general: list[Math], exact: bool) -> list[tuple[str, Inline]]:
+    rows: list[tuple[str, Inline]] = []
+    if len(general) > _MOST_STEPS and not exact:
+        rows.append(("general", f"in {len(general)} steps, which --exact and --json give"))
+    elif general:
+        rows += [("general", general[0]), *(("with", step) for step in general[1:])]
+    elif formula.general is None and (formula.value is not None or formula.active is not None):
+        rows.append(("general", _TOO_LARGE))
+    if formula.proviso and (general or _has_own_branch(formula)):
         rows.append(("provided", formula.proviso))
     return rows
 

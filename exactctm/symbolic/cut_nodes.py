@@ -28,7 +28,6 @@ class CutNodes:
         self, modes: Road[Node] | None, incidents: IncidentRoad[Node] | None, solutions: ChainSolutions
     ) -> None:
         self._modes, self._incidents, self._solutions = modes, incidents, solutions
-        self._local_bound: Node | None = None
 
     def node(self, quantity: Quantity) -> Node:
         if quantity.family == "delay_bound":
@@ -47,9 +46,11 @@ class CutNodes:
             return self._modes is None
         return family == "cut_margin" or (family == "delay_bound" and not self._incidents.independent)
 
-    def is_local(self, node: Node) -> bool:
-        """Whether the node is the bound on delay, and is right only next to the model's values."""
-        return node is self._local_bound
+    @property
+    def tries_best_shifts_only(self) -> bool:
+        """The bound on delay is the least over one shift for each state, which a long chain cannot afford."""
+        chain, *others = self.queue.chains
+        return not others and len(chain.states) > FEW_MODES
 
     @cached_property
     def queue(self) -> FluidQueue[Node]:
@@ -75,18 +76,15 @@ class CutNodes:
 
     @cached_property
     def _delay_bound(self) -> Node:
-        """The bound is the least over one shift for each state, so a long chain keeps only the best."""
         queue = self.queue
         if len(queue.chains) > 1:
             return delay_bound(queue)
         (chain,) = queue.chains
         offsets = self._solutions.offsets(chain)
-        if len(offsets) <= FEW_MODES:
+        if not self.tries_best_shifts_only:
             return delay_bound(queue, offsets)
         shifts = _best_shifts(chain, queue.drain, offsets) if queue.margin.value > 0 else offsets[:1]
-        bound = delay_bound(queue, offsets, shifts)
-        self._local_bound = bound if bound.inputs else None
-        return bound
+        return delay_bound(queue, offsets, shifts)
 
 
 def _best_shifts(chain: Chain[Node], drain: Node, offsets: Sequence[Node]) -> list[Node]:

@@ -183,6 +183,36 @@ class Graph(Algebra[Node]):
         return node
 
 
+class LocalGraph(Graph):
+    """A graph that holds only next to the model's values, and forgets each comparison that is not tied.
+
+    A tied case distinction can jump, and any comparison above it may then come out otherwise. Those are kept.
+    """
+
+    def __init__(self) -> None:
+        self._can_jump: set[Node] = set()
+        super().__init__()
+
+    def if_at_most(self, left: Node, right: Node, then: Any, otherwise: Any) -> Any:
+        if left.value != right.value and self._can_jump.isdisjoint((left, right)):
+            return then if left.value < right.value else otherwise
+        return super().if_at_most(left, right, then, otherwise)
+
+    def _extreme(self, op: str, values: Sequence[Node]) -> Node:
+        best = apply(op, [node.value for node in values])
+        if best is not None and self._can_jump.isdisjoint(values):
+            values = [node for node in values if node.value == best]
+        return super()._extreme(op, values)
+
+    def _add(
+        self, key: tuple[Any, ...], args: tuple[Node, ...], value: Number, inputs: int, smooth: bool
+    ) -> Node:
+        node = super()._add(key, args, value, inputs, smooth)
+        if node.op == "cases" or not self._can_jump.isdisjoint(args):
+            self._can_jump.add(node)
+        return node
+
+
 def _inputs_below(args: Iterable[Node]) -> int:
     inputs = 0
     for arg in args:

@@ -13,9 +13,10 @@ from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, size
 
 _WORTH_A_NAME = 8
 _MAX_CHAIN = MAX_SIZE // 2
-# A formula over many incidents has no short form at all. Its steps are cut to about a line each, and there
-# may be enough of them for a thousand incidents.
+# A formula over many incidents has no short form at all. Its steps are cut to about a line each, and may be
+# enough for some 500 incidents. Their numbers are long, and so weigh several times as much as their count.
 _FULL_STEP = 16
+_MAX_INCIDENT_OPERATIONS = 8 * MAX_SIZE
 _MAX_INCIDENT_CHAIN = 100 * MAX_SIZE
 
 
@@ -48,15 +49,16 @@ class Steps:
     def chain(self, name: str, root: Node) -> tuple[tuple[Expr, Expr], ...]:
         """(symbol, expression) pairs, each using only those before it. The last is the root's."""
         order = cone([root])
-        most = _MAX_INCIDENT_CHAIN if self._by_incidents else _MAX_CHAIN
-        if sum(len(node.args) - 1 for node in order if node.args) > most:
+        operations = sum(len(node.args) - 1 for node in order if node.args)
+        if operations > (_MAX_INCIDENT_OPERATIONS if self._by_incidents else _MAX_CHAIN):
             raise TooLarge
         pairs = [(self._named[n], self._write(n)) for n in order[:-1] if n in self._named]
         own = sympy.Symbol(name)
         pairs.append((self._named.get(root, own), self._write(root)))
         if pairs[-1][0] != own:
             pairs.append((own, pairs[-1][0]))
-        if sum(size(expression) for _, expression in pairs) > most:
+        total = sum(size(expression) for _, expression in pairs)
+        if total > (_MAX_INCIDENT_CHAIN if self._by_incidents else _MAX_CHAIN):
             raise TooLarge
         return tuple(pairs)
 

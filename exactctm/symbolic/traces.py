@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -19,7 +18,7 @@ from exactctm.symbolic.catalogue import FAMILIES, Quantity
 from exactctm.symbolic.chains import ChainSolutions
 from exactctm.symbolic.cut_nodes import FEW_MODES, CutNodes
 from exactctm.symbolic.edges import Edge, Range, capacity_edges, known_signs, range_edges, ranges, stage_edges
-from exactctm.symbolic.graph import MAX_NODES, Graph, Node, TooLarge, fraction
+from exactctm.symbolic.graph import MAX_NODES, Graph, LocalGraph, Node, TooLarge, fraction
 from exactctm.theory.cell_quantities import CellQuantities, IncidentQuantities
 from exactctm.theory.quantities import Quantities
 
@@ -60,6 +59,20 @@ def _switches(template: Template) -> set[str]:
     return {name for name in below if template.owner(name) or template.switched_on_by([name])}
 
 
+def _ranked_inputs(template: Template, graph: Graph) -> dict[str, Node]:
+    """All names but those that switch an incident on, and the modes' and members' that follow others."""
+    switches = _switches(template)
+    members = {member for group in template.groups if group.spread for member in group.members}
+    values: dict[str, Node] = {}
+    inputs = {}
+    for name in dict.fromkeys([*template.order, DEMAND_FACTOR]):
+        values[name] = evaluate(template.definition(name), values.__getitem__, graph)
+        is_detail = template.is_mode_entry(name) or template.owner(name) in members
+        if name not in switches and not (is_detail and sources(template, name)):
+            values[name] = inputs[name] = graph.input(name, values[name])
+    return inputs
+
+
 @contextmanager
 def bounded_work() -> Iterator[None]:
     """Turn work that outgrew every fallback into a refusal."""
@@ -75,27 +88,23 @@ def bounded_work() -> Iterator[None]:
 class Trace:
     """The formulas of `exactctm.theory`, run over a `Graph`.
 
-    The inputs are the given names, each cut loose from its definition. Without names, `demand_factor` and
-    every definition of the model are inputs, and each still follows the inputs that it is defined from.
+    The inputs are the given names, each cut loose from its definition. Without names, the trace serves a
+    ranking. It then holds only next to the model's values, and each input still follows its definition.
     """
 
     def __init__(self, model: Model, names: Iterable[str] | None) -> None:
         self.model = model
-        self.graph = graph = Graph()
         self._template = template = template_of(model)
-        self._cut_loose = names is not None
-        self.inputs: dict[str, Node] = {}
         if names is None:
-            for name in dict.fromkeys([*template.order, DEMAND_FACTOR]):
-                definition = evaluate(template.definition(name), self.inputs.__getitem__, graph)
-                self.inputs[name] = graph.input(name, definition)
+            self.graph: Graph = LocalGraph()
+            self.inputs = _ranked_inputs(template, self.graph)
         else:
-            for name in names:
-                self.inputs[name] = graph.input(name, graph.number(template.value(name)))
-        self._values = template.values(graph, self.inputs)
-        self._modes = template.road(graph, self.inputs, leave_off=True) if model.listed else None
+            self.graph = Graph()
+            self.inputs = {n: self.graph.input(n, self.graph.number(template.value(n))) for n in names}
+        self._values = template.values(self.graph, self.inputs)
+        self._modes = template.road(self.graph, self.inputs, leave_off=True) if model.listed else None
         self._incidents = self._incident_road() if model.modes > FEW_MODES else None
-        self.solutions = ChainSolutions(graph, lambda: self._road.rates)
+        self.solutions = ChainSolutions(self.graph, lambda: self._road.rates)
         self._cuts = CutNodes(self._modes, self._incidents, self.solutions)
         self._asked: set[str] = set()
 
@@ -128,17 +137,11 @@ class Trace:
 
     def has_formula(self, node: Node) -> bool:
         """False for a node that is good for derivatives only."""
-        return not (self.solutions.hides(node) or self._cuts.is_local(node))
+        return not self.solutions.hides(node)
 
-    def ranked_names(self) -> list[str]:
-        """All inputs but those that switch an incident on, and modes' and members' that follow others."""
-        template, switches = self._template, _switches(self._template)
-        members = {member for group in template.groups if group.spread for member in group.members}
-
-        def is_detail(name: str) -> bool:
-            return template.is_mode_entry(name) or template.owner(name) in members
-
-        return [n for n in self.inputs if n not in switches and not (sources(template, n) and is_detail(n))]
+    def keeps_its_shift(self, quantity: Quantity) -> bool:
+        """Whether this is a bound on delay that tries only the shifts that are best at the model's values."""
+        return quantity.family == "delay_bound" and self._cuts.tries_best_shifts_only
 
     # Where a quantity has a meaning
 
@@ -155,6 +158,8 @@ class Trace:
             clauses.append("every incident lowers its cell's capacity")
         if quantity.kind.by_stage and self._template.reshaped_by(self.inputs):
             clauses.append("each duration keeps its number of stages")
+        if self.keeps_its_shift(quantity):
+            clauses.append("the values stay near the model's (farther off, this is a looser bound on delay)")
         return " and ".join(clauses)
 
     def positive(self, quantity: Quantity) -> list[Node]:
@@ -244,13 +249,6 @@ class Trace:
         return IncidentQuantities(self._incidents)
 
     def _incident_road(self) -> IncidentRoad[Node] | None:
-        """With the incidents that are switched off kept so. None unless they describe every model nearby."""
-        template = self._template
-        given = self.inputs
-        if not self._cut_loose:  # the modes' entries then follow the incidents, and no ray moves them alone
-            given = {name: node for name, node in given.items() if not template.is_mode_entry(name)}
-        road = template.incident_road(self.graph, given)
-        if road is None or (self._modes and capacity_edges(road)):
-            return None
-        kept = [one if one.rate.value else replace(one, rate=self.graph.zero) for one in road.incidents]
-        return replace(road, incidents=kept)
+        """None unless the incidents describe every model nearby."""
+        road = self._template.incident_road(self.graph, self.inputs)
+        return None if road is None or (self._modes and capacity_edges(road)) else road

@@ -205,7 +205,8 @@ def test_formulas_over_many_incidents_hold_where_they_say(exact_value, model, of
         formula = derive(model, of, name)[of]
         for share in map(Fraction, ("1", "0.99", "1.01", "0.5", "1.3")):
             point = result.at * share + (share - 1) * (not result.at) * 1000
-            if other := moved(model, {name: point}):
+            other = moved(model, {name: point})
+            if other and (share == 1 or "near the model's" not in formula.proviso):
                 holds = check_formula(formula, {symbol: sympy.Rational(point)}, exact_value(other, of))
                 assert holds or share != 1
 

@@ -1,5 +1,7 @@
 """`make test` runs the steps themselves. These tests show that the machinery can fail."""
 
+from itertools import permutations
+
 import pytest
 import sympy
 import z3
@@ -8,6 +10,7 @@ from exactctm.model.road import Road
 from proofs_checks import solving
 from proofs_checks.__main__ import main
 from proofs_checks.obligations import Identity, Lemma
+from proofs_checks.reals import Reals, on_every_path, paths, variables
 
 X, Y = z3.Reals("x y")
 A, B = sympy.symbols("a b")
@@ -22,6 +25,8 @@ A, B = sympy.symbols("a b")
             Lemma("padded", [], {"x > 1": X > 1, "y > 0": Y > 0}, X * X > X),
             "no counterexample without 'y > 0'",
         ),
+        (Lemma("one false case", [], {}, [X * X >= 0, X > 0]), "false at [x = "),
+        (Lemma("no case", [], {}, []), "it claims nothing"),
         (Identity("false", (A + B) ** 2, A**2 + B**2), "the sides differ by 2*a*b"),
         (Identity("vacuous", A - B, 0, {"equal": (A, B)}), "no example"),
         (Identity("padded", A * (B + 1), A * B + A, {"b": (B, 2)}), "no counterexample without 'b'"),
@@ -51,6 +56,26 @@ def test_the_steps_are_about_the_packages_own_flows(monkeypatch, capsys):
     monkeypatch.setattr(Road, "room", room_without_floor)
     assert main(["potential_overflow"]) == 1
     assert "false at" in capsys.readouterr().err
+
+
+def test_code_that_branches_is_run_on_every_path():
+    numbers = variables("x y z")
+    orders = {" ".join(map(str, order)) for _, order in paths(lambda: sorted(numbers))}
+    assert orders == {" ".join(order) for order in permutations("xyz")}
+    assert not Lemma("sorted", [], {}, on_every_path(lambda: [sorted(numbers)[0] <= numbers[2]])).faults()
+    assert Lemma("unsorted", [], {}, on_every_path(lambda: [sorted(numbers)[1] <= numbers[2]])).faults()
+
+
+def test_a_branch_outside_a_path_is_refused():
+    with pytest.raises(TypeError, match="the code branches on"):
+        sorted(variables("x y"))
+
+
+@pytest.mark.parametrize(("direction", "holds"), [("down", True), ("up", False)])
+def test_a_rounded_number_is_known_only_by_its_side(direction, holds):
+    (x,) = variables("x")
+    cases = on_every_path(lambda: [Reals().carry(x, direction) <= x], rounding=True)
+    assert (Lemma("below", [], {}, cases).counterexample() is None) == holds
 
 
 def test_an_unknown_step_is_refused(capsys):

@@ -7,16 +7,16 @@ comparison theorem does the rest. The same lemmas let a box be tested at two of 
 from collections.abc import Iterator
 from dataclasses import replace
 
-import z3
-
+from proofs_checks.cells import CELL
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.symbols import CELL
+from proofs_checks.reals import variables
 
 
 def obligations() -> Iterator[Obligation]:
     cell = CELL
-    n, m = z3.Reals("n m")
-    more = replace(cell, r=z3.Real("r_more"), beta=z3.Real("beta_more"))
+    n, m = variables("n m")
+    more_inflow, higher_ratio = variables("r_more beta_more")
+    more = replace(cell, r=more_inflow, beta=higher_ratio)
     valid = [cell.valid, more.valid, n >= 0]
     yield Lemma(
         "sending grows with density and mainline ratio",
@@ -30,7 +30,7 @@ def obligations() -> Iterator[Obligation]:
         {"denser": n <= m, "more inflow": cell.r <= more.r},
         cell.room(n) >= more.room(m),
     )
-    room, less_room, offered, more_offered, onward, less_onward = z3.Reals("R R1 s s1 o o1")
+    room, less_room, offered, more_offered, onward, less_onward = variables("R R1 s s1 o o1")
     yield Lemma(
         "room / beta falls with beta",
         [*valid, less_room >= 0],

@@ -7,15 +7,17 @@ N_k - N'_k, and any value in [-1, 1] where they agree. After the last cell, s is
 from collections.abc import Iterator
 from typing import Any
 
-import sympy
 import z3
 
-from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import CELL, DOWN, between, least
+from exactctm.theory.flows import scales
+from proofs_checks.cells import CELL, DOWN
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.reals import between, least, variables, vector
+from proofs_checks.roads import any_road, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    n, m, n_next, m_next, s, s_next = z3.Reals("n m n1 m1 s s1")
+    n, m, n_next, m_next, s, s_next = variables("n m n1 m1 s s1")
 
     def is_sign(sign: Any, gap: Any) -> Any:
         return z3.If(gap > 0, sign == 1, z3.If(gap < 0, sign == -1, between(-1, sign, 1)))
@@ -31,10 +33,13 @@ def obligations() -> Iterator[Obligation]:
     )
     yield Lemma("nor does the exit", domain, own, s * (CELL.send(n) - CELL.send(m)) >= 0)
 
-    mu, mu_next, beta, sign, sign_next, gap = sympy.symbols("mu mu1 beta s s1 gap")
-    yield Identity(
-        "a flow enters the derivative through one boundary term",
-        mu * sign * (-gap / beta) + mu_next * sign_next * gap,
-        mu_next * (sign_next - sign) * gap,
-        {"mu grows by 1 / beta": (mu_next, mu / beta)},
+    road, signs = any_road(3), [*vector("s", 3), 0]
+    one, other = vector("n", 3), vector("m", 3)
+    mu = scales(road)
+    faster = [a - b for a, b in zip(road.net_inflow(0, one), road.net_inflow(0, other))]
+    more_flow = [a - b for a, b in zip(road.flows(0, one), road.flows(0, other))]
+    by_cell = sum(mu[k] * signs[k] * faster[k] for k in range(3))
+    by_boundary = sum(
+        mu[k] / road.mainline_ratio[k] * (signs[k + 1] - signs[k]) * more_flow[k] for k in range(3)
     )
+    yield Lemma("the derivative is the sum of those terms", [valid(road)], {}, by_cell == by_boundary)

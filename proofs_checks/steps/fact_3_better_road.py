@@ -11,12 +11,13 @@ from dataclasses import replace
 
 import z3
 
+from proofs_checks.cells import CELL, Cell
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.symbols import CELL, Cell
+from proofs_checks.reals import variables
 
 
 def obligations() -> Iterator[Obligation]:
-    n, m, onward, more_onward = z3.Reals("n m o o1")
+    n, m, onward, more_onward = variables("n m o o1")
     cell = CELL
     better = replace(Cell.named("better"), r=cell.r, beta=cell.beta)
     domain = [cell.valid, better.valid, n >= 0, m >= 0]
@@ -37,7 +38,7 @@ def obligations() -> Iterator[Obligation]:
         {"emptier": m <= n, "faster wave": cell.w <= better.w, "jam density": cell.J <= better.J},
         cell.room(n) <= better.room(m),
     )
-    x, shortest, length, longest = z3.Reals("x shortest l longest")
+    x, shortest, length, longest = variables("x shortest l longest")
     yield Lemma(
         "the shortest cell, slowed, is worse than any length",
         [cell.valid, x >= 0, shortest > 0, length > 0, longest > 0],

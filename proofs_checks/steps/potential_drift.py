@@ -1,25 +1,27 @@
 """Potentials: the drift is a chain of two-cell terms, and saturation and emptiness cover the first cell."""
 
 from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
 
-import sympy
-import z3
-
-from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import CELL, between, greatest, least
+from proofs_checks.cells import CELL
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.reals import between, greatest, least, on_every_path, variables, vector
+from proofs_checks.roads import any_road, checkers, dot, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    total, slope, slope_next, beta, beta_next, r, f, f_next = sympy.symbols("S h h1 beta beta1 r f f1")
-    u = sympy.Symbol("u")
-    yield Identity(
-        "a discharge u adds u (beta h'_(k+1) - h'_k)",
-        (total - slope * f / beta) + slope_next * (f + r - f_next / beta_next),
-        (total + slope_next * r + u * (beta * slope_next - slope)) - slope_next * f_next / beta_next,
-        {"u = f / beta": (f, beta * u)},
-    )
+    road, density, slopes = any_road(3), vector("n", 3), [*vector("h", 3), 0]
+    c = checkers(road)
+
+    def chain() -> Iterator[Any]:
+        leaving = [c.leaving(k, *pair)[0] for k, pair in enumerate(pairwise([*density, None]))]
+        flow_terms = [u * (c.beta[k] * slopes[k + 1] - slopes[k]) for k, u in enumerate(leaving)]
+        yield dot(slopes[:3], road.net_inflow(0, density)) == dot(slopes[:3], c.r) + sum(flow_terms)
+
+    yield Lemma("a discharge u adds u (beta h'_(k+1) - h'_k)", [valid(road)], {}, on_every_path(chain))
     cell = CELL
-    n, saturated, onward, weight = z3.Reals("n saturated o weight")
+    n, saturated, onward, weight = variables("n saturated o weight")
     term, full = weight * cell.discharge(n, onward), weight * cell.discharge(saturated, onward)
     yield Lemma(
         "the first cell's term lies between empty and saturated",

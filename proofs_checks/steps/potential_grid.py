@@ -11,59 +11,54 @@ from typing import Any
 
 import z3
 
+from exactctm.checker.grid import Partners, kinks
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.symbols import CELL, DOWN, between, least
+from proofs_checks.reals import between, least, variables
+from proofs_checks.roads import any_road, checkers, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    cell, down = CELL, DOWN
-    low, high, t, n, image, most = z3.Reals("low high t n image most")
-    domain = [cell.valid, down.valid, between(0, low, high), between(0, t, 1), most >= 0]
-
-    def affine(flow: Callable[[Any], Any]) -> Any:
-        return flow(low + t * (high - low)) == flow(low) + t * (flow(high) - flow(low))
+    road = any_road(3)
+    c = checkers(road)
+    low, high, t, n = variables("low high t n")
+    domain = [valid(road), between(0, low, high), between(0, t, 1), n >= 0]
 
     def inside(a: Any, value: Any, b: Any) -> Any:
         return z3.And(a < value, value < b)
 
-    def space(density: Any) -> Any:
-        return down.w * (down.J - density) - down.r
+    def send(k: int, density: Any) -> Any:
+        return road.send(0, k, density)
 
+    def take(k: int, density: Any) -> Any:
+        return least(road.mainline_ratio[k - 1] * road.capacity[0][k - 1], road.room(k, density))
+
+    def affine(flow: Callable[[int, Any], Any]) -> Any:
+        return flow(1, low + t * (high - low)) == flow(1, low) + t * (flow(1, high) - flow(1, low))
+
+    bends = kinks(c, 1, [c.capacity[0][1]], [c.capacity[0][0]])
     yield Lemma(
-        "send is affine between its kinks",
+        "send and take are affine between the checker's kinks",
         domain,
-        {"kink at F / v": z3.Not(inside(cell.v * low, cell.F, cell.v * high))},
-        affine(cell.send),
-    )
-    yield Lemma(
-        "take is affine between its kinks",
-        domain,
-        {
-            "kink where room ends": z3.Not(inside(space(high), 0, space(low))),
-            "kink where room is beta F": z3.Not(inside(space(high), most, space(low))),
-        },
-        affine(lambda density: least(most, down.room(density))),
+        {f"kink {number}": z3.Not(inside(low, kink, high)) for number, kink in enumerate(bends, 1)},
+        [affine(send), affine(take)],
     )
 
-    def take(density: Any) -> Any:
-        return least(cell.beta * cell.F, down.room(density))
-
-    valid = [cell.valid, down.valid, between(0, low, high), n >= 0]
-    closed = {"closed": z3.Implies(cell.v * n <= cell.Fmax, z3.Not(inside(low, image, high)))}
+    partners, critical = Partners.of(c, 1), road.critical_density(1)
+    after, before = partners.downstream(n), partners.upstream(n)
     yield Lemma(
         "no grid point sends strictly inside a segment's takes",
-        [*valid, space(image) == cell.beta * cell.v * n],
-        closed,
-        z3.Not(inside(take(high), cell.send(n), take(low))),
+        domain,
+        {"closed": z3.Implies(n <= critical, z3.Not(inside(low, after, high)))},
+        z3.Not(inside(take(2, high), send(1, n), take(2, low))),
     )
     yield Lemma(
         "no grid point takes strictly inside a segment's sends",
-        [*valid, cell.beta * cell.v * image == down.room(n)],
-        {"closed": z3.Implies(cell.v * image <= cell.Fmax, z3.Not(inside(low, image, high)))},
-        z3.Not(inside(cell.send(low), take(n), cell.send(high))),
+        domain,
+        {"closed": z3.Implies(before <= critical, z3.Not(inside(low, before, high)))},
+        z3.Not(inside(send(1, low), take(2, n), send(1, high))),
     )
 
-    s0, s1, t0, t1, x, y = z3.Reals("s0 s1 t0 t1 x y")
+    s0, s1, t0, t1, x, y = variables("s0 s1 t0 t1 x y")
     both = least(x, y)
     corners = [(both, s1, t1), (x - both, s1, t0), (y - both, s0, t1), (1 - x - y + both, s0, t0)]
     yield Lemma(

@@ -1,49 +1,42 @@
 """Potentials: with x = l_1 n_1 and g = W - x centred, V = (1 + θ g) exp(θ x) is a Lyapunov function.
 
-|g| <= swing, and |dx/dt| <= speed = max(r_1, F_1^max). Then LV <= -θ decay exp(θ x), with
-decay = margin - θ swing speed, except for at most θ extra exp(θ x) below saturation.
+Its generator is θ exp(θ x) (drift + θ g dx/dt). The bracket is at most -decay where the first cell is
+saturated, and higher by at most `rise` elsewhere. The checker computes both.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
-import sympy
-import z3
-
-from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import CELL, between, greatest
+from exactctm.checker.potential import moment_decay, unsaturated_rise
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.reals import between, on_every_path, variables, vector
+from proofs_checks.roads import any_road, checkers, dot, not_negative, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    b, x, height, dx, lg, drift_w = sympy.symbols("theta x g dx Lg drift")
-    lyapunov = (1 + b * height) * sympy.exp(b * x)
-    yield Identity(
-        "the generator of V",
-        sympy.diff(lyapunov, x) * dx + sympy.diff(lyapunov, height) * lg,
-        b * sympy.exp(b * x) * (drift_w + b * height * dx),
-        {"the drift of W = x + g": (drift_w, dx + lg)},
-    )
-    cell = CELL
-    theta, g, swing, rise, speed, n, onward = z3.Reals("theta g swing dx speed n o")
+    road, n = any_road(2, modes=2), vector("n", 2)
+    c, domain = checkers(road), [valid(road), not_negative(n)]
+    gains = road.net_inflow(0, n)
+    theta, g, swing, margin = variables("theta g swing margin")
+
+    def decays() -> Iterator[Any]:
+        yield -margin + theta * g * gains[0] <= -moment_decay(c, margin, theta, swing)
+
     yield Lemma(
-        "the first cell gains or loses at most max(r, F^max)",
-        [cell.valid, n >= 0, onward >= 0],
-        {"speed >= r": speed >= cell.r, "speed >= F^max": speed >= cell.Fmax},
-        between(-speed, cell.gain(0, n, onward), speed),
+        "the second-order term leaves at least the decay",
+        [*domain, theta > 0],
+        {"|g| <= swing": between(-swing, g, swing)},
+        on_every_path(decays),
     )
+    slope, lowest = variables("slope lowest")
+
+    def rises() -> Iterator[Any]:
+        saturated = road.net_inflow(0, [c.critical(0), n[1]])
+        yield dot([1, slope], gains) - dot([1, slope], saturated) <= unsaturated_rise(c, lowest)
+
     yield Lemma(
-        "V is positive, and the second-order term is small",
-        [theta > 0],
-        {
-            "swing": between(-swing, g, swing),
-            "speed": between(-speed, rise, speed),
-            "theta swing < 1": theta * swing < 1,
-        },
-        z3.And(1 + theta * g > 0, theta * g * rise <= theta * swing * speed),
-    )
-    u, saturated, slope, lowest = z3.Reals("u saturated slope lowest")
-    yield Lemma(
-        "below saturation the drift is higher by at most extra",
-        [cell.valid, u >= 0, saturated <= cell.Fmax],
-        {"less discharge": u <= saturated, "least slope of cell 2": lowest <= slope},
-        (u - saturated) * (cell.beta * slope - 1) <= cell.Fmax * greatest(0, 1 - cell.beta * lowest),
+        "below saturation the drift is higher by at most the rise",
+        domain,
+        {"least slope of cell 2": lowest <= slope},
+        on_every_path(rises),
     )

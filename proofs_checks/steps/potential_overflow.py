@@ -6,16 +6,16 @@ between them, and each adds a term that is not negative. So the drift of the res
 
 from collections.abc import Iterator
 
-import sympy
 import z3
 
-from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import CELL, least
+from proofs_checks.cells import CELL
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.reals import least, variables
 
 
 def obligations() -> Iterator[Obligation]:
     cell = CELL
-    n, farther, offered, onward, slope = z3.Reals("n farther s o slope")
+    n, farther, offered, onward, slope = variables("n farther s o slope")
     domain = [cell.valid, offered >= 0, onward >= 0, n >= 0]
     yield Lemma(
         "no flow changes along the endless segment",
@@ -36,12 +36,4 @@ def obligations() -> Iterator[Obligation]:
         domain,
         {**blocked, "last slope > 0": slope > 0},
         slope * gain >= 0,
-    )
-    height, height_other, slope_other = sympy.symbols("h h1 slope1")
-    shared, distance = sympy.symbols("slope x")
-    yield Identity(
-        "switching does not grow along the endless segment",
-        (height_other + slope_other * distance) - (height + shared * distance),
-        height_other - height,
-        {"the same last slope in every mode": (slope_other, shared)},
     )

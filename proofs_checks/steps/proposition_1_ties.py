@@ -1,19 +1,20 @@
 """Proposition 1, attraction: a cell can rest above its upper face only at a tie.
 
-These are the one-cell steps of the exact condition in docs/testing.md.
+These are the one-cell steps of the exact condition in docs/theory-attraction.md.
 """
 
 from collections.abc import Iterator
 
 import z3
 
+from proofs_checks.cells import CELL
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.symbols import CELL, between, least
+from proofs_checks.reals import between, least, variables
 
 
 def obligations() -> Iterator[Obligation]:
     cell = CELL
-    n, offered, onward, push, drain = z3.Reals("n s o push drain")
+    n, offered, onward, push, drain = variables("n s o push drain")
     domain = [cell.valid, cell.apex, between(0, drain, least(cell.Fmin, cell.Q, onward)), offered >= 0]
     entering = least(offered, cell.room(n)) + cell.r
     above = z3.If(push <= drain, cell.v * n > push, cell.w * (cell.J - n) < drain)

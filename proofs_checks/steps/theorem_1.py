@@ -5,33 +5,51 @@ Switching terms average to zero, so offsets c_i can stand in for the stationary 
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import sympy
 import z3
 
+from exactctm.theory.flows import nominal_flows
+from exactctm.theory.quantities import Quantities
 from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import CELL, DOWN, least
+from proofs_checks.reals import vector
+from proofs_checks.roads import any_road, dot, symbols, sympy_road, valid, with_entry
 
 
 def obligations() -> Iterator[Obligation]:
-    n, n_next, lower = z3.Reals("n n1 lower")
+    road, n, lower = any_road(3, modes=2), vector("n", 3), vector("lower", 3)
+    q = Quantities(road, (lower, [None] * 3))
+
+    def discharge(density: list[Any], k: int) -> Any:
+        return road.flow(0, k, density) / road.mainline_ratio[k]
+
+    adjusted = q.adjusted_capacity[0]
+    bounded = [discharge(n, k) <= adjusted[k] for k in range(3)]
+    reached = [discharge(with_entry(lower, k, road.critical_density(k)), k) == adjusted[k] for k in range(3)]
     yield Lemma(
-        "discharge is at most the adjusted capacity",
-        [CELL.valid, DOWN.valid],
-        {"next cell in the box": n_next >= lower},
-        CELL.discharge(n, DOWN.room(n_next) / CELL.beta) <= least(CELL.F, DOWN.room(lower) / CELL.beta),
+        "adjusted capacity is the most that a cell discharges",
+        [valid(road)],
+        {"in the box": z3.And(*(density >= low for density, low in zip(n, lower)))},
+        bounded + reached,
     )
-    weighted, vehicles, x, mu, mu_next, beta = z3.Reals("weighted vehicles x mu mu1 beta")
+
+    # Any shares of time will do here. The next statement is about the true ones.
+    share, capacities = vector("p", 2), [vector("adjusted1", 3), vector("adjusted2", 3)]
+    q = Quantities(road)
+    q.stationary, q.adjusted_capacity = tuple(share), tuple(map(tuple, capacities))
+    overloaded = [flow > dot(share, column) for flow, column in zip(nominal_flows(road), zip(*capacities))]
     yield Lemma(
-        "weighted vehicles are at most mu_k times the vehicles",
-        [vehicles >= 0, x >= 0, mu > 0, beta > 0, mu_next * beta == mu],
-        {"so far": weighted <= mu * vehicles, "beta <= 1": beta <= 1},
-        weighted + mu_next * x <= mu_next * (vehicles + x),
+        "the margin is negative just where a cell is overloaded",
+        [valid(road)],
+        {},
+        (q.necessary_margin < 0) == z3.Or(*overloaded),
     )
-    p, p_other, rate, back, c, c_other, net = sympy.symbols("p p1 lambda lambda1 c c1 net")
+
+    chain, offsets, constant = sympy_road(1, modes=3), symbols("c", 3), sympy.Symbol("constant")
+    switching = [dot(row, [other - own for other in offsets]) for row, own in zip(chain.rates, offsets)]
     yield Identity(
-        "switching averages to each offset times its net inflow",
-        p * rate * (c_other - c) + p_other * back * (c - c_other),
-        c_other * net + c * -net,
-        {"net flow of probability between two modes": (net, p * rate - p_other * back)},
+        "p sums to 1, and averages every switching term to zero",
+        Quantities(chain).mean([constant + term for term in switching]),
+        constant,
     )

@@ -5,17 +5,21 @@ be moved to an end of that stretch, one cell after another. Proposition 1's box 
 """
 
 from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 import z3
 
+from exactctm.theory.quantities import Quantities
+from proofs_checks.cells import CELL
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.symbols import CELL, between, least
+from proofs_checks.reals import between, greatest, least, real, variables, vector
+from proofs_checks.roads import any_road, checkers, dot, valid
 
 
 def obligations() -> Iterator[Obligation]:
     cell = CELL
-    low, high, t, offered, onward = z3.Reals("low high t s o")
+    low, high, t, offered, onward = variables("low high t s o")
     domain = [cell.valid, between(0, low, high), offered >= 0, onward >= 0]
     inside = {"between the ends": between(0, t, 1)}
 
@@ -30,26 +34,31 @@ def obligations() -> Iterator[Obligation]:
         {**inside, "on one side": one_side},
         concave(lambda n: least(offered, cell.room(n))),
     )
-    f, f0, f1, g, g0, g1, x, y = z3.Reals("f f0 f1 g g0 g1 x y")
+
+    yield from map(_programme, (2, 3))
+
+    # A user's box may reach past the end of room.
+    road, (top,) = any_road(2), variables("upper")
+    q = Quantities(road, ([0, real(0)], [None, top]))
+    q.gamma = (real(1), real(1))
+    room_ends = checkers(road).full(1)
     yield Lemma(
-        "a positive sum of concave flows is least at an end",
-        [between(0, t, 1), f >= f0 + t * (f1 - f0), g >= g0 + t * (g1 - g0)],
-        {"first weight": x >= 0, "second weight": y >= 0},
-        x * f + y * g >= least(x * f0 + y * g0, x * f1 + y * g1),
+        "the end of room counts as a corner",
+        [valid(road)],
+        {"it lies in the box": between(0, room_ends, top)},
+        q.discharge[0] <= sum(road.flows(0, [road.critical_density(0), room_ends])),
     )
-    push, drain = z3.Reals("push drain")
-    yield Lemma(
-        "a bounded upper face is not past room's end",
-        [cell.valid, cell.apex, push >= cell.r],
-        {"drain <= apex": drain <= cell.Q, "no overflow": cell.r <= drain},
-        z3.And(
-            z3.Implies(cell.v * high == push, z3.Or(push > drain, cell.w * (cell.J - high) >= cell.r)),
-            z3.Implies(cell.w * (cell.J - high) == drain, cell.w * (cell.J - high) >= cell.r),
-        ),
-    )
-    yield Lemma(
-        "past its critical density the first cell sends no more",
-        domain,
-        {"saturated": cell.v * low >= cell.Fmax},
-        cell.send(low) == cell.send(high),
-    )
+
+
+def _programme(cells: int) -> Lemma:
+    road, gamma = any_road(cells), vector("gamma", cells)
+    lower, upper = vector("lower", cells), vector("upper", cells)
+    q = Quantities(road, (lower, [None, *upper[1:]]))
+    q.gamma = tuple(gamma)
+    full = checkers(road).full
+    ends = [[lower[k], greatest(lower[k], least(full(k), upper[k])), upper[k]] for k in range(1, cells)]
+    cases = [
+        found == least(*(dot(gamma, road.flows(0, [first, *rest])) for rest in product(*ends)))
+        for first, found in ((road.critical_density(0), q.discharge[0]), (lower[0], q.discharge_hat[0]))
+    ]
+    return Lemma(f"on {cells} cells the programme finds the least over all corners", [valid(road)], {}, cases)

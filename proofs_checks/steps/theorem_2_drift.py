@@ -1,42 +1,42 @@
-"""Theorem 2, drift: V = a_i exp(b S), with S = Σ Γ_k l_k n_k, has LV <= -cV + d. `E` stands for exp(b S)."""
+"""Theorem 2, drift: X = Σ Γ_k l_k n_k grows at the rate d_i or less, at every state of the box.
+
+By `theorem_2_weights`, that rate is at most 𝓡 - γᵀf, and it falls as the first cell fills. The generator of
+a_i exp(bX) is (a_i b dX/dt + Σ_j λ_ij (a_j - a_i)) exp(bX), which the theorem's inequalities make negative.
+On two cells this needs no argument about corners. The box is any that ends before room does.
+"""
 
 from collections.abc import Iterator
+from typing import Any
 
-import sympy
-import z3
-
-from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import greatest
+from exactctm.theory.quantities import Quantities
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.reals import between, by_cases, real, variables, vector
+from proofs_checks.roads import all_positive, any_road, dot, not_negative, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    own, other, rate, exponent, total, speed = sympy.symbols("a a1 lambda b S dS")
-    power = sympy.exp(exponent * total)
-    yield Identity(
-        "the generator of V, for each rate",
-        sympy.diff(own * power, total) * speed + rate * (other * power - own * power),
-        (own * exponent * speed + rate * (other - own)) * power,
-    )
-    a, b, c, d, rise, bound, switching, e, top = z3.Reals("a b c d dS bound switching E top")
-    left = (a * b * rise + switching + c * a) * e
-    growth = a * b * bound + switching
-    shared = {"a > 0": a > 0, "b > 0": b > 0, "dS/dt <= R - F": rise <= bound}
+    road, n, (top,) = any_road(2), vector("n", 2), variables("upper")
+    q = Quantities(road)
+    q.lower, q.upper = tuple(vector("lower", 2)), (None, top)
+    q.gamma = (real(1), *variables("gamma_2"))  # only their ratio matters
+    before_room_ends = road.wave_speed[1] * (road.jam_density[1] - top) >= road.inflow[1]
+    domain = [valid(road), not_negative(q.lower), all_positive(q.gamma), before_room_ends]
+    in_box = between(q.lower[1], n[1], top)
+
+    def at_most(bound: Any, first: Any) -> list[Any]:
+        rise = q.weighted_inflow - dot(q.gamma, road.flows(0, [first, n[1]]))
+        regimes = [road.send(0, 0, first) <= road.room(1, n[1]), n[1] <= road.critical_density(1)]
+        return by_cases(rise <= bound, *regimes)
+
     yield Lemma(
-        "LV + cV <= 0 while the first cell is saturated",
-        [e > 0, c > 0],
-        {**shared, "bilinear inequality": growth <= -1, "c <= 1 / a": c * a <= 1},
-        left <= 0,
+        "dX/dt <= d while the first cell is saturated",
+        domain,
+        {"in the box": in_box},
+        at_most(q.drift[0], road.critical_density(0)),
     )
     yield Lemma(
-        "LV + cV <= d on the rest of the box",
-        [e > 0, c > 0],
-        {**shared, "bounded box": e <= top, "d": d >= greatest(growth + c * a, -growth - c * a) * top},
-        left <= d,
-    )
-    theta, weight, x = z3.Reals("theta Gamma x")
-    yield Lemma(
-        "theta times a cell's vehicles is at most its part of bS",
-        [x >= 0],
-        {"theta <= b Gamma, which theta = 1 need not meet": theta <= b * weight},
-        theta * x <= b * weight * x,
+        "dX/dt <= R - F-hat while it is at its emptiest",
+        domain,
+        {"in the box": in_box},
+        at_most(q.weighted_inflow - q.discharge_hat[0], q.lower[0]),
     )

@@ -1,42 +1,42 @@
-"""Theorem 2 decided: its inequalities are feasible exactly when Σ p_i d_i < 0.
+"""Theorem 2 decided: its inequalities are feasible exactly when the margin, -Σ p_i d_i, is positive.
 
-If so, solve Λg = mean - d and take a = 1 + b g with a small b, then scale a. Conversely, weigh row i by
-p_i / a_i: each a_j / a_i - 1 is at least log a_j - log a_i, and those terms cancel by stationarity.
+One way is shown for two modes. For the other, solve Λg = mean - d and take a = 1 + b g. With a positive
+margin and a small b, every row is negative and every a is positive. Then scale a.
 """
 
 from collections.abc import Iterator
 
 import sympy
-import z3
 
+from exactctm.theory.quantities import Quantities
 from proofs_checks.obligations import Identity, Lemma, Obligation
-from proofs_checks.symbols import between
+from proofs_checks.reals import variables, vector
+from proofs_checks.roads import all_positive, any_road, dot, symbols, sympy_road, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    b, g, d, mean, lambda_g, rate, g_other = sympy.symbols("b g d mean Lg lambda g1")
-    yield Identity(
-        "switching acts on a = 1 + b g as b times on g",
-        rate * ((1 + b * g_other) - (1 + b * g)),
-        b * rate * (g_other - g),
-    )
-    yield Identity(
-        "each row is b (mean + b g d)",
-        (1 + b * g) * b * d + b * lambda_g,
-        b * (mean + b * g * d),
-        {"Poisson's equation": (lambda_g, mean - d)},
-    )
-    small, offset, drift, average, size = z3.Reals("b g d mean size")
+    road, a, drift = any_road(1, modes=2), vector("a", 2), vector("d", 2)
+    (b,) = variables("b")
+    q = Quantities(road)
+    q.discharge = tuple(q.weighted_inflow - d for d in drift)
+    rows = [a[i] * b * q.drift[i] + dot(road.rates[i], [x - a[i] for x in a]) for i in range(2)]
     yield Lemma(
-        "for small b each row is negative and a is positive",
-        [between(-size, offset, size), between(-size, offset * drift, size)],
-        {"b > 0": small > 0, "b size < -mean": small * size < -average, "b size < 1": small * size < 1},
-        z3.And(small * (average + small * offset * drift) < 0, 1 + small * offset > 0),
+        "feasible inequalities give a positive margin",
+        [valid(road), b > 0],
+        {"a > 0": all_positive(a), "first row": rows[0] <= -1, "second row": rows[1] <= -1},
+        q.sufficient_margin > 0,
     )
-    a, switching, logs = z3.Reals("a switching logs")
-    yield Lemma(
-        "a feasible row has b d + (Λ log a) < 0",
-        [],
-        {"a > 0": a > 0, "row": a * small * drift + switching <= -1, "log x <= x - 1": a * logs <= switching},
-        small * drift + logs < 0,
+
+    chain, g, small = sympy_road(1, modes=3), symbols("g", 3), sympy.Symbol("b")
+    mean_drift = sympy.Symbol("mean")
+    q = Quantities(chain)
+    # Poisson's equation, read as the definition of d.
+    d = [mean_drift - dot(row, [x - own for x in g]) for row, own in zip(chain.rates, g)]
+    q.gamma = (sympy.Symbol("gamma"),)
+    q.discharge = tuple(q.weighted_inflow - x for x in d)
+    witness = [1 + small * x for x in g]
+    yield Identity(
+        "a = 1 + b g makes a row b (b g d - margin)",
+        witness[0] * small * q.drift[0] + dot(chain.rates[0], [x - witness[0] for x in witness]),
+        small * (small * g[0] * d[0] - q.sufficient_margin),
     )

@@ -1,33 +1,41 @@
-"""Theorem 2, weights: Σ Γ_k l_k dn_k/dt <= 𝓡 - γᵀf, by induction on the cells; weights are positive."""
+"""Theorem 2, weights: Σ Γ_k l_k dn_k/dt <= 𝓡 - γᵀf for any positive γ, and the paper's γ is positive."""
 
 from collections.abc import Iterator
 
-import sympy
 import z3
 
-from proofs_checks.obligations import Identity, Lemma, Obligation
+from exactctm.theory.flows import nominal_flows
+from exactctm.theory.quantities import Quantities
+from proofs_checks.obligations import Lemma, Obligation
+from proofs_checks.reals import vector
+from proofs_checks.roads import all_positive, any_road, dot, valid
 
 
 def obligations() -> Iterator[Obligation]:
-    total, weight, weight_next, gamma, beta, beta_next, r, f, f_next = sympy.symbols(
-        "S G G1 g beta beta1 r f f1"
-    )
-    yield Identity(
-        "each inner flow is left with the weight -gamma",
-        (total - weight * f / beta) + weight_next * (f + r - f_next / beta_next),
-        (total + weight_next * r - gamma * f) - weight_next * f_next / beta_next,
-        {"Gamma's recursion": (weight, beta * (weight_next + gamma))},
-    )
-    g, later, ratio, flow, mean, nominal = z3.Reals("g later beta f mean q")
+    road, n, gamma = any_road(3), vector("n", 3), vector("gamma", 3)
+    q = Quantities(road)
+    q.gamma = tuple(gamma)
+    flows, last_ratio = road.flows(0, n), road.mainline_ratio[-1]
+    # Γ_K = γ_K counts the last cell's mainline flow only, so its off-ramp is left over.
+    off_ramp = gamma[-1] * flows[-1] * (1 - last_ratio) / last_ratio
     yield Lemma(
-        "Gamma_K = gamma_K understates the last discharge",
-        [ratio > 0],
-        {"beta <= 1": ratio <= 1, "gamma > 0": g > 0, "flow >= 0": flow >= 0},
-        g * flow / ratio >= g * flow,
+        "Gamma leaves each flow with the weight -gamma",
+        [valid(road)],
+        {},
+        dot(q.Gamma, road.net_inflow(0, n)) == q.weighted_inflow - dot(gamma, flows) - off_ramp,
     )
+    yield Lemma("Gamma is positive", [valid(road)], {"gamma > 0": all_positive(gamma)}, all_positive(q.Gamma))
+
+    road, share = any_road(2, modes=2), vector("p", 2)
+    q = Quantities(road)
+    q.stationary = tuple(share)
+    pairs = list(zip(nominal_flows(road), (dot(share, column) for column in zip(*road.capacity))))
     yield Lemma(
-        "the weights are positive",
-        [ratio > 0, later >= 0, nominal >= 0, g * (mean - nominal) == mean],
-        {"nominal flow below mean capacity": nominal < mean},
-        z3.And(g > 0, ratio * (later + g) > 0),
+        "gamma is 1 / (1 - demand / mean capacity), so at least 1",
+        [valid(road)],
+        {"demand below mean capacity": z3.And(*(flow < mean for flow, mean in pairs))},
+        [
+            z3.And(weight * (1 - flow / mean) == 1, weight >= 1)
+            for weight, (flow, mean) in zip(q.gamma, pairs)
+        ],
     )

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 
-import z3
-
 from exactctm.simulation import branches
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.symbols import between, greatest, least
+from proofs_checks.reals import between, greatest, least, variables
 
 
 def obligations() -> Iterator[Obligation]:
-    free, capacity, room, slack = z3.Reals("free capacity room slack")
+    free, capacity, room, slack = variables("free capacity room slack")
     cases = [
         (name, [free, capacity, room], least(free, capacity, greatest(0, room)))
         for name in ("FREE", "CAPACITY", "ROOM", "BLOCKED")

@@ -1,37 +1,16 @@
-"""Cells whose numbers are z3's real variables. Their flows are the package's own formulas."""
+"""One cell whose numbers are variables, for the steps of an induction along the road.
+
+Its sending and receiving flows are the package's own. The step `conservation` shows that `Cell.gain` is
+the package's `net_inflow` in the first cell, in a middle one and in the last.
+"""
 
 from dataclasses import dataclass, fields
-from fractions import Fraction
-from functools import reduce
 from typing import Any
 
 import z3
 
-from exactctm.model.algebra import Algebra
 from exactctm.model.road import Road
-
-
-def least(*values: Any) -> Any:
-    return reduce(lambda a, b: z3.If(a <= b, a, b), values)
-
-
-def greatest(*values: Any) -> Any:
-    return reduce(lambda a, b: z3.If(a >= b, a, b), values)
-
-
-def between(low: Any, value: Any, high: Any) -> Any:
-    return z3.And(low <= value, value <= high)
-
-
-class Reals(Algebra[Any]):
-    def number(self, value: Fraction | int) -> Any:
-        return z3.RealVal(str(value))
-
-    def min(self, *values: Any) -> Any:
-        return least(*values)
-
-    def max(self, *values: Any) -> Any:
-        return greatest(*values)
+from proofs_checks.reals import Reals, between, least, variables
 
 
 @dataclass(frozen=True)
@@ -50,7 +29,7 @@ class Cell:
 
     @classmethod
     def named(cls, name: str) -> "Cell":
-        return cls(*(z3.Real(f"{entry.name}_{name}") for entry in fields(cls)))
+        return cls(*variables(" ".join(f"{entry.name}_{name}" for entry in fields(cls))))
 
     @property
     def valid(self) -> Any:

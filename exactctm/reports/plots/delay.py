@@ -35,7 +35,12 @@ def draw(result: Delay) -> "Figure":
         axes.text(0.5, 0.5, _why_empty(result), ha="center", va="center", transform=axes.transAxes)
         return figure
     if result.mean_bound and result.certificate:
-        _draw_bound(axes, claim_of(result.certificate, DelayClaim), widest)
+        claim = claim_of(result.certificate, DelayClaim)
+        _draw_bound(axes, claim, widest)
+        inside = ((level, share) for level, share in result._simulated_tail if 0 < level <= widest)
+        if any(share > share_bound(claim, level) for level, share in inside):
+            note = "Where the estimate passes the bound, it does so by chance."
+            axes.text(0.02, 0.03, note, fontsize=8, transform=axes.transAxes)
     if result._simulated_tail:
         _draw_estimate(axes, result)
     _label(axes, result, widest)

@@ -62,10 +62,13 @@ def test_an_unread_deviation_of_an_incident_table(read):
         ("inflow,Ramp Vol", "4000,", ",900", {}),
         ("inflow,Exit %", "4000,10", "0,0", {"off_ramp_ratio": "Exit %"}),
         ("inflow,ExitFlow", "4000,400", "0,0", {"off_ramp_demand": "ExitFlow"}),
+        ("off_ramp_ratio,ExitFlow", "0,400", "0,0", {"off_ramp_demand": "ExitFlow"}),
         ("inflow,beta", "4000,0.9", "0,1", {}),
         ("mainline_ratio,through share", "0.9,0.9", ",0.8", {}),
         ("Demand", "4000", "300", {"inflow": "Demand"}),
         ("Demand", "4000", "4300", {"mainline_demand": "Demand"}),
+        ("Zufluss (veh/15 min)", "1000", "100", {}),
+        ("inflow,Rampe (veh/h)", "4000,", "0,900", {}),
         ("Volume", "4000", "4300", {}),
         ("AADT", "80000", "80000", {}),
     ],
@@ -132,11 +135,17 @@ def test_a_refusal_lists_every_problem_and_its_block_mends_them(read, refusal):
         assert part in message
     assert block(message) == {
         "length": "Len (ft)",
-        "free_flow_speed": "Speed",
+        "free_flow_speed": "...",
         "inflow": "Demand",
         "ignore": [],
     }
-    rest = {"capacity_per_lane": "GP Cap.", "lanes": "Ln", "wave_speed (mph)": "wave speed (knots)"}
+    assert '# free_flow_speed = "Speed"' in message
+    rest = {
+        "free_flow_speed": "Speed",
+        "capacity_per_lane": "GP Cap.",
+        "lanes": "Ln",
+        "wave_speed (mph)": "wave speed (knots)",
+    }
     model = read(OWN, "t.csv", columns=block(message) | rest | {"ignore": ["Station"]})
     assert (model, model.warnings) == (read(table("inflow", "4000"), "t.csv"), ())
 
@@ -169,6 +178,18 @@ def test_a_header_in_another_language_is_found_by_the_choices(read, refusal):
 )
 def test_a_chosen_column_keeps_its_unit_and_wins(read, key, header, chosen, inflow):
     assert read(table(f"inflow,{header}", "4000,100"), "t.csv", columns={key: chosen}).inflow == (inflow,)
+
+
+@pytest.mark.parametrize("header", ["GP (veh/15 min) per lane", "GP per lane (veh/15 min)"])
+def test_a_chosen_column_that_is_per_lane(read, header):
+    model = read(table(f"lanes,{header}", "3,400"), "t.csv", columns={"capacity": header})
+    assert model.capacity == ((4800,),)
+
+
+def test_two_likely_columns_are_left_to_the_user(refusal):
+    message = refusal(table("AM demand,PM demand", "4000,3000"), "t.csv")
+    assert block(message)["inflow"] == "..."
+    assert '# inflow = "AM demand"\n# inflow = "PM demand"' in message
 
 
 def test_a_chosen_column_whose_brackets_hold_no_unit(read):

@@ -197,6 +197,14 @@ def test_the_size_limit_counts_only_the_sheets_that_are_read(read, book, tmp_pat
     assert model.inflow == (3600, 0) and model.notes[-1].endswith("sheet 'Counts': not read")
 
 
+def test_a_sheet_that_may_hold_incidents_is_a_warning(read, book):
+    events = book.create_sheet("Events")
+    events.append(["Where", "remaining", "rate", "duration_minutes"])
+    events.append([2, 0.5, 0.05, 30])
+    assert "sheet 'Events': the road has no incidents" in read(saved(book), "b.xlsx").warnings[0]
+    assert read(saved(book), "b.xlsx", columns={"incidents.cell": "Where"}).capacity[1] == (6000, 3000)
+
+
 def test_a_sheet_of_symbols_gives_way_to_one_of_names(read, book):
     detectors = book.create_sheet("Detectors", 0)
     detectors.append(["ID", "v"])

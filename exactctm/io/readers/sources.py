@@ -41,12 +41,24 @@ def read_bare_table(draft: Draft, data: bytes) -> None:
         cells = _choose(draft, draft.path, sheets, choices)
         add_cells(draft, table_records(draft, cells.read(), choices, {}), Record({}, draft.path))
         others = [sheet for sheet in sheets if sheet is not cells]
-        if others := [
+        if likely := [
             sheet for sheet in others if _holds_incidents(draft, sheet) or _titled(sheet, "incident")
         ]:
             choices = choices_for(draft, "incident")
-            incidents = _choose(draft, draft.path, others, choices)
+            incidents = _choose(draft, draft.path, likely, choices)
             add_incidents(draft, table_records(draft, incidents.read(), choices, {}))
+        else:
+            _warn_of_unread_incidents(draft, others)
+
+
+def _warn_of_unread_incidents(draft: Draft, sheets: list[Sheet]) -> None:
+    choices = choices_for(draft, "incident")
+    for sheet in sheets:
+        if len(find_header(sheet.start.rows, choices)[1] & _ONLY_OF_INCIDENTS) > 1:
+            draft.warnings.append(
+                f"{sheet.start.place}: the road has no incidents, but this sheet may hold some and is not "
+                'read; if it does, name it "incidents"'
+            )
 
 
 @contextmanager

@@ -67,19 +67,25 @@ def _would_change_road(
     def has_demand(k: int) -> bool:
         return any(_size(value) != 0 for value in entries(k))
 
+    def has_split(k: int) -> bool:
+        return any(_size(value) not in (0, 1) for value in entries(k))
+
     telling = [k for k, size in sizes.items() if size not in (0, 1)]  # a column of 0 and 1 marks the ramps
     match like.quantity:
         case "factor":
             return any(size != 1 for size in sizes.values())
         case "inflow" if not like.firm:
             from_elsewhere = "inflow" in defaults or _is_replaced(draft, "inflow", 0)
-            return 0 in telling and not has_demand(0) and not from_elsewhere
-        case "inflow" if "on_ramp_demand" in like.keys and not header.column("on_ramp_demand"):
+            if 0 in telling:
+                return not has_demand(0) and not from_elsewhere
+            # Flows that the first row lacks, and that fill only gaps in the demand, are ramps.
+            return bool(like.keys and telling) and not any(map(has_demand, telling))
+        case "inflow" if "on_ramp_demand" in like.keys:
             return any(sizes[k] not in map(_size, entries(k)) for k in telling)
         case "inflow":
             return not all(map(has_demand, telling))
         case "mainline_ratio" if like.firm:
-            return not all(map(entries, telling))
+            return not all(map(has_split, telling))
         case "mainline_ratio":
             return bool(telling) and not columns
         case "capacity":

@@ -24,6 +24,8 @@ from exactctm.io.readers.tables.units import USUAL_UNITS, Unit, hints_at_unit, s
 from exactctm.io.readers.tables.vocabulary import RAMPS, quantity
 from exactctm.model.numbers import quoted
 
+BLANK = "..."  # in advice, a header that the user must fill in
+
 
 class Column(NamedTuple):
     """A column that is read."""
@@ -62,7 +64,7 @@ class Problem(NamedTuple):
 
     cause: str
     key: str = ""  # the field to name
-    header: str = "..."
+    header: str = BLANK  # the column that is likely to hold it
     options: tuple[str, ...] = ()  # in place of a key, when only the user can tell which is right
 
 

@@ -147,7 +147,7 @@ def in_unit_within(found: Heading, text: str, kind: str) -> Heading | None:
     endings = [text[start.end() :] for start in _BEFORE_UNIT.finditer(text)]
     for part in (text, *_BRACKETED.findall(text), *endings):
         if stated := in_unit(found, part, kind):
-            return stated
+            return _in_lanes(stated, without_lane(squashed(text))[1], kind)
     return None
 
 
@@ -157,8 +157,7 @@ def as_chosen(found: Heading, text: str, kind: str) -> Heading:
         return found
     # The minutes in `duration_minutes` are part of the field's name, and give way to the header's unit.
     unstated = found._replace(unit=None) if found.unit == UNITS["minutes"]["min"] else found
-    if stated := in_unit_within(unstated, text.replace(" ", "_"), kind):
-        return stated._replace(unit=stated.unit or found.unit)
-    if unstated.unit is None and hints_at_unit(text, found.dimension):
-        return found._replace(unknown_unit=True)
-    return found
+    stated = in_unit_within(unstated, text.replace(" ", "_"), kind) or unstated
+    if stated.unit:
+        return stated
+    return stated._replace(unit=found.unit, unknown_unit=hints_at_unit(text, found.dimension))

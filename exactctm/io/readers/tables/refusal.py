@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import listed
-from exactctm.io.readers.tables.columns import Header, Problem
+from exactctm.io.readers.tables.columns import BLANK, Header, Problem
 from exactctm.io.readers.tables.grid import text_of
 from exactctm.io.readers.tables.vocabulary import quantity
 from exactctm.model.numbers import quoted
@@ -65,7 +65,7 @@ def header_refusal(header: Header) -> InputError:
         )
         lines.append("Complete this in the model file, or give each line as --column incidents.FIELD=HEADER:")
     else:
-        if any(problem.header == "..." and (problem.key or problem.options) for problem in problems):
+        if any(problem.header == BLANK and (problem.key or problem.options) for problem in problems):
             lines.append("A field that the table lacks can be given for all cells under [defaults].")
         lines.append("Complete this in the model file, or give each line as --column FIELD=HEADER:")
     return InputError(*lines, "", *_block(header))
@@ -75,20 +75,19 @@ def _block(header: Header) -> list[str]:
     """Only a likely reading is filled in. A line that needs the user's judgement is a comment."""
     members = header.choices.members
     settled = {choice.key: choice.header for choice in members if choice.field}
-    settled |= {problem.key: "..." for problem in header.problems if problem.key}
-    open_lines = []
-    for problem in header.problems:
-        if problem.key and problem.header != "..." and settled[problem.key] == "...":
-            settled[problem.key] = problem.header
-    for problem in header.problems:
-        for option in problem.options:
-            if problem.header != "..." or option not in map(quantity, settled):
-                open_lines.append(f"# {_assignment(option, problem.header)}")
+    doubtful = [(option, problem.header) for problem in header.problems for option in problem.options]
+    for key in dict.fromkeys(problem.key for problem in header.problems if problem.key):
+        likely = [one.header for one in header.problems if one.key == key and one.header != BLANK]
+        settled[key] = likely[0] if len(likely) == 1 else BLANK
+        if len(likely) > 1:
+            doubtful += [(key, text) for text in likely]
+    answered = set(map(quantity, settled)) | {quantity(key) for key, text in doubtful if text != BLANK}
+    doubtful = [(key, text) for key, text in doubtful if text != BLANK or key not in answered]
     ignored = [choice.header for choice in members if not choice.field and choice.positions(header.row)]
     return [
         "[columns]" if header.kind == "cell" else "[columns.incidents]",
         *(_assignment(key, text) for key, text in settled.items()),
-        *open_lines,
+        *(f"# {_assignment(key, text)}" for key, text in doubtful),
         f"ignore = {json.dumps(ignored, ensure_ascii=False)}  # the columns that do not bear on the road",
     ]
 

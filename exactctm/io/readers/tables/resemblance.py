@@ -15,7 +15,7 @@ _TYPO = 0.8  # the likeness, from 0 to 1, of "inflw" to "inflow" is above this, 
 class Resemblance(NamedTuple):
     quantity: str  # what the column may state; "factor" for a multiplier of demand or capacity
     keys: tuple[str, ...] = ()  # the fields that it may be
-    firm: bool = True  # false for words that head measurements and labels just as often
+    firm: bool = True  # false for words that as often head a measurement or a label: advice is then left open
 
 
 _OFF_RAMP = r"off ?ramps?|ofr|exit\w*|leaving|ramps? (out|off)|q ?off|^fr(?= )"
@@ -23,9 +23,8 @@ _ON_RAMP = r"on ?ramps?|onr|entering|entry|entrance|ramps? (in|on)|q ?(on|ramp)|
 _RAMP = rf"ramps?|{_ON_RAMP}|{_OFF_RAMP}"
 _SHARE = r"ratios?|share|fraction|frac|percent\w*|pct|proportion|splits?"
 _DEMAND = r"demands?|dem|inflows?|arrivals?"
-_FLOW = (
-    rf"{_DEMAND}|flows?|volumes?|vol|traffic|counts?|a?adt|vph\w*|pcph\w*|(veh\w*|pcu?) (per )?(h|hr|hour)"
-)
+_FLOW_UNIT = r"vph\w*|pcph\w*|(veh\w*|pcu?) (per )?(\d+ ?)?(h|hr|hour|min\w*|s)"
+_FLOW = rf"{_DEMAND}|flows?|volumes?|vol|traffic|counts?|a?adt|{_FLOW_UNIT}"
 _CAPACITY = r"cap|capacity|capacities|max\w* ?flow|flow max|sat\w* flow"
 _SPLITS = ("mainline_ratio", "off_ramp_ratio")
 
@@ -34,6 +33,7 @@ _RULES: list[tuple[tuple[str, ...], Resemblance | None]] = [
     ((rf"{_CAPACITY}|{_DEMAND}", "factor|fac|multiplier"), Resemblance("factor")),
     (("^[cdo]af$",), Resemblance("factor")),
     (("id|name|type|side|node|factor|fac|trucks?|metering|meter rate|storage|drop|weave|acc|hov",), None),
+    (("(queue|vehicle) length",), None),
     ((_RAMP, rf"{_CAPACITY}|len|length|speed|ffs|lanes?|density|queue|meter\w*|number|no"), None),
     ((_RAMP, r"post ?mile|mile ?post|location|position|distance|grade|index"), None),
     ((_OFF_RAMP, _SHARE), Resemblance("mainline_ratio", ("off_ramp_ratio",))),
@@ -48,7 +48,8 @@ _RULES: list[tuple[tuple[str, ...], Resemblance | None]] = [
     ),
     ((_OFF_RAMP,), Resemblance("mainline_ratio", ("off_ramp_ratio", "off_ramp_demand"), firm=False)),
     ((rf"{_CAPACITY}|^f$",), Resemblance("capacity", ("capacity", "capacity_per_lane"))),
-    (("free ?flow|freeflowspeed|^speed",), Resemblance("free_flow_speed", ("free_flow_speed",))),
+    (("free ?flow|freeflowspeed",), Resemblance("free_flow_speed", ("free_flow_speed",))),
+    (("^speed",), Resemblance("free_flow_speed", ("free_flow_speed",), firm=False)),
     (("observed|measured|a?adt",), Resemblance("inflow", firm=False)),
     ((_ON_RAMP,), Resemblance("inflow", ("on_ramp_demand",))),
     (("ramps?", rf"{_FLOW}|^ramps?$"), Resemblance("inflow", ("on_ramp_demand", "off_ramp_demand"))),

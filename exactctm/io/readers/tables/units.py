@@ -64,9 +64,10 @@ def _joints(bottom: str) -> tuple[str, ...]:
 
 
 def _per(tops: tuple[str, ...], bottoms: dict[str, Unit]) -> dict[str, Unit]:
+    inverses = {word: Unit(1 / unit.size, -unit.distance, unit.system) for word, unit in bottoms.items()}
     return {
-        top + per + word: Unit(1 / unit.size, -unit.distance, unit.system)
-        for word, unit in bottoms.items()
+        top + per + word: inverse
+        for word, inverse in inverses.items()
         for top in tops
         for per in (_joints(word) if top.isalpha() else ("per",))
     }
@@ -85,22 +86,14 @@ _DENSITIES = {word: unit for word, unit in _per((*_VEHICLES, "", "1"), _LENGTHS)
 _DENSITIES |= dict.fromkeys(("vpm", "pcpm"), _DENSITIES["vehpermi"])
 
 _FREQUENCIES = _per(("", "1", "incidents", "events"), _LONG_TIMES)
-# Per time and length in either order, or per one of them alone: the other is then the model's own.
-_FREQUENCIES_PER_LENGTH = _FREQUENCIES | _per(("", "1", "incidents", "events"), _LENGTHS)
-_FREQUENCIES_PER_LENGTH |= {
-    word: Unit(1 / (length.size * time.size), -1, length.system)
-    for far, length in _LENGTHS.items()
-    for long, time in _LONG_TIMES.items()
-    for word in (f"per{far}per{long}", f"per{long}per{far}", f"per{far}{long}")
-}
-
 UNITS: dict[str, dict[str, Unit]] = {
     "length": _LENGTHS,
     "speed": _SPEEDS,
     "density": _DENSITIES,
     "flow": _per((*_VEHICLES, "", "1"), _COUNTING_TIMES),
     "frequency": _FREQUENCIES,
-    "frequency per length": _FREQUENCIES_PER_LENGTH,
+    # With only one of time and length stated, the other is in the model's own unit.
+    "frequency per length": _FREQUENCIES | _per(("", "1", "incidents", "events"), _LENGTHS),
     "minutes": {word: Unit(unit.size * 60) for word, unit in _TIMES.items()},
     "ratio": _spelled(("percent pct", Unit(Fraction(1, 100))), ("fraction share decimal", Unit())),
     "count": _spelled(("count number lanes ln", Unit())),
@@ -110,7 +103,7 @@ UNITS: dict[str, dict[str, Unit]] = {
 _PER_LANE = re.compile("perlane|perln|(?<=[him])pl$|(?<=[hi])ln$|(?<=km)ln$|(?<=p[hm])l$|pl(?=p[hm]$)")
 # For each dimension, words that speak of a unit, whether or not it is one of those above.
 _OF_DISTANCE = r"\b(mi|miles?|km|kilomet\w+|ft|feet|yd|yards|met(er|re)s|mph|kph|kmh)\b"
-_OF_COUNTING = r"\b(veh\w*|pc[ue]?|cars|counts?) ?(/|per\b)|\bper (?!cell|segment|link)"
+_OF_COUNTING = r"\b(veh\w*|pc[ue]?|cars|counts?) ?(/|per\b)|\bper (?!cell|segment|link|lane)"
 _OF_PERIOD = r"\d\W?(min|sec|s\b)|\b(quarter|days?|daily|week\w*|month\w*|year\w*|annual\w*|a?adt|vpd)\b"
 _HINTS = {
     "length": _OF_DISTANCE,
@@ -146,9 +139,20 @@ def stated_unit(word: str, dimension: str) -> Unit | None:
     """The unit that a squashed text names, such as "km" or "inmiles"."""
     units = UNITS.get(dimension, {})
     word = re.sub(r"(?<=\d)min(s|utes?)$", "min", word)
-    if dimension == "frequency per length":
-        word = re.sub("^(1|incidents|events)(?=per)", "", word)
-    return units.get(word) or units.get(word.removeprefix("in"))
+    unit = units.get(word) or units.get(word.removeprefix("in"))
+    if unit is None and dimension == "frequency per length":
+        return _per_length_and_time(word)
+    return unit
+
+
+def _per_length_and_time(word: str) -> Unit | None:
+    """Such as "per mile per year", "per year per mile" or "per mile-year"."""
+    far, long = "|".join(_LENGTHS), "|".join(_LONG_TIMES)
+    for order in (f"(?P<far>{far})(?:per)?(?P<long>{long})", f"(?P<long>{long})per(?P<far>{far})"):
+        if match := re.fullmatch(f"(?:1|incidents|events)?per{order}", word):
+            length, time = _LENGTHS[match["far"]], _LONG_TIMES[match["long"]]
+            return Unit(1 / (length.size * time.size), -1, length.system)
+    return None
 
 
 def hints_at_unit(text: str, dimension: str) -> bool:

@@ -18,11 +18,11 @@ from exactctm.simulation.arrays import Array, FloatRoad, array
 from exactctm.simulation.batches import Batches, with_interval
 from exactctm.simulation.chains import Chains
 from exactctm.simulation.controls import Controls, cost_per_hour, hours_for_skewness
-from exactctm.simulation.delay import stopped_by
+from exactctm.simulation.experiments import stopped_by
 from exactctm.simulation.inputs import as_float, read_hours, read_seed, read_start
 from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import ListedPath, Path, first_switches, named_stays
-from exactctm.simulation.record import Record
+from exactctm.simulation.record import History
 from exactctm.simulation.runs import Run
 from exactctm.simulation.sampling import sampled
 from exactctm.simulation.statistics import CONFIDENCE, correlation
@@ -77,7 +77,7 @@ class Simulation(PathPlots):
     mean_flow: tuple[float, ...]
     mean_density: tuple[float, ...]
     intervals: dict[str, Any]
-    _record: Record
+    _record: History
     mean_delay: float | None = None
     stop: Stop | None = None
 
@@ -192,7 +192,7 @@ def simulate(
     budget = Budget(time_limit, progress)
 
     brief_hours = min(run.brief_hours, _FIRST_SWITCHES / chains.switch_rate if chains.switches else math.inf)
-    record = Record.begin(road, run.density, horizon, brief_hours)
+    record = History.begin(road, run.density, horizon, brief_hours)
     while not record.full:
         record = record.extended(run, path, None)
     with budget.guard():
@@ -233,7 +233,7 @@ def _random_path(model: Model, seed: int) -> tuple[Chains, Path]:
     return chains, PairedPath(chains, ceilings_of([chains]), seed)
 
 
-def _cautions(record: Record, chains: Chains, batches: Batches, reason: str | None) -> tuple[str, ...]:
+def _cautions(record: History, chains: Chains, batches: Batches, reason: str | None) -> tuple[str, ...]:
     cautions = [f"Stopped early, because {reason}. These are the estimates so far."] if reason else []
     if correlation(batches.vehicles) > _CORRELATED:
         cautions.append(

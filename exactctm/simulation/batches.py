@@ -3,7 +3,7 @@
 import numpy as np
 
 from exactctm.simulation.arrays import Array
-from exactctm.simulation.record import Record
+from exactctm.simulation.record import History
 from exactctm.simulation.statistics import half_width
 
 BATCHES = 20
@@ -12,7 +12,7 @@ BATCHES = 20
 class Batches:
     """The means of each quantity over equal stretches of a run. One more stretch before them is warm-up."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: History) -> None:
         road, intervals = record.road, len(record.densities) - 1
         size = intervals // (BATCHES + 1)
         self.first = intervals - BATCHES * size

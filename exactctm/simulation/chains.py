@@ -6,6 +6,7 @@ and a cell has the least capacity that any present state leaves it. Each chain s
 An *opening* is a switch out of a rest state, and an *excursion* is what follows it until the chain rests.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -124,6 +125,22 @@ class Chains:
     def switch_rate(self) -> float:
         """Switches per hour in the long run."""
         return float(self.shares @ self.exit_rates)
+
+    @property
+    def reduction_hours(self) -> float:
+        """How long a reduction of capacity typically lasts; brief ones weigh most. Stages count as one."""
+        numbers: dict[object, int] = {}
+        described = zip(self.chain.tolist(), map(tuple, self.reductions))
+        kinds = [numbers.setdefault(description, len(numbers)) for description in described]
+        endings = np.zeros(len(numbers))  # per hour
+        for source, target, rate in self.switches:
+            if self.reductions[source] and kinds[source] != kinds[target]:
+                endings[kinds[source]] += self.shares[source] * rate
+        occurs = endings > 0
+        if not occurs.any():
+            return math.inf
+        ending_rates = endings[occurs] / np.bincount(kinds, self.shares)[occurs]
+        return float(1 / np.average(ending_rates, weights=endings[occurs]))
 
     def drift(self, values: Array) -> Array:
         """The expected change per hour, in each state, of a value that goes by state."""

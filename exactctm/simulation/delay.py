@@ -6,18 +6,25 @@ from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.simulation.chains import comparable_chains
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
-from exactctm.simulation.experiments import STEP_ERROR, Experiment, Series
+from exactctm.simulation.experiments import (
+    GROWING,
+    TOO_FINE,
+    UNSETTLED,
+    Experiment,
+    Series,
+    stopped_by,
+    too_short,
+)
 from exactctm.simulation.inputs import read_seed
 from exactctm.simulation.pairing import ceilings_of
 from exactctm.simulation.shares import TimeShares
-from exactctm.simulation.statistics import Estimate, controlled, keeps_growing
+from exactctm.simulation.statistics import keeps_growing
 
 _SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
 _NEGLIGIBLE = 0.1  # of the tolerance: incidents that cause less of the delay need not have been seen
 _PASSAGES = 1500  # spells above the level, which put it within about a tenth
 _FEWEST_PASSAGES = 50  # with fewer, the level is little more than a guess
 _LONGEST_FOR_LEVEL = 8  # times the hours that the mean needs: a rare level may not prolong a run further
-GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")
 
 
 @dataclass(frozen=True)
@@ -72,15 +79,18 @@ def estimate_delay(
     if not finished:
         obstacle = stopped_by(budget)
 
-    estimate = mean_delay(series)
-    low, high = estimate.interval
+    mean, interval = series.estimate().not_negative()
     levels, shares = time_shares.curve()
-    cautions = [] if obstacle is GROWING else distrust(experiment)
+    cautions = []
+    if not experiment.long_enough:
+        cautions.append(too_short(experiment.hours, experiment.hours_needed))
+    elif obstacle is not GROWING and not series.settled:
+        cautions.append(UNSETTLED)
     if experiment.hours < _FEWEST_PASSAGES * hours_per_passage:
         cautions.append("The run was too short to estimate a level that is passed so rarely.")
     return DelayEstimate(
-        mean=max(estimate.mean, 0.0),
-        interval=(max(low, 0.0), max(high, 0.0)),
+        mean=mean,
+        interval=interval,
         level=time_shares.level(share),
         levels=tuple(levels.tolist()),
         shares=tuple(shares.tolist()),
@@ -103,32 +113,8 @@ def _run(experiment: Experiment, tolerance: float, least_hours: float, budget: B
             return GROWING
         if experiment.hours < least_hours or not series.settled:
             continue
-        estimate = mean_delay(series)
+        estimate = series.estimate()
         if estimate.half_width <= tolerance * estimate.mean:
             return None
-        if estimate.half_width <= 2 * STEP_ERROR * estimate.mean:
-            return Obstacle(Stop.METHOD, "the simulation's time step allows no finer estimate")
-
-
-def mean_delay(series: Series) -> Estimate:
-    estimate = controlled(series.means, series.control_means)
-    return estimate.widened(STEP_ERROR * abs(estimate.mean))
-
-
-def stopped_by(budget: Budget) -> Obstacle | None:
-    """The budget's obstacle, in the words of a simulation."""
-    return Obstacle(Stop.INTERRUPTED, "the run was interrupted") if budget.interrupted else budget.obstacle
-
-
-def distrust(experiment: Experiment) -> list[str]:
-    """Why the intervals of an experiment that was cut short may mislead."""
-    if not experiment.long_enough:
-        return [
-            f"The run covered {experiment.hours:,.0f} hours, and needs about {experiment.hours_needed:,.0f} "
-            "to meet enough of the rare long incidents. Until then, intervals are often too narrow."
-        ]
-    if not all(series.settled for series in experiment.series):
-        return [
-            "The delay has not settled: the road may be unstable, or close to it. An interval may mislead."
-        ]
-    return []
+        if estimate.half_width <= 2 * series.resolution * estimate.mean:
+            return TOO_FINE

@@ -9,22 +9,28 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from exactctm.model.corridor import Model
-from exactctm.progress import Budget
+from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.simulation.arrays import Array, FloatRoad
 from exactctm.simulation.chains import Chains
 from exactctm.simulation.controls import Controls
 from exactctm.simulation.pairing import PairedPath
 from exactctm.simulation.runs import Run
 from exactctm.simulation.shares import TimeShares
-from exactctm.simulation.statistics import correlation
+from exactctm.simulation.statistics import Estimate, controlled, correlation
 
-STEP_ERROR = 0.002  # of a mean delay: a bound on the integrator's bias, which the tests measure
+# Every interval is widened by this share of the mean, for the integrator's bias. The tests measure that.
+_DELAY_RESOLUTION = 0.002
+_FLOW_RESOLUTION = 0.0001
 _FEWEST_BATCHES = 64  # for a trusted interval; at twice as many, neighbours are merged
 _FIRST_BATCHES = 4  # are run whatever the clock says, so that there is always an estimate
 _BATCHES_PER_LOOK = 16  # looking at the interval more often would favour stopping on a lucky one
 _FIRST_SWITCHES = 20_000  # at most, in a batch before the first merge: a few milliseconds' worth
 _MARKS_PER_BATCH = 256  # readings of the delay, for its distribution
 _CORRELATED = 0.3  # 64 independent batches pass this in under 1% of runs
+
+GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")
+TOO_FINE = Obstacle(Stop.METHOD, "the simulation's time step allows no finer estimate")
+UNSETTLED = "The run has not settled: the road may be unstable, or close to it. Its intervals may mislead."
 
 
 class Series:
@@ -35,6 +41,7 @@ class Series:
     ) -> None:
         self.road = FloatRoad(model, saturated)
         self.controls = Controls(self.road, chains)
+        self.resolution = _FLOW_RESOLUTION if saturated else _DELAY_RESOLUTION
         self.batches: list[Array] = []
         self.time_shares: TimeShares | None = None
         self._path = PairedPath(chains, ceilings, seed)
@@ -54,6 +61,16 @@ class Series:
     @property
     def settled(self) -> bool:
         return correlation(self.means) < _CORRELATED
+
+    def estimate(self) -> Estimate:
+        estimate = controlled(self.means, self.control_means)
+        return estimate.widened(self.resolution * abs(estimate.mean))
+
+    def estimate_against(self, base: "Series") -> Estimate:
+        """This series' mean less that of another, with which it is paired."""
+        controls = np.hstack([self.control_means, base.control_means])
+        larger = max(abs(self.means.mean()), abs(base.means.mean()))
+        return controlled(self.means - base.means, controls).widened(self.resolution * float(larger))
 
     def next_batch(self, hours: float, budget: Budget | None) -> Array:
         run, road = self._run, self.road
@@ -84,7 +101,7 @@ class Experiment:
         self.count = 0
         crossing = max(float(one.road.length @ (1 / one.road.speed + 1 / one.road.wave)) for one in series)
         self._wanted_batch_hours = max(hours_needed / _FEWEST_BATCHES, crossing)
-        brief = min(one.brief_hours for one in series)
+        brief = min(one.brief_hours for one in series) / len(series)
         halvings = max(0, math.ceil(math.log2(self._wanted_batch_hours / brief)))
         self._batch_hours = math.ldexp(self._wanted_batch_hours, -halvings)
 
@@ -121,3 +138,15 @@ class Experiment:
         for one, rows in zip(self.series, batches):
             one.batches = rows
         self.count = len(batches[0])
+
+
+def stopped_by(budget: Budget) -> Obstacle | None:
+    """The budget's obstacle, in the words of a simulation."""
+    return Obstacle(Stop.INTERRUPTED, "the run was interrupted") if budget.interrupted else budget.obstacle
+
+
+def too_short(hours: float, needed: float) -> str:
+    return (
+        f"The run covered {hours:,.0f} hours, and needs about {needed:,.0f} to meet enough of the rare long "
+        "incidents. Until then, intervals are often too narrow."
+    )

@@ -17,7 +17,7 @@ _STRETCHES = 8  # in a full record: a stop loses at most one
 
 
 @dataclass(frozen=True)
-class Record:
+class History:
     """Immutable, so that an interrupt finds it whole.
 
     Row j of `densities`, and of `totals`, holds at time j * spacing. The totals are the integrals so far
@@ -32,7 +32,7 @@ class Record:
     switches: int = 0
 
     @classmethod
-    def begin(cls, road: FloatRoad, start: Array, hours: float, brief_hours: float) -> "Record":
+    def begin(cls, road: FloatRoad, start: Array, hours: float, brief_hours: float) -> "History":
         """A record that is first full within `brief_hours`, and full again at exactly `hours`."""
         intervals = _INTERVALS if road.cells <= _LONG_ROAD else _INTERVALS_ON_LONG_ROADS
         halvings = max(0, math.ceil(math.log2(hours / brief_hours)))
@@ -47,7 +47,7 @@ class Record:
     def full(self) -> bool:
         return len(self.densities) > self.intervals
 
-    def extended(self, run: Run, path: Path, budget: Budget | None) -> "Record":
+    def extended(self, run: Run, path: Path, budget: Budget | None) -> "History":
         """The record after the run's next stretch."""
         if self.full:
             densities, totals = self.densities[::2], self.totals[::2]

@@ -12,7 +12,9 @@ from exactctm.simulation.chains import Chains
 from exactctm.simulation.paths import Events, Path
 
 _STEADY = 1e-8  # of the greatest flow: a smaller gain counts as none, so that a transient comes to an end
-_STEPS_PER_CROSSING = 8  # the fewest steps in the sum of all l / (v + w); it binds on short roads only
+# These two keep the bias of a mean delay under 0.1%. They bind only where cells are few or long.
+_STEPS_PER_CROSSING = 8  # in the sum of every l / (v + w); no cell needs more in its own
+_STEPS_PER_INCIDENT = 32
 _WORK = 20_000_000  # cell-steps between looks at the clock and at Ctrl-C: under a tenth of a second
 _OVERHEAD_CELLS = 16  # a step's fixed cost, as a number of cells
 _NO_LIMIT = 1e300  # the last cell's room
@@ -34,10 +36,12 @@ class Readings:
     queue_totals: Array
 
 
-def longest_step(road: FloatRoad) -> float:
-    """In hours. It keeps the method monotone, and resolves the response of a road with few cells."""
-    crossings = road.crossing_hours
-    return float(min((kernel.STAGES - 1) * crossings.min(), crossings.sum() / _STEPS_PER_CROSSING))
+def longest_step(road: FloatRoad, chains: Chains) -> float:
+    """In hours. It keeps the method monotone, and resolves both a short road and a short incident."""
+    shortest, whole = float(road.crossing_hours.min()), float(road.crossing_hours.sum())
+    monotone = (kernel.STAGES - 1) * shortest
+    accurate = min(whole / _STEPS_PER_CROSSING, chains.reduction_hours / _STEPS_PER_INCIDENT)
+    return min(monotone, max(accurate, shortest / _STEPS_PER_CROSSING))
 
 
 class Run:
@@ -45,7 +49,7 @@ class Run:
 
     def __init__(self, road: FloatRoad, chains: Chains, start: Array, step: float | None = None) -> None:
         self.now = 0.0
-        self._step = step or longest_step(road)
+        self._step = step or longest_step(road, chains)
         self._steps_at_once = _WORK // (road.cells + _OVERHEAD_CELLS)
         self._steady = _STEADY * float(np.minimum(road.capacity, road.speed * road.jam).max())
         self._cells = _constants(road)

@@ -23,6 +23,15 @@ class Estimate:
     def interval(self) -> tuple[float, float]:
         return self.mean - self.half_width, self.mean + self.half_width
 
+    @property
+    def differs_from_zero(self) -> bool:
+        return abs(self.mean) > self.half_width
+
+    def not_negative(self) -> tuple[float, tuple[float, float]]:
+        """The mean and interval of a quantity that is known not to be negative."""
+        low, high = self.interval
+        return max(self.mean, 0.0), (max(low, 0.0), max(high, 0.0))
+
     def widened(self, allowance: float) -> "Estimate":
         return Estimate(self.mean, self.half_width + allowance)
 

@@ -1,0 +1,50 @@
+"""`exactctm compare`."""
+
+from typing import Annotated
+
+import typer
+
+from exactctm.cli import common
+from exactctm.progress import DEFAULT_TIME_LIMIT
+
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--change",
+        metavar="NAME=VALUE",
+        help="A change to try by itself, with any name that --set takes. Join several with ';' to try "
+        "them together.",
+    ),
+]
+Tolerance = Annotated[
+    str, typer.Option("--tolerance", metavar="T", help="The wanted half-width, as a share of each change.")
+]
+
+
+def command(
+    model: common.ModelPath,
+    changes: Changes = None,
+    tolerance: Tolerance = "0.05",
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the random paths.")] = 0,
+    time_limit: Annotated[
+        float, typer.Option("--time-limit", metavar="S", help="Stop after this many seconds.")
+    ] = DEFAULT_TIME_LIMIT,
+    plot: common.PlotPath = None,
+    inflow: common.Inflow = None,
+    settings: common.Settings = None,
+    columns: common.Columns = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Estimate what changes do to delay and to the limit, or rank the usual remedies.
+
+    Ctrl-C stops the runs and reports the estimates so far.
+    """
+    from exactctm.analyses.compare import compare
+
+    common.prepare_outputs(plot=plot, inputs=[model])
+    loaded = common.read_model(model, inflow, settings, columns)
+    with common.progress() as progress:
+        result = compare(
+            loaded, changes, tolerance=tolerance, seed=seed, time_limit=time_limit, progress=progress
+        )
+    common.deliver(result, None, as_json, plot=plot)

@@ -1,0 +1,180 @@
+"""Estimates of how variants of a model differ from it, in delay and in the limit, on paired runs.
+
+Model 0 is the *base*, and the others are *variants*. A *contrast* estimates one quantity for all of them.
+Each variant is run until its own difference is known well enough, and the base until the last has ended.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from exactctm.model.corridor import Model
+from exactctm.progress import Budget, Obstacle, Stop
+from exactctm.simulation.chains import Chains, comparable_chains
+from exactctm.simulation.controls import altered, cost_per_hour, hours_for_skewness
+from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, Experiment, Series, stopped_by, too_short
+from exactctm.simulation.pairing import ceilings_of
+from exactctm.simulation.statistics import Estimate, correlation, keeps_growing
+
+BASE = 0
+# Why a model's delay has no estimate.
+PROVED_UNSTABLE = "proved unstable"
+SEEMS_UNSTABLE = "seems unstable"
+NEAR_LIMIT = "too near its limit"
+_UNSETTLED_DELAY = Obstacle(Stop.NO_PROGRESS, "delay does not settle on a road that is very near its limit")
+_SKEWNESS = 0.2  # Cochran's rule for a 95% interval
+_PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
+_WANDERING = 0.7  # a correlation between batches that chance alone never gives
+# A difference below this share of the base is wanted only to the tolerance of that share.
+_SMALL_DELAY_CHANGE = 0.2
+_SMALL_LIMIT_CHANGE = 0.01
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One model's own value, and its difference from the base's if that has one."""
+
+    own: Estimate
+    change: Estimate | None
+    hours: float
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """All go by model. Each is in `limits`, and either in `delays` or, with the cause, in `without_delay`."""
+
+    delays: dict[int, Outcome]
+    without_delay: dict[int, str]
+    limits: dict[int, Outcome]
+    obstacle: Obstacle | None
+    cautions: list[str]
+
+
+def estimate_changes(
+    models: Sequence[Model],
+    *,
+    stable: Collection[int],
+    unstable: Collection[int],
+    tolerance: float,
+    seed: int,
+    budget: Budget,
+) -> Outcomes:
+    """`stable` and `unstable` hold the models that are proved so. The runs judge the others."""
+    chains = comparable_chains(models)
+    everyone = range(len(models))
+    limits = _Contrast(models, chains, everyone, tolerance, seed, saturated=True)
+    with_delay = [number for number in everyone if number not in unstable]
+    delays = _Contrast(models, chains, with_delay, tolerance, seed, saturated=False)
+    without_delay = dict.fromkeys(unstable, PROVED_UNSTABLE)
+    with budget.guard():
+        while limits.running or delays.running:
+            limits.advance(budget)
+            delays.advance(budget)
+            for number in list(delays.running):
+                limit = limits.finished.get(number)
+                overloaded = limit is not None and limit.own.interval[1] < models[number].inflow[0]
+                if number not in stable and (overloaded or delays.keeps_growing(number)):
+                    without_delay[number] = SEEMS_UNSTABLE
+                elif delays.wanders(number):
+                    without_delay[number] = NEAR_LIMIT
+                if number in without_delay:
+                    delays.abandon(number)
+            left = len(limits.running) + len(delays.running)
+            budget.say(f"{left} of {2 * len(models)} estimates are still running")
+    obstacle = stopped_by(budget)
+    if obstacle is None and NEAR_LIMIT in without_delay.values():
+        obstacle = _UNSETTLED_DELAY
+    if obstacle is None and (limits.too_fine or delays.too_fine):
+        obstacle = TOO_FINE
+    cautions = delays.cautions() or limits.cautions()
+    return Outcomes(delays.outcomes(), without_delay, limits.outcomes(), obstacle, cautions)
+
+
+class _Contrast:
+    def __init__(
+        self,
+        models: Sequence[Model],
+        chains: Sequence[Chains],
+        numbers: Collection[int],
+        tolerance: float,
+        seed: int,
+        saturated: bool,
+    ) -> None:
+        ceilings = ceilings_of(chains)
+        self.running = {n: Series(models[n], chains[n], ceilings, seed, saturated) for n in numbers}
+        self.finished: dict[int, Outcome] = {}
+        self.too_fine = False
+        self._tolerance = tolerance
+        self._small_change = _SMALL_LIMIT_CHANGE if saturated else _SMALL_DELAY_CHANGE
+        if self.running:
+            self._hours_needed = {number: self._needs(number) for number in numbers}
+            self._experiment = Experiment(list(self.running.values()), min(self._hours_needed.values()))
+            self._experiment.begin()
+
+    def advance(self, budget: Budget) -> None:
+        if not self.running:
+            return
+        self._experiment.series = list(self.running.values())
+        self._experiment.extend(budget)
+        for number in sorted(self.running, reverse=True):  # the base comes last
+            awaited = number == BASE and len(self.running) > 1
+            if not awaited and self._long_enough(number) and self._settled(number):
+                self._finish_if_precise(number)
+
+    def keeps_growing(self, number: int) -> bool:
+        return self._long_enough(number) and keeps_growing(self.running[number].means)
+
+    def wanders(self, number: int) -> bool:
+        needed = max(self._experiment.hours_needed, self._hours_needed[number])
+        overdue = self._experiment.hours >= _PATIENCE * needed
+        return overdue and correlation(self.running[number].means) > _WANDERING
+
+    def abandon(self, number: int) -> None:
+        del self.running[number]
+        if number == BASE:
+            self.finished = {n: Outcome(one.own, None, one.hours) for n, one in self.finished.items()}
+
+    def outcomes(self) -> dict[int, Outcome]:
+        return {number: self._outcome(number) for number in self.running} | self.finished
+
+    def cautions(self) -> list[str]:
+        if not all(map(self._long_enough, self.running)):
+            needed = max(self._experiment.hours_needed, *(self._hours_needed[n] for n in self.running))
+            return [too_short(self._experiment.hours, needed)]
+        return [] if all(map(self._settled, self.running)) else [UNSETTLED]
+
+    def _needs(self, number: int) -> float:
+        """The hours in which all of the model's incidents, and those that it alters, are met often enough."""
+        series = self.running[number]
+        own = series.controls.moments
+        pictures = [own]
+        if BASE in self.running:
+            pictures.append(altered(own, self.running[BASE].controls.moments))
+        negligible = series.resolution * cost_per_hour(own)
+        return max(hours_for_skewness(moments, _SKEWNESS, negligible) for moments in pictures)
+
+    def _long_enough(self, number: int) -> bool:
+        return self._experiment.long_enough and self._experiment.hours >= self._hours_needed[number]
+
+    def _settled(self, number: int) -> bool:
+        return all(self.running[n].settled for n in {number, BASE} if n in self.running)
+
+    def _outcome(self, number: int) -> Outcome:
+        series, base = self.running[number], self.running.get(BASE)
+        change = None if base is None or base is series else series.estimate_against(base)
+        return Outcome(series.estimate(), change, self._experiment.hours)
+
+    def _finish_if_precise(self, number: int) -> None:
+        outcome = self._outcome(number)
+        if outcome.change is None:
+            half_width, scale = outcome.own.half_width, abs(outcome.own.mean)
+            greatest = scale
+        else:
+            base = abs(outcome.own.mean - outcome.change.mean)
+            half_width = outcome.change.half_width
+            scale = max(abs(outcome.change.mean), self._small_change * base)
+            greatest = max(base, abs(outcome.own.mean))
+        precise = half_width <= self._tolerance * scale
+        if precise or half_width <= 2 * self.running[number].resolution * greatest:
+            self.too_fine = self.too_fine or not precise
+            self.finished[number] = outcome
+            del self.running[number]

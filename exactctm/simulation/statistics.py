@@ -8,7 +8,9 @@ from exactctm.simulation.arrays import Array
 
 CONFIDENCE = 0.95
 _BATCHES_PER_CONTROL = 4  # with fewer, fitting the controls adds more noise than it removes
-_COLLINEAR = 1e-10  # of the greatest eigenvalue: a smaller one means that controls repeat each other
+# A mix of controls that hardly varies has not yet met its rare events, and its fitted weight would be noise
+# times a mean that is not yet zero. The ridge takes the weight from any mix with less than this variance.
+_RIDGE = 1e-3
 _GROWTH = 6.0  # standard errors of the mean rise between batches; a road that settles shows almost none
 
 
@@ -52,16 +54,17 @@ def controlled(means: Array, controls: Array) -> Estimate:
     bias from the fit, and a batch that the others fail to predict widens the interval.
     """
     plain = Estimate(float(means.mean()), float(half_width(means)))
-    spread = controls.std(axis=0)
-    scaled = controls[:, spread > 0] / spread[spread > 0]
+    sizes = np.sqrt((controls**2).mean(axis=0))
+    scaled = controls[:, sizes > 0] / sizes[sizes > 0]
     count, columns = scaled.shape
     if not columns or count < _BATCHES_PER_CONTROL * (columns + 1):
         return plain
-    design = np.column_stack([np.ones(count), scaled])
-    grams = design.T @ design - design[:, :, None] * design[:, None, :]
-    moments = design.T @ means - design * means[:, None]
-    coefficients = np.einsum("bij,bj->bi", np.linalg.pinv(grams, _COLLINEAR, hermitian=True), moments)
-    corrected = means - (coefficients[:, 1:] * scaled).sum(axis=1)
+    centred, offsets = scaled - scaled.mean(axis=0), means - means.mean()
+    own = centred * count / (count - 1)  # what a batch adds to a centred sum of products, per unit
+    squares = centred.T @ centred - own[:, :, None] * centred[:, None, :]
+    products = centred.T @ offsets - own * offsets[:, None]
+    coefficients = np.linalg.solve(squares + _RIDGE * count * np.eye(columns), products[:, :, None])
+    corrected = means - (coefficients[:, :, 0] * scaled).sum(axis=1)
     better = Estimate(float(corrected.mean()), float(half_width(corrected)))
     return better if better.half_width < plain.half_width else plain
 

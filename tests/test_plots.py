@@ -1,0 +1,95 @@
+"""Plots survive a user's Matplotlib settings, and a plot that fails takes nothing else with it."""
+
+import json
+import os
+import subprocess
+import sys
+from importlib import import_module
+from inspect import signature
+
+import matplotlib
+import pytest
+from matplotlib.figure import Figure
+
+from exactctm import InputError, certify, example
+from exactctm.cli import COMMANDS
+
+HOSTILE = {
+    "text.usetex": True,
+    "text.latex.preamble": r"\fails",  # so that LaTeX fails where it is installed, too
+    "text.parse_math": False,
+    "figure.facecolor": "black",
+    "savefig.transparent": True,
+}
+# Quick options for each command that plots, and the files that it saves beside the plot.
+PLOTTING = {
+    "certify": ("--certificate saved.json", ["saved.json"]),
+    "delay": ("--no-estimate --certificate saved.json", ["saved.json"]),
+    "region": ("--method min-cut --tolerance 50% --certificate a.json --csv b.csv", ["a.json", "b.csv"]),
+    "simulate": ("--hours 10", []),
+    "sweep": ("--grid drop=0:0:1 --out saved.csv --jobs 1", ["saved.csv"]),
+}
+
+
+def test_every_command_that_plots_is_listed():
+    options = {name: signature(import_module(f"exactctm.cli.{name}").command).parameters for name in COMMANDS}
+    assert {name for name in COMMANDS if "plot" in options[name]} == set(PLOTTING)
+
+
+@pytest.fixture
+def run_plot(run, examples, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda name: run(
+        name, examples / "example2.toml", *PLOTTING[name][0].split(), "--json", "--plot", "plot.svg"
+    )
+
+
+@pytest.mark.parametrize("name", PLOTTING)
+def test_a_users_settings_do_not_stop_a_plot(run_plot, tmp_path, name):
+    with matplotlib.rc_context(HOSTILE):
+        assert run_plot(name)[0] == 0
+        assert matplotlib.rcParams["text.usetex"]
+    assert (tmp_path / "plot.svg").stat().st_size
+
+
+@pytest.mark.parametrize("name", PLOTTING)
+def test_a_failed_plot_loses_nothing_else(run_plot, tmp_path, monkeypatch, name):
+    def fail(*_, **__):
+        raise RuntimeError("no\nink")
+
+    monkeypatch.setattr(Figure, "savefig", fail)
+    status, out, err = run_plot(name)
+    assert status == 2 and err.endswith("error: the plot cannot be drawn: RuntimeError: no ink\n")
+    assert json.loads(out) and all((tmp_path / file).stat().st_size for file in PLOTTING[name][1])
+
+
+def test_a_plot_looks_the_same_under_any_style(tmp_path):
+    result = certify(example("example2"))
+    result.plot(tmp_path / "plain.png")
+    with matplotlib.rc_context(HOSTILE):
+        assert result.plot(tmp_path / "styled.png")._repr_png_()
+    assert (tmp_path / "plain.png").read_bytes() == (tmp_path / "styled.png").read_bytes()
+
+
+def test_a_failure_while_drawing_is_an_input_error(monkeypatch):
+    def fail(*_, **__):
+        raise ValueError("no axes")
+
+    monkeypatch.setattr(Figure, "add_subplot", fail)
+    with pytest.raises(InputError, match="cannot be drawn: ValueError: no axes"):
+        certify(example("example2")).plot()
+
+
+@pytest.mark.parametrize(("backend", "kept"), [("only_in_a_notebook", False), ("pdf", True)])
+def test_a_backend_from_the_environment(tmp_path, backend, kept):
+    program = """
+import os, sys
+from exactctm.reports.plots import figures
+figures.save_figure(figures.new_figure(), sys.argv[1])
+import matplotlib
+print(os.environ["MPLBACKEND"], dict.get(matplotlib.rcParams, "backend") == os.environ["MPLBACKEND"])
+"""
+    command = [sys.executable, "-c", program, tmp_path / "plot.png"]
+    done = subprocess.run(command, env=os.environ | {"MPLBACKEND": backend}, capture_output=True, text=True)
+    assert done.stdout.split() == [backend, str(kept)], done.stderr
+    assert (tmp_path / "plot.png").exists()

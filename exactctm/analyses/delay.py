@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 DEFAULT_TOLERANCE = Fraction(1, 20)
 _FREE_FLOW = Shortened(1_000)  # exact on any real road, and still quick on 10,000 cells with off-ramps
+_FINEST_SHARE = Fraction(1, 10**15)  # simulation and plots hold the share in a float
 _VERDICT_PART = 0.5  # of the time left, so that a long search for a verdict leaves time to estimate
 _UNSTABLE = "the road is unstable: its queue grows without bound, so delay has no mean"
 
@@ -180,6 +181,8 @@ def read_share(value: NumberLike) -> Fraction:
         share = rational_at("share", value)
     if not 0 < share < 1:
         raise InputError(f"share: {stated(share)} is not between 0 and 1; write 0.01 or 1% for one percent")
+    if min(share, 1 - share) < _FINEST_SHARE:
+        raise InputError(f"share: {stated(share)} is within {decimal_text(_FINEST_SHARE)} of 0 or 1")
     return share
 
 

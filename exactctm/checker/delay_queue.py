@@ -88,10 +88,8 @@ class Queue:
 
 def read_queue(c: Corridor | IncidentCorridor, drain: Any, stationary: Vector | None = None) -> Queue:
     """The drain is the greatest spare capacity, or the proof's if less. `stationary` must be verified."""
+    require(_fixed_rates(c), "queue-fixed-rates", "a fluid queue needs rates that are known exactly")
     if isinstance(c, Corridor):
-        require(
-            c.rates == c.rates_high, "queue-fixed-rates", "a fluid queue needs rates that are known exactly"
-        )
         spares = mode_spares(c)
     else:
         normal, losses = incident_losses(c)
@@ -109,6 +107,12 @@ def read_queue(c: Corridor | IncidentCorridor, drain: Any, stationary: Vector | 
     else:
         chains = [_one_at_a_time(incidents, rate)]
     return Queue(rate, chains, min(spares))
+
+
+def _fixed_rates(c: Corridor | IncidentCorridor) -> bool:
+    if isinstance(c, Corridor):
+        return c.rates == c.rates_high
+    return not any(incident.extra_load for incident in c.incidents)
 
 
 def _one_at_a_time(incidents: list[tuple[Incident, Fraction]], drain: Fraction) -> Chain:

@@ -91,7 +91,7 @@ class _FloatIncident:
 
     def __init__(self, chain: Chain[Fraction]) -> None:
         self.rate = float(chain.switches[0][0][1])
-        self.excess = float(chain.loss[-1] - chain.mean_loss)
+        self.excess = float(chain.loss[-1]) * float(chain.shares[0])
         stages = chain.switches[1:]
         self.leaving = [sum(float(rate) for _, rate in row) for row in stages]
         self.onward = [sum(float(rate) for target, rate in row if target) for row in stages]

@@ -1,6 +1,7 @@
 """Every rule about delay and the fluid queue refuses at least one certificate, by name."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -42,11 +43,12 @@ def altered(name, changes):
     return forged(json.loads(honest(name)), changes)
 
 
-def in_a_range(content):
-    """The moment's witness, tried on a model whose rates are known only to an interval."""
-    exact = workbench.read_model(content["model"])
-    loose = type(exact)(**vars(exact) | {"rates_high": [[2 * x for x in row] for row in exact.rates]})
-    workbench.moment(loose, content["proof"]["tail"], Fraction(content["claim"]["moment"]["theta"]))
+def with_uncertain_rates(content):
+    """The checker's model, as the proof of a range would make it."""
+    c = workbench.read_model(content["model"])
+    if content["format"] == 1:
+        return replace(c, rates_high=[[2 * rate for rate in row] for row in c.rates])
+    return replace(c, incidents=[replace(incident, extra_load=Fraction(1)) for incident in c.incidents])
 
 
 FORGERIES = [
@@ -78,7 +80,8 @@ FORGERIES = [
     ("tail-weights", "moment", {"proof.tail.weights.0": lambda old: [str(Fraction(x) / 2) for x in old]}),
     ("moment-demand", "moment", {"claim.moment.theta": scaled(3)}),
     ("moment-demand", "moment", {"proof.tail.weights": [["1", "1"]]}),
-    ("queue-fixed-rates", "moment", None),
+    ("queue-fixed-rates", "no-queue", None),
+    ("queue-fixed-rates", "independent", None),
     ("stationary-balance", "modes", {"proof.stationary": ["0.6", "0.4"]}),
     ("length", "independent", {"proof.offsets": lambda old: old[:1]}),
     ("length", "one-at-a-time", {"proof.tail.weights.0": lambda old: old[:-1]}),
@@ -95,9 +98,10 @@ def test_honest_certificates_pass(name):
 
 @pytest.mark.parametrize(("rule", "name", "changes"), FORGERIES, ids=[f"{r}:{n}" for r, n, _ in FORGERIES])
 def test_forgery(rule, name, changes):
-    if changes is None:  # no certificate has both a moment and ranges, so the rule guards the function
+    if changes is None:  # no claim about ranges leads to a fluid queue, so the rule is tried directly
+        content = altered(name, {})
         with pytest.raises(Rejected, match=rule):
-            in_a_range(altered(name, {}))
+            workbench.prove_delay(with_uncertain_rates(content), content["proof"], Fraction(1, 100))
     else:
         assert rule_broken(altered(name, changes)) == rule
 

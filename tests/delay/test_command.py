@@ -161,7 +161,15 @@ def test_a_rejected_proof_gives_no_bound(monkeypatch):
 
 @pytest.mark.parametrize(
     ("option", "value"),
-    [("share", 0), ("share", 1), ("share", "100%"), ("share", "often"), ("tolerance", 0), ("seed", -1)],
+    [
+        ("share", 0),
+        ("share", 1),
+        ("share", "100%"),
+        ("share", "often"),
+        ("share", "1e-400"),
+        ("tolerance", 0),
+        ("seed", -1),
+    ],
 )
 def test_bad_options_are_named(option, value):
     with pytest.raises(InputError, match=f"^{option}: "):

@@ -160,8 +160,9 @@ class _Contrast:
 
     def _outcome(self, number: int) -> Outcome:
         series, base = self.running[number], self.running.get(BASE)
-        change = None if base is None or base is series else series.estimate_against(base)
-        return Outcome(series.estimate(), change, self._experiment.hours)
+        hours = self._experiment.hours
+        change = None if base is None or base is series else series.estimate_against(base, hours)
+        return Outcome(series.estimate(), change, hours)
 
     def _finish_if_precise(self, number: int) -> None:
         outcome = self._outcome(number)

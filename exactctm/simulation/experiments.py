@@ -26,6 +26,7 @@ _FIRST_BATCHES = 4  # are run whatever the clock says, so that there is always a
 _BATCHES_PER_LOOK = 16  # looking at the interval more often would favour stopping on a lucky one
 _FIRST_SWITCHES = 20_000  # at most, in a batch before the first merge: a few milliseconds' worth
 _MARKS_PER_BATCH = 256  # readings of the delay, for its distribution
+_UNSEEN_EPISODES = 2  # keeps the coverage of a difference that rests on a dozen incidents above 90%
 _CORRELATED = 0.3  # 64 independent batches pass this in under 1% of runs
 
 GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")
@@ -44,6 +45,7 @@ class Series:
         self.resolution = _FLOW_RESOLUTION if saturated else _DELAY_RESOLUTION
         self.batches: list[Array] = []
         self.time_shares: TimeShares | None = None
+        self._switches = chains.switches
         self._path = PairedPath(chains, ceilings, seed)
         self._run = Run(self.road, chains, self.road.free_density)
         switch_rate = chains.switch_rate + sum(ceilings.values())
@@ -66,11 +68,27 @@ class Series:
         estimate = controlled(self.means, self.control_means)
         return estimate.widened(self.resolution * abs(estimate.mean))
 
-    def estimate_against(self, base: "Series") -> Estimate:
-        """This series' mean less that of another, with which it is paired."""
+    def estimate_against(self, base: "Series", hours: float) -> Estimate:
+        """This series' mean less that of another, with which it has been paired for so many hours.
+
+        If their rates differ, one now and then meets an incident that the other does not. That can be so
+        rare that the batches do not yet show it, so the interval allows for a few more such incidents.
+        """
         controls = np.hstack([self.control_means, base.control_means])
+        change = controlled(self.means - base.means, controls)
+        if self._switches != base._switches:
+            unseen = _UNSEEN_EPISODES * max(self._episode_cost(), base._episode_cost()) / hours
+            change = Estimate(change.mean, math.hypot(change.half_width, unseen))
         larger = max(abs(self.means.mean()), abs(base.means.mean()))
-        return controlled(self.means - base.means, controls).widened(self.resolution * float(larger))
+        return change.widened(self.resolution * float(larger))
+
+    def _episode_cost(self) -> float:
+        """Of a typical episode among those that cause the cost: in vehicles, or for delay in vehicle-hours."""
+        per_hour, squares, _ = sum(self.controls.moments.values(), np.zeros(3))
+        if not per_hour:
+            return 0.0
+        calibration = 1.0 if self.road.saturated else abs(self.means.mean()) / per_hour
+        return float(calibration * squares / per_hour)
 
     def next_batch(self, hours: float, budget: Budget | None) -> Array:
         run, road = self._run, self.road

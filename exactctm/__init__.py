@@ -7,7 +7,7 @@ use, so that a command pays only for the libraries that it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "InputError": "errors",
@@ -29,6 +29,8 @@ _HOMES = {
     "region": "analyses.region",
     "Region": "analyses.region",
     "certify_range": "analyses.ranges",
+    "CriticalValue": "analyses.critical",
+    "ProvedRange": "analyses.critical",
     "RangeVerdict": "analyses.range_verdict",
     "derive": "analyses.derive",
     "Derivation": "analyses.derive",
@@ -52,11 +54,19 @@ _HOMES = {
     "Delay": "analyses.delay",
     "Formula": "analyses.derive",
     "Side": "symbolic.sides",
+    "compare": "analyses.compare",
+    "Comparison": "analyses.compare",
+    "Effect": "analyses.compare",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
     from exactctm.analyses.certify import certify as certify
+    from exactctm.analyses.compare import Comparison as Comparison
+    from exactctm.analyses.compare import Effect as Effect
+    from exactctm.analyses.compare import compare as compare
+    from exactctm.analyses.critical import CriticalValue as CriticalValue
+    from exactctm.analyses.critical import ProvedRange as ProvedRange
     from exactctm.analyses.curve import Curve as Curve
     from exactctm.analyses.curve import integral_curve as integral_curve
     from exactctm.analyses.delay import Delay as Delay

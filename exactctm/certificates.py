@@ -11,9 +11,8 @@ from exactctm import checker
 from exactctm.checker import workbench
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
-from exactctm.model.access import template_of
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.family import family
+from exactctm.model.family import claimed_family
 from exactctm.model.numbers import count, quoted, to_json
 from exactctm.model.road import CELL_FIELDS
 from exactctm.results import Reported
@@ -102,9 +101,9 @@ class Check(Reported):
         return {"valid": self.valid, "reason": self.reason}
 
 
-def content_of(checked: Check) -> Any:
-    """The JSON content of a valid certificate."""
-    return checked._content
+def as_read(checked: Check) -> tuple[workbench.AnyCorridor, Any]:
+    """A valid certificate's model as the checker read it, and its claim's JSON."""
+    return workbench.read_model(checked._content["model"]), checked._content["claim"]
 
 
 def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model | None = None) -> Check:
@@ -130,7 +129,7 @@ def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model 
         claim = checker.conclude(content)
     except checker.Rejected as error:
         return Check(False, str(error))
-    if model is not None and (difference := _difference(content, model)):
+    if model is not None and (difference := _difference(content, claim, model)):
         return Check(False, f"the certificate holds, but is not about this model: {difference}")
     return Check(True, claim.words(), content, claim)
 
@@ -148,8 +147,20 @@ def _content(certificate: object) -> Any:
         raise InputError(str(error)) from None
 
 
-def _difference(content: Any, model: Model) -> str | None:
-    theirs, ours = (workbench.read_model(numbers) for numbers in (content["model"], model.to_json()))
+def _difference(content: Any, claim: checker.Claim, model: Model) -> str | None:
+    if not isinstance(claim, checker.ClaimOnRanges):
+        return _difference_in_numbers(content["model"], model.to_json())
+    try:
+        family = claimed_family(model, claim.ranges, content["format"])
+    except InputError as error:
+        return str(error)
+    if difference := _difference_in_numbers(content["model"], family.numbers):
+        return difference
+    return None if family.agrees_with(content["claim"]) else "its entries depend on the ranges in another way"
+
+
+def _difference_in_numbers(their_numbers: Any, our_numbers: Any) -> str | None:
+    theirs, ours = workbench.read_model(their_numbers), workbench.read_model(our_numbers)
     if _size(theirs) != _size(ours):
         return f"it has {_size(theirs)}, not {_size(ours)}"
     for (name, their_values), (_, our_values) in zip(_vectors(theirs), _vectors(ours), strict=True):
@@ -158,14 +169,6 @@ def _difference(content: Any, model: Model) -> str | None:
         for k, (their, our) in enumerate(zip(their_values, our_values), 1):
             if their != our:
                 return f"{name}, entry {k}, is {quoted(their)} there and {quoted(our)} here"
-    claim = content["claim"]
-    if claim.get("kind") == "range":
-        try:
-            steps, entries = family(template_of(model), [entry["name"] for entry in claim["ranges"]])
-        except InputError as error:
-            return str(error)
-        if (steps, entries) != (claim["steps"], claim["entries"]):
-            return "its entries depend on the ranges in another way"
     return None
 
 

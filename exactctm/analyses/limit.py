@@ -1,8 +1,9 @@
 """The largest stable upstream inflow, between two proofs."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from exactctm.analyses.checking import Points, points_proof, without_rejected
 from exactctm.analyses.options import read_tolerance, start_search
@@ -15,6 +16,9 @@ from exactctm.results import Reported
 from exactctm.search.bracket import Bracket
 from exactctm.search.frontier import bracket_for
 from exactctm.search.theorems.axis import DIGITS, Bound
+
+if TYPE_CHECKING:
+    from exactctm.analyses.critical import CriticalValue
 
 _JUST_BELOW_ZERO = -Fraction(1, 10**30)  # for an overload too slight to survive shortening
 
@@ -83,18 +87,44 @@ def relative_width(low: Fraction | None, high: Fraction | None) -> Fraction | No
     return None if low is None or high is None or high <= 0 else (high - low) / high
 
 
+@overload
 def limit(
     model: Model,
     *,
+    vary: None = ...,
+    tolerance: NumberLike = ...,
+    method: str = ...,
+    time_limit: float = ...,
+    progress: Progress | None = ...,
+) -> Limit: ...
+
+
+@overload
+def limit(
+    model: Model,
+    *,
+    vary: Mapping[str, Sequence[NumberLike]],
+    tolerance: NumberLike = ...,
+    method: str = ...,
+    time_limit: float = ...,
+    progress: Progress | None = ...,
+) -> "CriticalValue": ...
+
+
+def limit(
+    model: Model,
+    *,
+    vary: Mapping[str, Sequence[NumberLike]] | None = None,
     tolerance: NumberLike = 0.01,
     method: str = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress | None = None,
-) -> Limit:
-    """Bracket the largest stable `inflow_1`, with the ramps as given.
+) -> "Limit | CriticalValue":
+    """Bracket the largest stable `inflow_1` with the ramps as given, or the critical value of any name.
 
     Args:
         model: The road.
+        vary: One name that `with_values` takes, with the range to search: {"demand_factor": (1, 2)}.
         tolerance: The wanted width of the bracket, as a share of its top, such as 0.01 or "1%".
         method: "auto" opens the bracket with the theorems and narrows it with potentials. "min-cut" stops at
             Theorem 1 and the min-cut theorem, and "paper" at Theorems 1 and 2.
@@ -102,7 +132,7 @@ def limit(
         progress: A function that is called with a line of news now and then.
 
     Returns:
-        The bracket, with its certificate.
+        The bracket, with its certificate: a `Limit`, or with `vary` a `CriticalValue`.
 
     Raises:
         InputError: If an argument cannot be used, or the model is too large for the time limit.
@@ -112,6 +142,12 @@ def limit(
     >>> round(result.stable_below), round(result.unstable_above), result.reached
     (3904, 3904, True)
     """
+    if vary is not None:
+        from exactctm.analyses.critical import critical_value  # loaded only here, to keep `limit` quick
+
+        return critical_value(
+            model, vary, tolerance=tolerance, method=method, time_limit=time_limit, progress=progress
+        )
     wanted = read_tolerance(tolerance)
     whole, budget = start_search(model, method, time_limit, progress)
     search = bracket_for(whole, 0, budget, method)

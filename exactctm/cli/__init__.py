@@ -21,6 +21,7 @@ COMMANDS = (
     "check",
     "limit",
     "delay",
+    "compare",
     "throughput",
     "region",
     "derive",

@@ -48,7 +48,7 @@ def command(
     """Prove a model stable or unstable. With --set NAME=LOW..HIGH, do so for a whole range."""
     common.prepare_outputs(certificate, plot=plot, inputs=[model])
     values = common.assignments("--set", settings)
-    ranges = {name: _span(f"--set {name}", value) for name, value in values.items() if ".." in value}
+    ranges = {name: read_span(f"--set {name}", value) for name, value in values.items() if ".." in value}
     common.require_set_once(ranges, inflow, None, "a range")
     for_one_model = {"--box": box, "--witness-a": witness_a, "--witness-b": witness_b, "--plot": plot}
     for option, value in for_one_model.items():
@@ -79,11 +79,11 @@ def command(
 
 
 def _box(text: str) -> Box:
-    spans = [_span("--box", part) for part in text.split(",")]
+    spans = [read_span("--box", part) for part in text.split(",")]
     return Box([low for low, _ in spans], [high for _, high in spans])
 
 
-def _span(place: str, text: str) -> tuple[str, str]:
+def read_span(place: str, text: str) -> tuple[str, str]:
     low, dots, high = text.partition("..")
     if not (low.strip() and dots and high.strip()) or high.startswith(".") or ".." in high:
         raise InputError(f"{place}: expected LOW..HIGH, not {text[:60]!r}")

@@ -1,12 +1,21 @@
 """`exactctm limit`."""
 
+from typing import Annotated
+
+import typer
+
 from exactctm.analyses.limit import limit
 from exactctm.cli import common
+from exactctm.cli.certify import read_span
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
 def command(
     model: common.ModelPath,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=LOW..HIGH", help="Find where the verdict changes as this name moves."),
+    ] = None,
     tolerance: common.Tolerance = "0.01",
     method: common.Method = "auto",
     certificate: common.CertificatePath = None,
@@ -17,9 +26,19 @@ def command(
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
-    """Bracket the largest stable upstream inflow."""
+    """Bracket the largest stable upstream inflow, or with --vary the critical value of any name."""
     common.prepare_outputs(certificate, inputs=[model])
+    entries = common.assignments("--vary", vary)
+    ranges = {name: read_span(f"--vary {name}", text) for name, text in entries.items()}
+    common.require_set_once(ranges, inflow, settings, "--vary")
     loaded = common.read_model(model, inflow, settings, columns)
     with common.progress() as progress:
-        result = limit(loaded, tolerance=tolerance, method=method, time_limit=time_limit, progress=progress)
+        result = limit(
+            loaded,
+            vary=ranges or None,
+            tolerance=tolerance,
+            method=method,
+            time_limit=time_limit,
+            progress=progress,
+        )
     common.deliver(result, certificate, as_json, exact)

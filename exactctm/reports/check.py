@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from exactctm.certificates import Check, content_of
-from exactctm.checker import workbench
+from exactctm.certificates import Check, as_read
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import written
 from exactctm.model.recording import definitions
@@ -13,26 +13,28 @@ from exactctm.reports import model as model_report
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
 
+if TYPE_CHECKING:
+    from exactctm.checker.workbench import IncidentCorridor
+
 _INCIDENT_ROWS = 12  # --exact lists them all
 
 
 def report(result: Check, exact: bool) -> Report:
     if not result.valid:
         return Report("REJECTED", [result.reason])
-    content = content_of(result)
-    c = workbench.read_model(content["model"])
+    c, claim = as_read(result)
     blocks: list[Block] = [result.reason, "The model, as the checker read it:"]
-    if isinstance(c, workbench.Corridor):
+    if hasattr(c, "rates"):
         cells = dict(zip(CELL_FIELDS, (c.length, c.v, c.w, c.jam, c.r, c.beta)))
         blocks += model_report.report(Model(**cells, capacity=c.capacity, rates=c.rates), exact).blocks  # type: ignore[arg-type]
     else:
         blocks += _with_incidents(c, exact)
-    if content["claim"].get("kind") == "range":
-        blocks.append(Table(["entry that ranges", "as"], definitions(content["claim"])))
+    if claim.get("kind") == "range":
+        blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
     return Report("VALID", blocks)
 
 
-def _with_incidents(c: workbench.IncidentCorridor, exact: bool) -> list[Block]:
+def _with_incidents(c: "IncidentCorridor", exact: bool) -> list[Block]:
     def texts(values: Sequence[Fraction]) -> list[str]:
         return [written(value) if exact else shown(value) for value in values]
 

@@ -242,6 +242,8 @@ COMMANDS = [
     "sensitivity --of cut_margin",
     "simulate --hours 1",
     "delay --no-estimate",
+    "limit --vary inflow_1=10..20",
+    "compare --change inflow_1=10 --time-limit 1",
     "sweep --grid inflow_1=10:20:2 --jobs 1 --out rows.csv",
 ]
 

@@ -7,8 +7,9 @@ A phrase that stands as a block is a paragraph.
 Strings are always plain text, which each renderer escapes. Only `Math.latex` is taken as markup.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -26,10 +27,17 @@ class Code:
 
 @dataclass(frozen=True)
 class Math:
-    """Mathematics within a line, spelled for a terminal and for LaTeX's math mode."""
+    """Mathematics within a line, spelled for a terminal and for LaTeX's math mode.
+
+    LaTeX that is slow to write can be given as a function, which plain text then never calls.
+    """
 
     text: str
-    latex: str
+    source: str | Callable[[], str]
+
+    @cached_property
+    def latex(self) -> str:
+        return self.source if isinstance(self.source, str) else self.source()
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A derivation in words: as a report to read, and as a fragment to paste into a paper."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy
@@ -8,10 +9,11 @@ import sympy
 from exactctm.analyses.derive import Derivation, Formula
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report, joined
 from exactctm.reports.displays import display, where
-from exactctm.reports.expressions import ROUNDING_NOTE, Speller, latex
+from exactctm.reports.expressions import latex
 from exactctm.reports.latex_lines import PAPER_LINE
 from exactctm.reports.notation import quantity_symbol, word
 from exactctm.reports.numbers import count, shown
+from exactctm.reports.speller import ROUNDING_NOTE, Speller
 from exactctm.symbolic.writer import Expr, size
 
 _SHORT = 16  # a longer closed form is shown in steps
@@ -49,11 +51,13 @@ def fragment(derivation: Derivation, exact: bool) -> Report:
 def _displays(formula: Formula, general: list[Math], speller: Speller) -> list[Block]:
     own = quantity_symbol(formula.name)
     proviso: list[Block] = [f"provided that {formula.proviso}."] if formula.proviso else []
-    if not general and formula.active is None:
+    if formula.value is None and not formula.proviso and formula.general == sympy.oo:
+        general = []
+    if not general and formula.active in (None, sympy.oo):
         lack = f" is {formula.reason}." if formula.value is None else f" has a formula that is {_TOO_LARGE}."
         return [Phrase([Math(formula.name, own), lack])]
     blocks: list[Block] = [display(general), *proviso] if general else []
-    if general and not _has_own_branch(formula):
+    if general and formula.active in (None, formula.general):
         return blocks
     if general or formula.conditions:
         blocks.append("On the branch that holds at the model's values,")
@@ -109,7 +113,7 @@ def _general_forms(derivation: Derivation, speller: Speller) -> Iterator[tuple[F
             for symbol, step in reversed(earlier):
                 if symbol in needed - defined and symbol.name not in derivation.formulas:
                     equation = speller.equation(speller.symbol(symbol), step)
-                    equations.append(Math(f"{symbol.name} = {equation.text}", equation.latex))
+                    equations.append(replace(equation, text=f"{symbol.name} = {equation.text}"))
                     needed |= step.free_symbols
                     defined.add(symbol)
             yield formula, equations

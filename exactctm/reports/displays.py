@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from exactctm.reports.blocks import Block, Equations, Math, Phrase, joined
-from exactctm.reports.latex_lines import PAPER_LINE, broken
+from exactctm.reports.latex_lines import PAPER_LINE, broken, width
 
 _RELATION = re.compile(r" (=|\\approx|\\leq|\\geq|<|>) ")
 _FEW_CONDITIONS = 3  # so many short ones can stand in a sentence
@@ -24,11 +24,11 @@ def display(equations: Sequence[Math]) -> Equations:
 
 def where(conditions: Sequence[Math]) -> list[Block]:
     """The end of a sentence that follows a display."""
-    pieces = [broken(condition.latex, PAPER_LINE) for condition in conditions]
-    if len(conditions) <= _FEW_CONDITIONS and all(len(lines) == 1 for lines in pieces):
+    if len(conditions) <= _FEW_CONDITIONS and all(width(c.latex) <= PAPER_LINE / 2 for c in conditions):
         return [Phrase(["where ", joined(" and ", conditions), "."])]
     lines = []
-    for condition, (first, *more) in zip(conditions, pieces):
+    for condition in conditions:
+        first, *more = broken(condition.latex, PAPER_LINE)
         lines += _one_number(condition, [f"& {first}", *(rf"&\quad {line}" for line in more)])
     return ["where", Equations(lines)]
 

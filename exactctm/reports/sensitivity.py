@@ -7,10 +7,11 @@ import sympy
 from exactctm.analyses.sensitivity import Ranking, Sensitivity
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report
 from exactctm.reports.displays import display, where
-from exactctm.reports.expressions import ROUNDING_NOTE, Speller, is_long
 from exactctm.reports.latex_lines import PAGE_LINE, PAPER_LINE
+from exactctm.reports.long_numbers import is_long
 from exactctm.reports.notation import quantity_symbol
 from exactctm.reports.numbers import shown
+from exactctm.reports.speller import ROUNDING_NOTE, Speller
 
 _BOUNDS = {
     "necessary_margin": "a bound on the room for more traffic (Theorem 1's), not the true room",
@@ -25,7 +26,7 @@ _BOTH = "both sides"
 def caution(result: Sensitivity | Ranking) -> str:
     return (
         f"This differentiates {_BOUNDS.get(result.of, _ANY_OTHER)}. A change can move a bound and not the "
-        "road, or the reverse. To choose a remedy, use `exactctm compare`."
+        "road, or the reverse. To choose a remedy, use the command `compare`."
     )
 
 

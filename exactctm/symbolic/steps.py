@@ -1,7 +1,7 @@
 """A general form as a chain of short equations, which stays small where the closed form does not."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import sympy
 
@@ -13,9 +13,9 @@ from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, size
 
 _WORTH_A_NAME = 8
 _MAX_CHAIN = MAX_SIZE // 2
-# A formula over many incidents has no short form at all. Its steps are cut to about a line each, and may be
-# enough for some 500 incidents. Their numbers are long, and so weigh several times as much as their count.
-_FULL_STEP = 16
+_FULL_STEP = 16  # about a line
+# A formula over many incidents has no short form at all, so its steps may be enough for some 500 of them.
+# Their numbers are long, and so weigh several times as much as their count.
 _MAX_INCIDENT_OPERATIONS = 8 * MAX_SIZE
 _MAX_INCIDENT_CHAIN = 100 * MAX_SIZE
 
@@ -33,14 +33,19 @@ class Steps:
             for quantity in members(trace.model, family):
                 if quantity.name not in trace.inputs and trace.node(quantity).args:
                     self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
+        self._name_parts(order, _long_winded(trace, wanted))
+
+    def _name_parts(self, order: Sequence[Node], long_winded: Container[Node]) -> None:
         uses = Counter(arg for node in order for arg in node.args)
         sizes: dict[Node, int] = {}
         parts = 0
         for node in order:
             sizes[node] = min(MAX_SIZE, sum(sizes[arg] for arg in node.args)) or 1
-            is_shared = uses[node] > 1 and sizes[node] >= _WORTH_A_NAME
-            is_full = self._by_incidents and sizes[node] >= _FULL_STEP and uses[node] > 0
-            if node not in self._named and (is_shared or is_full):
+            wants_a_name = uses[node] > 1 and sizes[node] >= _WORTH_A_NAME
+            if node in long_winded and uses[node]:
+                is_repeated_choice = uses[node] > 1 and node.op in ("min", "max")
+                wants_a_name |= sizes[node] >= _FULL_STEP or node.op == "cases" or is_repeated_choice
+            if wants_a_name and node not in self._named:
                 parts += 1
                 self._named[node] = sympy.Symbol(f"part[{parts}]")
             if node in self._named:
@@ -66,3 +71,11 @@ class Steps:
         if node not in self._written:
             self._written[node] = self._writer.write(node, self._named)
         return self._written[node]
+
+
+def _long_winded(trace: Trace, wanted: Sequence[Quantity]) -> set[Node]:
+    """The nodes that serve only the bound on delay, or a formula over many incidents."""
+    many = trace.model.modes > FEW_MODES
+    long = [q for q in wanted if q.family == "delay_bound" or (many and q.kind.of_cuts)]
+    others = [q for q in wanted if q not in long]
+    return set(cone(map(trace.node, long))) - set(cone(map(trace.node, others)))

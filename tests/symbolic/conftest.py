@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 from fractions import Fraction
 
 import pytest
@@ -66,3 +68,19 @@ def write(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def pdflatex(tmp_path):
+    """Compile a document, and give the log."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is absent")
+
+    def pdflatex(source):
+        (tmp_path / "page.tex").write_text(source, encoding="utf-8")
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "page.tex"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+        assert done.returncode == 0, done.stdout[-2000:]
+        return done.stdout
+
+    return pdflatex

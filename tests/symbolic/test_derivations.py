@@ -1,6 +1,4 @@
 import json
-import shutil
-import subprocess
 from fractions import Fraction
 
 import pytest
@@ -119,21 +117,17 @@ def test_latex_is_in_the_papers_notation(example2):
     assert r"\underline{n}_{1} = \frac{r_{1}}{v_{1}}" in body
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is absent")
 @pytest.mark.parametrize("case", ["names", "digits", "derivative"])
-def test_latex_compiles(run, write, examples, tmp_path, case):
+def test_latex_compiles(run, write, examples, pdflatex, case):
     if case == "digits":
-        source = derive(long_model(), "gamma_2", "inflow_2").latex()
+        source = derive(long_model(), "gamma_2", "inflow_2").latex(exact=True)
     elif case == "names":
         source = run("derive", write(ODD), "--latex")[1]
     else:
         source = run(
             "sensitivity", examples / "example2.toml", "--of", "Gamma_1", "--wrt", "drop", "--latex"
         )[1]
-    (tmp_path / "page.tex").write_text(source, encoding="utf-8")
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "page.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-2000:]
+    assert "Output written" in pdflatex(source)
 
 
 def test_numbers_of_any_length_print():
@@ -192,6 +186,7 @@ def test_a_real_corridor_in_one_symbol_or_in_all(run, corridors):
         (["--of", "lower_3"], "of: 'lower_3' is not a quantity"),
         (["--of", ","], "at least one"),
         (["--latex", "--json"], "choose one"),
+        (["--fragment"], "add --latex"),
     ],
 )
 def test_bad_options(run, examples, options, message):

@@ -62,7 +62,7 @@ def _inline(phrase: Inline) -> str:
             return "".join(map(_inline, parts))
         case Code(text):
             return f"<code>{escape.html(text)}</code>"
-        case Math(_, latex):
+        case Math(latex=latex):
             return rf"\(\displaystyle {html.escape(escape.mathjax(latex))}\)"
         case _:
             return escape.html(phrase)

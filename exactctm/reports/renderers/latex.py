@@ -32,6 +32,11 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \begin{document}"""
 # LaTeX keeps a heading with a paragraph, but not with a long table.
 _ROOM_BELOW = r"\par\ifdim\dimexpr\pagegoal-\pagetotal\relax<4cm\newpage\fi"
+# A blank line starts a paragraph. That is wrong before a display, and after one whose sentence goes on.
+_WITHIN_A_SENTENCE = re.compile(
+    r"\n\n(?=\\begin\{(?:equation|align)\})"
+    r"|(?:(?<=\\end\{equation\})|(?<=\\end\{align\}))\n\n(?=[a-z])"
+)
 _LONG_DISPLAY = 10  # lines; a longer one may run over the end of a page
 _HEADINGS = ("section", "subsection", "subsubsection")
 
@@ -53,8 +58,7 @@ def render(report: Report, *, document: bool) -> str:
         parts = [_PREAMBLE, title, *body, r"\end{document}"]
     else:
         parts = [_inline(report.headline), *body]
-    # A blank line before a display would leave a gap on the page.
-    return re.sub(r"\n(?=\n\\begin\{(equation|align)\})", "", "\n\n".join(filter(None, parts)))
+    return _WITHIN_A_SENTENCE.sub("\n", "\n\n".join(filter(None, parts)))
 
 
 def _block(block: Block) -> str:
@@ -107,8 +111,8 @@ def _inline(phrase: Inline) -> str:
             return "".join(map(_inline, parts))
         case Code(text):
             return r"\texttt{" + escape.latex(text).replace("--", "-{}-") + "}"
-        case Math(_, latex):
-            return rf"$\displaystyle {latex}$"
+        case Math(latex=latex):
+            return rf"$\displaystyle {latex}$" if r"\frac" in latex else f"${latex}$"
         case _:
             return _sentence(phrase)
 

@@ -66,7 +66,7 @@ def _inline(phrase: Inline) -> str:
             fence = _fence(text, least=1)
             padding = " " if "`" in text else ""
             return fence + padding + escape.terminal(text) + padding + fence
-        case Math(_, latex):
+        case Math(latex=latex):
             return f"${escape.mathjax(latex)}$"
         case _:
             return escape.markdown(phrase)

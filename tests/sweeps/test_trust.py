@@ -152,7 +152,7 @@ def test_ramps_that_overload_the_road_are_said_in_words(worker):
     assert "the ramps alone overload the road" in result.text()
 
 
-RELEASED = {
+WITHOUT_CERTIFICATES = {
     "verdicts": ("model", {"inflow_1": "3000:5000:5", "inflow_2": [-1, 2400]}, {}),
     "paper": ("model", {"inflow_1": "3400:4400:4"}, {"method": "paper"}),
     "limits": ("model", {"drop": "0:6000:4"}, {"limit": True}),
@@ -160,9 +160,9 @@ RELEASED = {
 }
 
 
-@pytest.mark.parametrize("name", RELEASED)
+@pytest.mark.parametrize("name", WITHOUT_CERTIFICATES)
 def test_a_stored_sweep_without_certificates_resumes(worker, out, name):
-    folder, (model, grid, options) = STORED / "sweeps-without-certificates", RELEASED[name]
+    folder, (model, grid, options) = STORED / "sweeps-without-certificates", WITHOUT_CERTIFICATES[name]
     old = rows_of(Path(shutil.copy(folder / f"{name}.csv", out)))
     result = sweep(load(folder / f"{model}.toml"), grid, out, **options)
     assert result.reached and result.resumed == len(old)
@@ -172,3 +172,19 @@ def test_a_stored_sweep_without_certificates_resumes(worker, out, name):
         if name == "limits":
             assert Fraction(before["stable_below"]) < Fraction(after["unstable_above"])
             assert Fraction(after["stable_below"]) < Fraction(before["unstable_above"])
+
+
+@pytest.mark.parametrize(
+    ("name", "grid", "options"),
+    [
+        ("verdicts", {"inflow_1": ["10000/3", 3902, 5000]}, {}),
+        ("limits", {"drop": [3000]}, {"limit": True}),
+        ("delays", {"inflow_1": [3600]}, {"delay": True}),
+    ],
+)
+def test_a_stored_sweep_with_certificates_needs_no_work(worker, tmp_path, name, grid, options):
+    folder = shutil.copytree(STORED / "sweeps-with-certificates", tmp_path / "copy")
+    out = folder / f"{name}.csv"
+    before = out.read_bytes()
+    assert sweep(load(folder / "model.toml"), grid, out, **options).reached
+    assert not worker.asked and out.read_bytes() == before

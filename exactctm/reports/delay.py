@@ -38,7 +38,8 @@ def _headline(result: Delay, exact: bool) -> str:
             else f"{proved}, and estimated at {measured(result.estimate, 3)}"
         )
     if result.estimate is not None:
-        return f"Mean delay is estimated at {measured(result.estimate, 3)} {_UNIT}; no bound is proved"
+        caveat = "no bound is proved" if result.verdict == "stable" else "the road is not proved stable"
+        return f"Mean delay is estimated at {measured(result.estimate, 3)} {_UNIT}; {caveat}"
     return "No bound on delay is proved"
 
 

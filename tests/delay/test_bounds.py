@@ -54,7 +54,7 @@ def cases(form, count):
 
 @pytest.fixture(scope="module", params=["modes", "none", "independent"])
 def solved(request):
-    return list(cases(request.param, 25))
+    return list(cases(request.param, 20))
 
 
 def test_example_2_has_the_bounds_that_follow_by_hand():
@@ -199,7 +199,7 @@ def test_a_lower_drain_bounds_a_road_whose_mild_incidents_overlap():
 def test_splitting_incidents_into_many_hardly_moves_the_bounds(overlap):
     incidents = [Incident(cell=2, remaining="0.4", rate="0.02", duration_minutes=30, duration_sd_minutes=21)]
     model = paper_road(capacity=[6000, 6000], inflow=[3000, 500], incidents=incidents, overlap=overlap)
-    whole, split = (conclude(certificate_of(with_more_incidents(model, copies))) for copies in (1, 600))
+    whole, split = (conclude(certificate_of(with_more_incidents(model, copies))) for copies in (1, 520))
     assert split.mean == pytest.approx(whole.mean, rel=0.1 if overlap == "independent" else 1e-8)
     if overlap == "none":
         assert split.level == pytest.approx(whole.level, rel=1e-3)

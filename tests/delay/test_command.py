@@ -27,10 +27,10 @@ def words(result):
 def test_the_printed_bounds_are_those_of_the_saved_certificate(run, examples, tmp_path, name, version):
     model, saved = examples / f"{name}.toml", tmp_path / "delay.json"
     status, out, _ = run(
-        "delay", model, "--share", "5%", "--tolerance", "0.2", "--certificate", saved, "--json"
+        "delay", model, "--share", "8%", "--tolerance", "0.2", "--certificate", saved, "--json"
     )
     answer, content = json.loads(out), json.loads(saved.read_text())
-    assert (status, content["format"], answer["reason"], answer["share"]) == (0, version, None, "1/20")
+    assert (status, content["format"], answer["reason"], answer["share"]) == (0, version, None, "2/25")
     assert [answer[key] for key in BOUNDS] == [content["claim"]["mean"], content["claim"]["level"]]
     low, high = answer["interval"]
     assert 0 < low < answer["estimate"] < high and answer["estimate"] < Fraction(answer["mean_bound"])
@@ -85,7 +85,7 @@ def test_a_delay_that_keeps_growing_is_not_given_as_a_mean(monkeypatch):
 
 
 def test_a_seed_fixes_the_estimate():
-    first, again, other = (delay(example("example2"), seed=seed).estimate for seed in (1, 1, 2))
+    first, again, other = (delay(example("example2"), share=0.5, seed=seed).estimate for seed in (1, 1, 2))
     assert first == again != other
 
 
@@ -126,8 +126,9 @@ def test_overlapping_incidents_can_leave_a_stable_road_without_a_bound():
 
 
 def test_an_undecided_road_is_not_said_to_have_a_mean():
-    result = delay(stable_without_a_margin(), estimate=False, time_limit=0)
+    result = delay(stable_without_a_margin(), time_limit=0)
     assert result.verdict == "undecided" and "may have no mean" in words(result)
+    assert result.text().splitlines()[0].endswith("the road is not proved stable")
 
 
 def test_at_the_time_limit_the_mean_is_kept_and_the_level_follows_from_it():

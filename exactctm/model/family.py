@@ -2,7 +2,7 @@
 
 A family by *modes* has format 1, and needs one list of modes that serves for every value in the ranges.
 A family by *incidents* has format 2. It records only the mean of each duration, so it also serves where the
-ranges change a duration's stages or switch an incident on. But no potential can be found for it.
+ranges change the number of a duration's stages. But no potential can be found for it.
 """
 
 from collections.abc import Mapping, Sequence
@@ -51,9 +51,10 @@ class Family:
         return same_formulas(len(self.ranges), {"steps": self.steps, "entries": self.entries}, claim)
 
 
-def require_valid_at(model: Model, values: Mapping[str, Fraction]) -> None:
+def require_valid_at(model: Model, values: Mapping[str, Fraction]) -> Model:
+    """The model with these values."""
     try:
-        model.with_values(values)
+        return model.with_values(values)
     except InputError as error:
         at = ", ".join(f"{name} = {stated(x)}" for name, x in values.items())
         raise InputError(f"in the ranges, at {at}: {error}") from None
@@ -65,8 +66,8 @@ def family_of(model: Model, ranges: Ranges) -> Family:
         require_valid_at(model, dict(zip(ranges, corner)))
     if not model.listed:
         return _by_incidents(model, ranges)
-    change = _change_of_modes(template_of(model), ranges)
-    return _by_modes(model, ranges) if change is None else _by_incidents(model, ranges, change)
+    by_modes = _by_modes(model, ranges)
+    return by_modes if isinstance(by_modes, Family) else _by_incidents(model, ranges, by_modes)
 
 
 def claimed_family(model: Model, spans: Sequence[tuple[str, Fraction, Fraction]], version: int) -> Family:
@@ -79,9 +80,10 @@ def claimed_family(model: Model, spans: Sequence[tuple[str, Fraction, Fraction]]
         raise InputError("a name has two ranges")
     if version == 2:
         return _by_incidents(model, ranges)
-    if model.listed and (change := _change_of_modes(template_of(model), ranges)):
-        raise InputError(f"it has one list of modes, but {change}")
-    return _by_modes(model, ranges)
+    by_modes = _by_modes(model, ranges)
+    if isinstance(by_modes, Family):
+        return by_modes
+    raise InputError(f"it has one list of modes, but {by_modes}")
 
 
 def family(template: Template, names: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
@@ -91,8 +93,19 @@ def family(template: Template, names: Sequence[str]) -> tuple[list[Any], list[li
     return recorder.steps(), entries_of(_cell_tables(road) | {"rates": road.rates})
 
 
-def _by_modes(model: Model, ranges: Ranges) -> Family:
-    return Family(model, ranges, model.to_json(), *family(template_of(model), list(ranges)))
+def _by_modes(model: Model, ranges: Ranges) -> Family | str:
+    """The family, or why no one list of modes serves.
+
+    The list is the model's own. Failing that it is the list at the centre of the ranges, where an incident
+    that the model has switched off may be running.
+    """
+    base = model
+    if _change_of_modes(base, ranges):
+        centre = {name: (low + high) / 2 for name, (low, high) in ranges.items()}
+        base = require_valid_at(model, centre)
+        if change := _change_of_modes(base, ranges):
+            return change
+    return Family(model, ranges, base.to_json(), *family(template_of(base), list(ranges)))
 
 
 def _by_incidents(model: Model, ranges: Ranges, change: str | None = None) -> Family:
@@ -134,13 +147,18 @@ class _Enclosures:
         return [intervals[number - 1] for number in numbers]
 
 
-def _change_of_modes(template: Template, ranges: Ranges) -> str | None:
-    """Why the template's list of modes may not serve for every value in the ranges, or None if it does.
+def _change_of_modes(model: Model, ranges: Ranges) -> str | None:
+    """Why the model's list of modes may not serve for every value in the ranges, or None if it does.
 
     It does serve where a rate falls to 0. The incident's modes are then in the list, but are never entered.
     """
+    template = template_of(model)
+    if not model.listed:
+        return "the model has too many modes to list for some values in the ranges"
     if off := template.switched_on_by(ranges):
-        return f"the ranges can switch on the incident {quoted(off[0].name)}, whose rate is 0 in the model"
+        return (
+            f"the incident {quoted(off[0].name)} has a rate of 0 at the centre of the ranges"
+        )
     if not template.groups:
         return None
     within = _Enclosures(template, ranges)

@@ -37,7 +37,7 @@ def _headline(result: CriticalValue, exact: bool) -> str:
         return f"CRITICAL VALUE: the road turns {_other(first)} as {result.name} rises from {low} to {high}"
     if result.reached:
         return f"NO CHANGE: the road is {first} for every {whole}"
-    return f"NO CHANGE FOUND: part of {whole} is proved {first}, and the rest is undecided"
+    return f"PARTLY UNDECIDED: some of {whole} is proved {first}, and none is proved {_other(first)}"
 
 
 def _other(verdict: str) -> str:

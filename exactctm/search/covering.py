@@ -23,6 +23,7 @@ _MAX_PARTS = 2_000  # more would take hours on a real road, and as long again to
 _PARTS_TO_LOCATE = 24  # spent on saying where the trouble lies, once a point has stayed undecided
 _SMALLEST = Fraction(1, 2**20)  # of a range: a part that fails at a millionth lies on the limit itself
 _MOST_CORNER_RANGES = 3  # up to here all corners of the ranges are sampled; each range doubles them
+_INWARD = Fraction(1, 1000)  # of the way to a part's centre: near its end, and still a short decimal
 _RATE_SLACK = 1 / 16  # one proof serves an interval of rates nearly as well as it serves one rate
 
 
@@ -70,14 +71,14 @@ class Covering:
             self.budget.say(f"covering the ranges: {len(self._waiting)} parts to go")
             worst = tuple(high if harms else low for (low, high), harms in zip(part, harmful))
             best = tuple(low if harms else high for (low, high), harms in zip(part, harmful))
-            self._sample([worst, best, _centre(part)], until=1)
+            self._sample(part, [worst, best, _centre(part)], until=1)
             if self.found and (proof := self.prover.prove(part, next(iter(self.found)), attempts)):
                 node.update(proof)
                 self._waiting.popleft()
                 continue
             attempts = self._attempts
             corners = list(product(*part)) if part is self.whole and len(part) <= _MOST_CORNER_RANGES else []
-            self._sample([worst, best, *corners, _centre(part)], until=2)
+            self._sample(part, [worst, best, *corners, _centre(part)], until=2)
             if self._some_point_undecided:
                 parts_left = min(parts_left, _PARTS_TO_LOCATE)
                 slack = tuple(1.0 for _ in part)
@@ -97,23 +98,23 @@ class Covering:
             self._given_up.append(part)
         self._waiting.popleft()
 
-    def _sample(self, points: list[Point], until: int) -> None:
-        """Decide these points in turn, until that many different verdicts are known."""
+    def _sample(self, part: Part, points: list[Point], until: int) -> None:
+        """Decide these points of a part in turn, until that many different verdicts are known."""
         for point in points:
             if point in self._tried or len(self.found) >= until:
                 continue
             self._tried.add(point)
-            point, _ = self._with_model(point)
+            point, _ = self._with_model(part, point)
             if proved := self.prover.decide(point, self._attempts):
                 self.found.setdefault(proved.verdict, (point, proved.proof))
             else:
                 self._some_point_undecided = True
 
-    def _with_model(self, point: Point) -> tuple[Point, AnyCorridor | None]:
-        """A point that switches a listed incident off is moved a little way into the ranges."""
+    def _with_model(self, part: Part, point: Point) -> tuple[Point, AnyCorridor | None]:
+        """A point that switches a listed incident off is moved a little way into its part."""
         if c := self.prover.model_at(point):
             return point, c
-        point = tuple(x + (middle - x) * _SMALLEST for x, middle in zip(point, _centre(self.whole)))
+        point = tuple(x + (middle - x) * _INWARD for x, middle in zip(point, _centre(part)))
         return point, self.prover.model_at(point)
 
     def _survey(self, j: int) -> tuple[float, bool]:
@@ -123,7 +124,7 @@ class Covering:
         """
         centre = _centre(self.whole)
         part = [span if axis == j else (x, x) for axis, (x, span) in enumerate(zip(centre, self.whole))]
-        low, high = (self._with_model(point)[1] for point in zip(*part))
+        low, high = (self._with_model(part, point)[1] for point in zip(*part))
         if low is None or high is None:
             return 1.0, True
         harms = _strain(high) > _strain(low)

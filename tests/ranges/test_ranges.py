@@ -8,6 +8,7 @@ from exactctm import InputError, certify, certify_range, check, example, load, s
 from exactctm.checker.corridor import read_corridor
 from exactctm.checker.intervals import enclosures
 from exactctm.checker.worst import worst_model
+from exactctm.model.access import template_of
 from exactctm.model.algebra import EXACT
 from exactctm.model.family import family
 
@@ -114,14 +115,14 @@ def test_the_worst_and_best_models_take_the_right_ends():
     ]
     part = [(Fraction(1, 2), Fraction(1))] * len(names)
     for stable, expected in ((True, (0.5, 0.25, 0.5, 0.5, 1, 1, 0.5)), (False, (1, 2, 1, 1, 0.5, 0.5, 1))):
-        c = worst_model(read_corridor(model.to_json()), *family(model._template, names), part, stable)
+        c = worst_model(read_corridor(model.to_json()), *family(template_of(model), names), part, stable)
         assert tuple(row[1] for row in (c.length, c.v, c.w, c.jam, c.r, c.beta, c.capacity[0])) == expected
 
 
 @settings(max_examples=settings.default.max_examples // 2)
 @given(strategies.models(max_cells=3), st.data())
 def test_no_sampled_point_contradicts_a_range_verdict(model, data):
-    values = {name: x for name, x in model._template.values(EXACT).items() if x}
+    values = {name: x for name, x in template_of(model).values(EXACT).items() if x}
     names = data.draw(st.lists(st.sampled_from(sorted(values)), min_size=1, max_size=3, unique=True))
     ranges = {name: (values[name] * Fraction(2, 3), values[name]) for name in names}
     result = certify_range(model, ranges, time_limit=2)

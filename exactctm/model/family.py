@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactctm.checker import Rejected
-from exactctm.checker.workbench import Interval, enclosures
 from exactctm.errors import InputError
 from exactctm.model.access import incident_road_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.durations import nearest_law
+from exactctm.model.enclosure import Enclosing, Enclosure
 from exactctm.model.groups import MINUTES_PER_HOUR, Member
 from exactctm.model.numbers import quoted, stated
 from exactctm.model.recording import Recorder, entries_of, same_formulas
@@ -23,7 +22,7 @@ from exactctm.model.records import incidents_json
 from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.model.template import Template
 
-Ranges = dict[str, Interval]
+Ranges = dict[str, tuple[Fraction, Fraction]]
 
 
 @dataclass(frozen=True)
@@ -129,22 +128,12 @@ def _cell_tables(road: Road[Any]) -> dict[str, Sequence[Sequence[Any]]]:
     return {key: [getattr(road, key)] for key in CELL_FIELDS} | {"capacity": road.capacity}
 
 
-class _Enclosures:
-    """Intervals that hold the model's values for every value in the ranges. They may be too wide."""
-
-    def __init__(self, template: Template, ranges: Ranges) -> None:
-        self._whole = list(ranges.values())
-        self._recorder = Recorder(list(ranges))
-        self.values = template.values(self._recorder, self._recorder.given)
-
-    def of(self, results: Sequence[Any]) -> list[Interval | None]:
-        """For results of arithmetic on `values`. None is an interval that is not known to be finite."""
-        numbers = [self._recorder.number_of(result) for result in results]
-        try:
-            intervals = enclosures(self._recorder.steps(), self._whole)
-        except Rejected:
-            return [None for _ in numbers]
-        return [intervals[number - 1] for number in numbers]
+def _enclosures(template: Template, ranges: Ranges) -> dict[str, Enclosure]:
+    """Bounds on the model's values throughout the ranges. There are none if a divisor may be zero."""
+    try:
+        return template.values(Enclosing(), {name: Enclosure(*ends) for name, ends in ranges.items()})
+    except InputError:
+        return {}
 
 
 def _change_of_modes(model: Model, ranges: Ranges) -> str | None:
@@ -156,32 +145,26 @@ def _change_of_modes(model: Model, ranges: Ranges) -> str | None:
     if not model.listed:
         return "the model has too many modes to list for some values in the ranges"
     if off := template.switched_on_by(ranges):
-        return (
-            f"the incident {quoted(off[0].name)} has a rate of 0 at the centre of the ranges"
-        )
-    if not template.groups:
-        return None
-    within = _Enclosures(template, ranges)
+        return f"the incident {quoted(off[0].name)} has a rate of 0 at the centre of the ranges"
     running = [member for member in template.incidents if template.value(member.entry("rate"))]
-    for member, rates in zip(running, within.of([within.values[one.entry("rate")] for one in running])):
-        if rates is not None and not any(rates):
-            return f"the ranges switch off the incident {quoted(member.name)} throughout"
+    bounds = _enclosures(template, ranges) if running else {}
     reshaped = set(template.reshaped_by(ranges))
     for member in running:
-        if member in reshaped and not _keeps_its_law(template, member, within):
+        if bounds and not bounds[member.entry("rate")].high:
+            return f"the ranges switch off the incident {quoted(member.name)} throughout"
+        if member in reshaped and not _keeps_its_law(template, member, bounds):
             return f"the ranges can change the number of stages in the duration of {quoted(member.name)}"
     return None
 
 
-def _keeps_its_law(template: Template, member: Member, within: _Enclosures) -> bool:
+def _keeps_its_law(template: Template, member: Member, bounds: Mapping[str, Enclosure]) -> bool:
     """Each law holds on one interval of the deviation over the mean, so two ends settle it."""
     deviation = member.entry("duration_sd_minutes")
-    if deviation not in template.definitions:  # the ranges bring in a deviation that the model lacks
+    if not bounds or deviation not in template.definitions:
         return False
-    (ratios,) = within.of([within.values[deviation] * within.values[member.entry("clearance_rate")]])
-    if ratios is None or ratios[0] < 0:
-        return False
-    return all(nearest_law(MINUTES_PER_HOUR, ratio) == template.law(member) for ratio in ratios)
+    scaled = bounds[deviation] * bounds[member.entry("clearance_rate")]  # the deviation at a mean of an hour
+    laws = {nearest_law(MINUTES_PER_HOUR, end) for end in (scaled.low, scaled.high)}
+    return scaled.low >= 0 and laws == {template.law(member)}
 
 
 def _require_capacities_not_raised(template: Template, ranges: Ranges) -> None:
@@ -193,14 +176,10 @@ def _require_capacities_not_raised(template: Template, ranges: Ranges) -> None:
         a_share = name not in ranges and template.definitions[name] == ("*", member.entry("remaining"), own)
         return not a_share and (name in moved or own in moved)
 
-    if not (members := list(filter(in_doubt, template.incidents))):
-        return
-    within = _Enclosures(template, ranges)
-    drops = [
-        within.values[f"capacity_{one.cell + 1}"] - within.values[one.entry("capacity")] for one in members
-    ]
-    for member, drop in zip(members, within.of(drops)):
-        if drop is None or drop[0] < 0:
+    members = list(filter(in_doubt, template.incidents))
+    bounds = _enclosures(template, ranges) if members else {}
+    for member in members:
+        if not bounds or bounds[member.entry("capacity")].high > bounds[f"capacity_{member.cell + 1}"].low:
             raise InputError(
                 f"in the ranges, the capacity in the incident {quoted(member.name)} may be above its cell's; "
                 "narrow the ranges, or give that capacity as a share with `remaining`"

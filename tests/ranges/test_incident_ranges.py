@@ -6,13 +6,14 @@ from itertools import product
 
 import pytest
 from forging import forged
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from oracle import exact, known_verdict
 
-from exactctm import InputError, Stop, certify_range, check, example
+from exactctm import InputError, Stop, certify_range, check, example, limit, strategies
 from exactctm.checker import Rejected
 from exactctm.checker.incidents import Incident, IncidentCorridor, Stage
-from exactctm.model.access import template_of
+from exactctm.model.access import groups_of, template_of
 from exactctm.model.family import family
 
 RATES = {"rate[normal,incident]": (0.99, 1.01), "rate[incident,normal]": (0.99, 1.01)}
@@ -174,3 +175,21 @@ def test_the_mean_loss_has_the_extremes_of_every_corner_of_the_loads(incidents, 
     hour = [Stage(Fraction(0), Fraction(1))]
     ranged = [Incident(0, Fraction(0), load, hour, extra) for _, load, extra in incidents]
     assert IncidentCorridor(*[[]] * 7, ranged, independent).mean_loss(losses) == (min(means), max(means))
+
+
+SPANS = {"duration_minutes": (5, 900), "rate": (0, 20), "remaining": (0, 1)}
+
+
+@settings(max_examples=settings.default.max_examples // 4)
+@given(
+    st.booleans().flatmap(lambda listed: strategies.incident_models(max_cells=3, listed=listed)), st.data()
+)
+def test_no_value_in_a_proved_range_has_the_other_verdict(model, data):
+    """Each value is set in the model itself, so its stages and its modes are those that a user would get."""
+    spans = {groups_of(model)[0].entry(key): ends for key, ends in SPANS.items()} | {"demand_factor": (0, 4)}
+    name = data.draw(st.sampled_from(sorted(spans)))
+    result = limit(model, vary={name: spans[name]}, method="min-cut", tolerance=0.2)
+    assert not result.proved or check(result.certificate, model)
+    for one in result.proved:
+        for value in (one.low, (one.low + one.high) / 2, one.high):
+            assert known_verdict(exact(model.with_values({name: value}).to_json())) in (one.verdict, None)

@@ -24,6 +24,7 @@ HOSTILE = {
 # Quick options for each command that plots, and the files that it saves beside the plot.
 PLOTTING = {
     "certify": ("--certificate saved.json", ["saved.json"]),
+    "compare": ("--change drop=2000 --tolerance 100% --time-limit 2", []),
     "delay": ("--no-estimate --certificate saved.json", ["saved.json"]),
     "region": ("--method min-cut --tolerance 50% --certificate a.json --csv b.csv", ["a.json", "b.csv"]),
     "simulate": ("--hours 10", []),

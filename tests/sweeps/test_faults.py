@@ -133,6 +133,13 @@ def test_a_worker_with_another_package_writes_no_row(monkeypatch, tmp_path, chan
     assert len((tmp_path / "out.csv").read_text().splitlines()) == 3
 
 
+def test_a_connection_that_breaks_before_the_client_notices():
+    future = concurrent.futures.Future()
+    future.set_exception(ConnectionResetError())
+    with pytest.raises(workers._ClusterFailure, match="connection was lost"):
+        workers._answer(Client(None), future)
+
+
 def test_the_usage_line_names_its_arguments(run):
     usage = run("sweep", "--help")[1].splitlines()[0]
     assert "MODEL" in usage and usage.endswith("[AXIS]...")

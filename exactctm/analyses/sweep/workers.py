@@ -24,6 +24,7 @@ from exactctm.model.numbers import quoted
 Answers = Generator[tuple[Point, Answer], None, None]
 
 _DIED = Answer(error="the worker process died at this point, perhaps for lack of memory")
+_LOST = "the connection was lost. Start the scheduler again, or sweep without one"
 _SAME_VERSION = f"Give every worker this machine's exactctm ({__version__}), Python and Dask"
 _QUEUED_PER_JOB = 2  # so that a process has its next point at hand, and its death puts few in doubt
 _IN_FLIGHT = 2_000  # points that a cluster knows of at one time: work for many cores, in little memory
@@ -148,7 +149,7 @@ def _dask_logs_hidden() -> Iterator[None]:
 
 def _require_scheduler(client: Any) -> None:
     if client.status != "running":
-        raise _ClusterFailure("the connection was lost. Start the scheduler again, or leave it out")
+        raise _ClusterFailure(_LOST)
 
 
 def _submit(client: Any, study: Study, point: Point) -> Any:
@@ -179,6 +180,8 @@ def _answer(client: Any, future: Any) -> Answer:
         answer: Answer = future.result()
     except KilledWorker:
         return _DIED
+    except (OSError, CancelledError):  # the client may not have noticed yet
+        raise _ClusterFailure(_LOST) from None
     except Exception as error:  # `evaluate` never raises, so the fault is the cluster's
         _require_scheduler(client)
         cause = " ".join(f"{type(error).__name__}: {error}".split())

@@ -173,8 +173,3 @@ def span(low: Fraction, high: Fraction, digits: int = 6, *, inward: bool = False
 def count(number: int, noun: str, plural: str | None = None) -> str:
     """Such as "1 cell" or "2 cells". Give the `plural` where it is not the noun with an s."""
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
-
-
-def shown(value: Fraction, exact: bool = False, direction: Direction = "nearest", digits: int = 6) -> str:
-    """A number in a report: short by default, exact on request."""
-    return exact_text(value) if exact else decimal_text(value, digits, direction)

@@ -9,10 +9,10 @@ import sympy
 from exactctm.analyses.derive import Derivation, Formula
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report, joined
 from exactctm.reports.displays import display, where
-from exactctm.reports.expressions import latex
 from exactctm.reports.latex_lines import PAPER_LINE
 from exactctm.reports.notation import quantity_symbol, word
 from exactctm.reports.numbers import count, shown
+from exactctm.reports.printers import latex
 from exactctm.reports.speller import ROUNDING_NOTE, Speller
 from exactctm.symbolic.writer import Expr, size
 

@@ -6,7 +6,6 @@ import unicodedata
 from collections.abc import Sequence
 from html import escape as html_entities
 
-from exactctm.io.safe_text import spreadsheet as spreadsheet
 from exactctm.io.safe_text import terminal as terminal
 
 # The `errors` of a stream that should write "gamma" where its encoding has no "γ".

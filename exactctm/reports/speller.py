@@ -9,9 +9,9 @@ from exactctm.model.corridor import Model
 from exactctm.model.numbers import Direction, rounded
 from exactctm.reports import notation
 from exactctm.reports.blocks import Math
-from exactctm.reports.expressions import latex, text
 from exactctm.reports.latex_lines import PAGE_LINE
 from exactctm.reports.long_numbers import DIGITS, as_float, divided, has_long, scale_of
+from exactctm.reports.printers import latex, text
 from exactctm.symbolic.writer import Expr
 
 ROUNDING_NOTE = "Long numbers in the formulas are rounded. --exact gives them whole."

@@ -19,7 +19,7 @@ _NAME = re.compile(r"([A-Za-z_]+?)(?:_([1-9][0-9]{0,8}))?(?:\[(.*)\])?", re.DOTA
 
 
 @dataclass(frozen=True)
-class Family:
+class Traits:
     """What sets a family apart.
 
     Attributes:
@@ -47,23 +47,23 @@ class Family:
 
 # Each comes after those that it is computed from.
 FAMILIES = {
-    "stationary": Family(by_mode=True, by_stage=True),
-    "lower": Family(by_cell=True),
-    "upper": Family(by_cell=True),
-    "nominal_flow": Family(by_cell=True),
-    "mean_capacity": Family(by_cell=True),
-    "adjusted_capacity": Family(by_mode=True, by_cell=True),
-    "mean_adjusted_capacity": Family(by_cell=True),
-    "necessary_margin": Family(),
-    "gamma": Family(by_cell=True, weighted=True),
-    "Gamma": Family(by_cell=True, weighted=True),
-    "weighted_inflow": Family(weighted=True),
-    "discharge": Family(by_mode=True, weighted=True, boxed=True),
-    "sufficient_margin": Family(weighted=True, boxed=True),
-    "discharge_hat": Family(by_mode=True, weighted=True, boxed=True, optional=True),
-    "spare_capacity": Family(by_mode=True, of_cuts=True, optional=True),
-    "cut_margin": Family(of_cuts=True, optional=True),
-    "delay_bound": Family(of_cuts=True, by_stage=True, optional=True),
+    "stationary": Traits(by_mode=True, by_stage=True),
+    "lower": Traits(by_cell=True),
+    "upper": Traits(by_cell=True),
+    "nominal_flow": Traits(by_cell=True),
+    "mean_capacity": Traits(by_cell=True),
+    "adjusted_capacity": Traits(by_mode=True, by_cell=True),
+    "mean_adjusted_capacity": Traits(by_cell=True),
+    "necessary_margin": Traits(),
+    "gamma": Traits(by_cell=True, weighted=True),
+    "Gamma": Traits(by_cell=True, weighted=True),
+    "weighted_inflow": Traits(weighted=True),
+    "discharge": Traits(by_mode=True, weighted=True, boxed=True),
+    "sufficient_margin": Traits(weighted=True, boxed=True),
+    "discharge_hat": Traits(by_mode=True, weighted=True, boxed=True, optional=True),
+    "spare_capacity": Traits(by_mode=True, of_cuts=True, optional=True),
+    "cut_margin": Traits(of_cuts=True, optional=True),
+    "delay_bound": Traits(of_cuts=True, by_stage=True, optional=True),
 }
 
 
@@ -77,7 +77,7 @@ class Quantity:
     cell: int | None
 
     @property
-    def kind(self) -> Family:
+    def kind(self) -> Traits:
         return FAMILIES[self.family]
 
 

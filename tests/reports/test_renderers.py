@@ -1,5 +1,8 @@
 """The block tree in its four renderings, the number formats, and narrow consoles."""
 
+import os
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -105,6 +108,13 @@ def test_latex_sets_the_symbols_of_a_sentence():
 )
 def test_a_narrow_console_spells_symbols_out(encoding, expected):
     assert "γ Γ λ 𝓡 ≥ ± ∞ Côte 事".encode(encoding, escape.SPELL_OUT).decode(encoding) == expected
+
+
+def test_a_command_spells_symbols_out_under_cp1252():
+    command = [sys.executable, "-m", "exactctm", "audit", "--claim", "example2-box"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
+    assert "[60, inf) × [47.5, 85]" in done.stdout.decode("cp1252")
+    assert b"\\u" not in done.stdout
 
 
 def test_a_range_too_short_to_round_inward_is_exact():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import exactctm
 from exactctm import Incident, InputError, Model, derive, sensitivity
-from exactctm.reports import expressions
+from exactctm.reports import printers
 from exactctm.strategies import models
 from exactctm.symbolic.catalogue import catalogue, families
 
@@ -231,4 +231,4 @@ def test_latex_reads_back_as_the_same_value(model, data):
     formula = derivation[of]
     for expression in (formula.general, formula.active):
         if formula.value is not None and expression is not None and not expression.has(sympy.Piecewise):
-            assert read_latex(expressions.latex(expression, symbols)) == formula.value
+            assert read_latex(printers.latex(expression, symbols)) == formula.value

@@ -1,6 +1,8 @@
 """`make test` runs the steps themselves. These tests show that the machinery can fail."""
 
+import re
 from itertools import permutations
+from pathlib import Path
 
 import pytest
 import sympy
@@ -8,7 +10,7 @@ import z3
 
 from exactctm.model.road import Road
 from proofs_checks import solving
-from proofs_checks.__main__ import main
+from proofs_checks.__main__ import STEPS, main
 from proofs_checks.obligations import Identity, Lemma
 from proofs_checks.reals import Reals, on_every_path, paths, variables
 
@@ -76,6 +78,12 @@ def test_a_rounded_number_is_known_only_by_its_side(direction, holds):
     (x,) = variables("x")
     cases = on_every_path(lambda: [Reals().carry(x, direction) <= x], rounding=True)
     assert (Lemma("below", [], {}, cases).counterexample() is None) == holds
+
+
+def test_the_manual_lists_every_step():
+    page = (Path(__file__).parent.parent / "docs" / "testing.md").read_text(encoding="utf-8")
+    table = page.split("| steps, in")[1].split("\n\n")[0]
+    assert sorted(re.findall(r"`(\w+)`", table)) == sorted(STEPS)
 
 
 def test_an_unknown_step_is_refused(capsys):

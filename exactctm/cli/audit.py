@@ -37,7 +37,7 @@ def command(
     ] = None,
     as_json: common.AsJson = False,
 ) -> None:
-    """Recompute the claims of Jin and Amin's paper, and compare them with what it prints."""
+    """Recompute the claims of Jin and Amin's paper, and say which of its conclusions stand."""
     from exactctm.paper.auditing import audit, prepare_folder, select
 
     if as_json and form not in (None, Format.json):

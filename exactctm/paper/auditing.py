@@ -1,9 +1,8 @@
 """Running the paper's claims, and the result."""
 
-import json
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -12,114 +11,165 @@ from typing import Any
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike
 from exactctm.model.numbers import quoted
-from exactctm.paper import documents, general, insights, two_examples
-from exactctm.paper.claims import SECTIONS, Claim
-from exactctm.paper.entries import Entry
+from exactctm.paper import general, insights, min_cut, summary, two_examples
+from exactctm.paper.audited import AuditedClaim
 from exactctm.paper.findings import MEANINGS
-from exactctm.progress import Progress
-from exactctm.reports.blocks import Report, Table
+from exactctm.paper.min_cut import TheoremBounds
+from exactctm.paper.published import SECTIONS, PublishedClaim
+from exactctm.paper.summary import Correction
+from exactctm.progress import Progress, Stop
 from exactctm.results import Reported
 
 CLAIMS = sorted([*general.CLAIMS, *two_examples.CLAIMS, *insights.CLAIMS], key=lambda claim: claim.section)
-_FEW = 8  # claims; a longer report gives the evidence of the refuted ones only
+FORMATS = ("text", "json", "markdown", "latex")
 Names = str | Iterable[str] | None
 
 
 @dataclass(frozen=True, repr=False)
 class Audit(Reported):
-    """The audited claims, by section. `reason` says why some that were asked for are missing, or is None."""
+    """The paper's claims, recomputed. `result["theorem1"]` is the `AuditedClaim` with that id.
 
-    claims: tuple[Entry, ...]
+    Attributes:
+        claims: Each `AuditedClaim`, in the order of the sections.
+        conclusions: For each conclusion of the paper whose claims were all audited, its outcome: "stands",
+            "refuted", "depends on β_1" or "open".
+        errors: The distinct errors behind the refuted claims, gravest first. Each is a `Correction`.
+        counts: The number of claims of each status. One error can refute several claims.
+        min_cut: For each model of the audited sections, the `TheoremBounds` that set the min-cut theorem
+            beside the paper's. Empty if claims were chosen by id.
+        reached: Whether all that was asked for was audited.
+        stop: Why not, or None.
+        reason: The same in words, or None.
+    """
+
+    _shown_by = "audit"
+
+    claims: tuple[AuditedClaim, ...]
     reason: str | None = None
+    stop: Stop | None = None
+    min_cut: tuple[TheoremBounds, ...] = ()
 
-    def __getitem__(self, name: str) -> Entry:
-        found = {entry.id: entry for entry in self.claims}
+    def __getitem__(self, name: str) -> AuditedClaim:
+        found = {claim.id: claim for claim in self.claims}
         if name not in found:
             raise InputError(f"claim: {quoted(name)} is not in this audit{_suggestion(name, found)}")
         return found[name]
 
     def __repr__(self) -> str:
-        return f"<{documents.headline(self.claims)}>"
+        return f"<AUDIT: {self._rendered('tally')}>"
+
+    @property
+    def reached(self) -> bool:
+        return self.reason is None
 
     @property
     def counts(self) -> dict[str, int]:
-        """The number of claims of each status."""
-        found = Counter(entry.status for entry in self.claims)
+        found = Counter(claim.status for claim in self.claims)
         return {status: found[status] for status in MEANINGS}
 
+    @property
+    def conclusions(self) -> dict[str, str]:
+        return summary.conclusions(self.claims)
+
+    @property
+    def errors(self) -> tuple[Correction, ...]:
+        return summary.corrections(self.claims)
+
     def to_json(self) -> dict[str, Any]:
+        """The result as `--json` prints it.
+
+        Returns:
+            One key for each attribute.
+        """
         return {
-            "claims": [entry.to_json() for entry in self.claims],
+            "claims": [claim.to_json() for claim in self.claims],
             "counts": self.counts,
-            "conclusions": {row[0]: row[1] for row in documents.conclusions(self.claims).rows},
+            "conclusions": self.conclusions,
+            "errors": [error.to_json() for error in self.errors],
+            "min_cut": [bounds.to_json() for bounds in self.min_cut],
+            "reached": self.reached,
+            "stop": self.stop,
             "reason": self.reason,
         }
 
     def render(self, format: str = "text") -> str:
-        """The report as "text", "json", "markdown", or "latex" (a whole document)."""
-        writers: dict[str, Callable[[], str]] = {
-            "text": lambda: self.text() + "\n",
-            "json": lambda: json.dumps(self.to_json()) + "\n",
-            "markdown": lambda: documents.markdown(self.claims, self.reason),
-            "latex": lambda: documents.latex(self.claims, self.reason),
-        }
-        if format not in writers:
-            raise InputError(f"format: {quoted(format)} is not one of {', '.join(writers)}")
-        return writers[format]()
+        """The report as the content of a file.
+
+        Args:
+            format: "text", "json", "markdown", or "latex" for a whole document.
+
+        Returns:
+            The text, with a newline at its end.
+
+        Raises:
+            InputError: If the format is none of these.
+        """
+        if format not in FORMATS:
+            raise InputError(f"format: {quoted(format)} is not one of {', '.join(FORMATS)}")
+        rendered: str = self._rendered("render", format)
+        return rendered
 
     def save_certificates(self, folder: PathLike) -> list[Path]:
-        """Write every certificate into the folder, which is made if need be."""
-        prepare_folder(folder)
-        files = {
-            Path(folder, name): proof for entry in self.claims for name, proof in entry.certificates.items()
-        }
-        for path, certificate in files.items():
-            certificate.save(path)
-        return list(files)
+        """Write every certificate into a folder, for `check`.
 
-    def _report(self, exact: bool = False) -> Report:
-        blocks: list[str | Table] = [self.reason] if self.reason else []
-        few = len(self.claims) <= _FEW
-        for heading, group in documents.sections(self.claims):
-            rows = [[entry.id, entry.status, entry.printed, entry.computed] for entry in group]
-            blocks += [heading, Table(["claim", "status", "printed", "computed"], rows)]
-            blocks += [
-                f"{entry.id}, {entry.status}: {entry.statement} ({entry.place}). {documents.remarks(entry)}"
-                for entry in group
-                if few or entry.status == "refuted"
-            ]
-        if any(entry.section.startswith("4") for entry in self.claims):
-            blocks.append(documents.NOTATION)
-        if not few and (summary := documents.conclusions(self.claims)).rows:
-            blocks.append(summary)
-        return Report(documents.headline(self.claims), blocks)
+        Args:
+            folder: It is made if need be.
+
+        Returns:
+            The files that were written.
+
+        Raises:
+            InputError: If the folder or a file cannot be written.
+        """
+        prepare_folder(folder)
+        files = {name: proof for claim in self.claims for name, proof in claim.certificates.items()}
+        files |= {min_cut.file_name(bounds): bounds.certificate for bounds in self.min_cut}
+        for name, certificate in files.items():
+            certificate.save(Path(folder, name))
+        return [Path(folder, name) for name in files]
 
 
 def audit(*, claim: Names = None, section: Names = None, progress: Progress | None = None) -> Audit:
     """Recompute the claims of Jin and Amin's paper, and compare each with what is printed.
 
-    `claim` takes ids, or their first words; `section` takes numbers such as "3.2" or "4". On Ctrl-C, the
-    result holds the claims that were finished.
+    Args:
+        claim: Only the claims with these ids, or whose ids start with these words.
+        section: Only the claims of these sections, such as "3.2" or "4".
+        progress: A function that is called with a line of news before each claim.
+
+    Returns:
+        The audit. After Ctrl-C it holds the claims that were finished.
+
+    Raises:
+        InputError: If an id or a section is unknown, or no claim matches both.
 
     >>> entry = audit(claim="example1-adjusted-capacity").claims[0]
     >>> entry.printed, entry.computed, entry.status
     ('4960', '5400', 'refuted')
     """
     chosen = select(claim, section)
-    entries: list[Entry] = []
+    whole_sections = {one.section for one in chosen} if claim is None else set()
+    models = [
+        (part, name) for part, names in min_cut.MODELS.items() if part in whole_sections for name in names
+    ]
+    claims: list[AuditedClaim] = []
+    bounds: list[TheoremBounds] = []
     try:
         for number, one in enumerate(chosen, 1):
             if progress:
                 progress(f"claim {number} of {len(chosen)}: {one.id}")
-            entries.append(Entry(one.id, one.section, one.place, one.statement, one.printed, one.compute()))
+            claims.append(
+                AuditedClaim(one.id, one.section, one.place, one.statement, one.printed, one.compute())
+            )
+        for part, name in models:
+            bounds.append(min_cut.theorem_bounds(part, name))
     except KeyboardInterrupt:
-        return Audit(
-            tuple(entries), f"The audit was interrupted after {len(entries)} of {len(chosen)} claims."
-        )
-    return Audit(tuple(entries))
+        reason = f"The audit was interrupted after {len(claims)} of {len(chosen)} claims."
+        return Audit(tuple(claims), reason, Stop.INTERRUPTED, tuple(bounds))
+    return Audit(tuple(claims), min_cut=tuple(bounds))
 
 
-def select(claim: Names, section: Names) -> list[Claim]:
+def select(claim: Names, section: Names) -> list[PublishedClaim]:
     """The claims that match one of the ids and one of the sections."""
     chosen = CLAIMS
     if claim is not None:

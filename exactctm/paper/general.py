@@ -1,19 +1,22 @@
 """Sections 2, 3.1 and 5: statements about every model."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 from itertools import product
 
+from exactctm.analyses.limit import limit
 from exactctm.model.corridor import Model, Vector
-from exactctm.model.numbers import written
+from exactctm.model.numbers import decimal_text, written
 from exactctm.paper import workings
-from exactctm.paper.claims import Claims
-from exactctm.paper.findings import HOLDS, Answer, Finding, Readings, disproof, listed, proved
+from exactctm.paper.findings import HOLDS, Finding, Interpretations, InWords, disproof, in_a_row, proved
+from exactctm.paper.published import PublishedClaims
 from exactctm.paper.workings import evidence, is_invariant, model, printed_box, quantities, verdict
 from exactctm.theory.own_box import Box
 from exactctm.theory.quantities import Quantities
 
-CLAIMS = Claims()
+CLAIMS = PublishedClaims()
 _THEORY = "docs/theory.md"
 
 
@@ -38,6 +41,17 @@ def _closed_cell() -> tuple[Model, Vector, Fraction]:
     return road, state, road.vector_field("both", state)[1]
 
 
+def _overflow(gain: Fraction) -> str:
+    return f"without bound: at ΔF = 6000, cell 2 leaves the box at {written(gain)} veh/h"
+
+
+def small_exponent() -> str:
+    """The θ that Example 2's printed witness proves, against the θ that is claimed."""
+    _, b = workings.PRINTED_WITNESS
+    theta = b * min(quantities(model("example2")).Gamma)
+    return f"Example 2's witness gives θ = {decimal_text(theta, 2, 'down')}, not 1"
+
+
 def unbounded_moment() -> tuple[bool, str]:
     """Whether E exp(|N|) diverges in Example 2, and why."""
     road = model("example2")
@@ -49,9 +63,11 @@ def unbounded_moment() -> tuple[bool, str]:
     )
 
 
+@cache
 def _theorem_1_checks() -> list[bool]:
     """No inflow that a certificate proves stable may break the condition."""
-    limits = [workings.first_limit(model(name)) for name in ("example1", "example2", "case1")]
+    roads = [model(name) for name in ("example1", "example2", "case1")]
+    limits = [workings.finished(limit(road, tolerance="0.1%", time_limit=math.inf)) for road in roads]
     edges = [found.model.with_values(inflow_1=found.stable_below or 0) for found in limits]
     return [quantities(road).necessary_margin >= 0 for road in edges]
 
@@ -71,6 +87,7 @@ def jam_density_bound() -> Finding:
         f"gains {written(gain)} vehicles an hour.",
         "It needs a ramp whose inflow exceeds what its cell discharges at worst. The excess is that ramp's "
         "queue.",
+        _overflow(gain),
     )
 
 
@@ -82,6 +99,7 @@ def proposition1_invariant() -> Finding:
         f"With ΔF = 6000 and r_2 = 600 in section 4.2, the box ends at n_2 = {written(state[1])}. While "
         f"cell 2 is closed, n_2 rises there by {written(gain)} an hour.",
         "A third case, an unbounded density where the ramp can overflow, repairs the proposition.",
+        _overflow(gain),
     )
 
 
@@ -102,6 +120,7 @@ def proposition1_attracting() -> Finding:
         f"With one mode, F = (5000, 5000), β_1 = 1 and r = (5000, 0), the state {state} is at rest, while "
         f"the box ends at n_2 = {top}.",
         "It takes an exact tie between flow and capacity. Neither theorem needs attraction.",
+        "only where a flow equals a capacity exactly",
     )
 
 
@@ -117,7 +136,9 @@ def proposition1_no_ties() -> Finding:
         checks += [
             road.vector_field(i, above)[1] < 0 < road.vector_field(i, below)[1] for i in range(road.modes)
         ]
-    return proved(checks, "docs/testing.md", "proposition_1_lower, proposition_1_upper, proposition_1_ties")
+    return proved(
+        checks, "docs/theory-attraction.md", "proposition_1_lower, proposition_1_upper, proposition_1_ties"
+    )
 
 
 @CLAIMS.add(
@@ -146,9 +167,9 @@ def theorem1() -> Finding:
 def spillback_instability() -> Finding:
     found = verdict(model("example1"))
     spare = quantities(found.model).spare_capacity
-    return Answer(
+    return InWords(
         HOLDS if found.verdict == "unstable" and min(spare) > 0 else None,
-        note=f"Example 1 is {found.verdict}, with spare capacities ({listed(spare)}).",
+        note=f"Example 1 is {found.verdict}, with spare capacities ({in_a_row(spare)}).",
         certificates=evidence(example1=found),
     )
 
@@ -158,7 +179,7 @@ def gamma_sum() -> Finding:
     q = quantities(model("example2"))
     mean, used = q.mean_capacity[0], 5  # the γ_1 that Example 2 prints
     first = {"1 to K": mean / (mean - q.nominal_flow[-1]), "1 to k": q.gamma[0]}
-    return Readings(
+    return Interpretations(
         {reading: value == used for reading, value in first.items()},
         note=f"Example 2 uses γ_1 = {used}. The last cell's nominal flow would give "
         f"{written(first['1 to K'])}.",
@@ -170,8 +191,9 @@ def upstream_weights() -> Finding:
     q = quantities(model("example1").with_inflow([0, 5000]))
     return disproof(
         min(q.spare_capacity) > 0 and q.Gamma[0] < q.Gamma[1],
-        f"The examples' road with r = (0, 5000) has Γ = ({listed(q.Gamma)}).",
+        f"The examples' road with r = (0, 5000) has Γ = ({in_a_row(q.Gamma)}).",
         "The remark is informal, and true without off-ramps. A moment bound needs the least Γ_k, not Γ_K.",
+        f"Γ = ({in_a_row(q.Gamma)}) at r = (0, 5000)",
     )
 
 
@@ -197,6 +219,7 @@ def theorem2_as_printed() -> Finding:
         f"{why} Yet its inequalities are feasible.",
         "The drift condition bounds E exp(θ|N|) for θ = b min Γ, far below 1. That still bounds every "
         "moment.",
+        small_exponent(),
         **evidence(example2=found),
     )
 
@@ -231,14 +254,14 @@ def proposition2_necessary() -> Finding:
 def proposition2_sufficient() -> Finding:
     pairs = [(small, large) for small, large in _nested_boxes() if min(small.spare_capacity) > 0]
     checks = [small.sufficient_margin >= large.sufficient_margin for small, large in pairs]
-    return proved(checks, "the paper's appendix", "proposition_2")
+    return proved(checks, "the paper's appendix", "proposition_2, theorem_2_corners")
 
 
 @CLAIMS.add("5", "first paragraph", "Role of the condition on adjusted capacity", printed="sufficient")
 def summary_of_theorem1() -> Finding:
-    found = verdict(model("example1", inflow_1=4100))
+    found = verdict(model("example1", inflow_1=4100), "auto")
     gap = found.verdict == "unstable" and found.necessary_margin > 0
-    return Readings(
+    return Interpretations(
         {"sufficient": not gap, "necessary": all(_theorem_1_checks())},
         note=f"Theorem 1 and the abstract say necessary. Example 1 with r_1 = 4100 has a margin of "
         f"{written(found.necessary_margin)} and is {found.verdict}.",
@@ -248,9 +271,9 @@ def summary_of_theorem1() -> Finding:
 
 @CLAIMS.add("5", "first paragraph", "Role of the bilinear inequalities", printed="necessary")
 def summary_of_theorem2() -> Finding:
-    found = verdict(model("example1", inflow_1=3800))
+    found = verdict(model("example1", inflow_1=3800), "auto")
     feasible = workings.theorem_2_holds(quantities(found.model))
-    return Readings(
+    return Interpretations(
         {"necessary": feasible or found.verdict != "stable", "sufficient": all(_theorem_2_checks())},
         note=f"Theorem 2 and the abstract say sufficient. Example 1 with r_1 = 3800 is {found.verdict}, and "
         f"its inequalities are {'feasible' if feasible else 'infeasible'}.",

@@ -4,101 +4,93 @@ A printed pair such as 7170 and 8910 claims two things: that J_max lies between 
 the two theorems give. Each is a claim of its own.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import product
 
+from exactctm.analyses.limit import limit
 from exactctm.certificates import Certificate
 from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import written
-from exactctm.paper import workings
-from exactctm.paper.claims import RATIOS, Claims
+from exactctm.paper import brackets, workings
 from exactctm.paper.findings import (
     HOLDS,
-    Answer,
-    Bracket,
+    WHOLE_VEHICLES,
+    Enclosure,
     Estimates,
     Figures,
     Finding,
-    Readings,
+    Interpretations,
+    InWords,
+    Order,
+    bounds_of,
+    bracket_text,
     disproof,
-    listed,
-    span,
+    in_a_row,
 )
-from exactctm.paper.workings import RAMP_CAPACITY, Most, evidence, model, most_printed_throughput, quantities
-from exactctm.search.theorems.paper import with_inflows
+from exactctm.paper.published import RATIOS, PublishedClaims
+from exactctm.paper.workings import RAMP_CAPACITY, evidence, finished, model, quantities
+from exactctm.search.theorems.subject import with_inflows
 from exactctm.theory.quantities import Quantities
 
-CLAIMS = Claims()
+CLAIMS = PublishedClaims()
 _GRID_STEP = 150
 _BY_THEOREMS = "Bounds on J_max that Theorems 2 and 1 give"
-# A closed cell makes the search slow, and the comparisons that use it need no narrow bracket.
-_DOUBLED = {"rate": ({"rate": 2}, "2%"), "drop": ({"drop": 6000}, "20%")}
 
 
 def _label(name: str, beta: Fraction) -> str:
     return f"{name}_{next(suffix for suffix, ratio in RATIOS.items() if ratio == beta)}"
 
 
-def _files(beta: Fraction, brackets: Mapping[str, Most]) -> dict[str, Certificate]:
-    return {_label(name, beta): most.certificate for name, most in brackets.items()}
-
-
-def _true(name: str, beta: Fraction) -> Most:
-    return most_printed_throughput(model(name, beta=beta))
-
-
-def _by_theorems(name: str, beta: Fraction, **values: int) -> Most:
-    return most_printed_throughput(model(name, beta=beta, **values), "paper")
+def _files(beta: Fraction, certificates: Mapping[str, Certificate]) -> dict[str, Certificate]:
+    return {_label(name, beta): certificate for name, certificate in certificates.items()}
 
 
 def _bounds(name: str, beta: Fraction) -> Finding:
-    most = _true(name, beta)
-    certificates, note = _files(beta, {name: most}), ""
+    certificates, note = {name: brackets.j_max(name, beta)}, ""
     if beta != 1:
-        miles = workings.most_vehicle_miles(model(name, beta=beta))
-        certificates |= _files(beta, {f"{name}_miles": miles})
+        certificates[f"{name}_miles"] = miles = brackets.vehicle_miles(name)
         formula = f"{written(1 + beta)} r_1 + r_2"
-        note = f"Counted as vehicle-miles, {formula}, the maximum lies in {span(miles.low, miles.high)}."
-    return Bracket(most.low, most.high, note=note, certificates=certificates)
+        note = f"Counted as vehicle-miles, {formula}, the maximum lies in {bracket_text(*bounds_of(miles))}."
+    low, high = bounds_of(certificates[name])
+    return Enclosure(low, high, WHOLE_VEHICLES, note=note, certificates=_files(beta, certificates))
+
+
+def _by_theorems(name: str, beta: Fraction) -> tuple[list[Fraction], dict[str, Certificate]]:
+    """The lower and the upper bound on J_max that the paper's theorems give, and the proof of both."""
+    certificate = brackets.j_max_by_theorems(name, beta)
+    return [Fraction(x) for x in bounds_of(certificate)], _files(beta, {f"{name}_theorems": certificate})
 
 
 def _figures(name: str, beta: Fraction) -> Finding:
-    most = _by_theorems(name, beta)
+    bounds, certificates = _by_theorems(name, beta)
     first, second = quantities(model(name, beta=beta)).mean_capacity
     corner = (first, second - beta * first)
     note = ""
     if quantities(model(name, beta=beta).with_inflow(corner)).necessary_margin >= 0:
-        note = (
-            f"r = ({listed(corner)}) meets Theorem 1's condition, with J = {written(2 * first + corner[1])}."
-        )
-    certificates = _files(beta, {f"{name}_theorems": most})
-    return Estimates([most.low, most.high], note=note, certificates=certificates)
+        reached = written(2 * first + corner[1])
+        note = f"r = ({in_a_row(corner)}) meets Theorem 1's condition, with J = {reached}."
+    return Estimates(bounds, note=note, certificates=certificates)
 
 
-def _losses(beta: Fraction, key: str) -> Finding:
-    before, after = _by_theorems("baseline", beta), _by_theorems("baseline", beta, **_DOUBLED[key][0])
-    return Estimates(
-        [100 * (1 - after.high / before.high), 100 * (1 - after.low / before.low)],
-        "%",
-        note="At ΔF = 6000 the lower bound keeps r_2 = 0, since the box is invariant only there."
-        * (key == "drop"),
-        certificates=_files(beta, {"baseline_theorems": before, f"doubled_{key}_theorems": after}),
-    )
+def _losses(name: str, beta: Fraction, note: str = "") -> Finding:
+    """The fall of the upper bound, then of the lower, in per cent."""
+    before, of_baseline = _by_theorems("baseline", beta)
+    after, of_doubled = _by_theorems(name, beta)
+    lower, upper = (100 * (1 - new / old) for new, old in zip(after, before))
+    return Estimates([upper, lower], "%", note=note, certificates=of_baseline | of_doubled)
 
 
-def _increasing(beta: Fraction, names: Mapping[str, str], brackets: Mapping[str, Most]) -> Finding:
-    """The order of the true maxima, if their brackets do not overlap."""
-    order = sorted(brackets, key=lambda name: brackets[name].low)
-    apart = all(brackets[a].high < brackets[b].low for a, b in pairwise(order))
-    spans = "; ".join(f"{names[name]} {span(brackets[name].low, brackets[name].high)}" for name in order)
-    return Answer(
-        " < ".join(names[name] for name in order) if apart else None,
-        note=f"The order is proved for J_max itself: {spans}.",
-        certificates=_files(beta, brackets),
-    )
+def _order(beta: Fraction, titles: Mapping[str, str]) -> Finding:
+    """The order of the true maxima of some roads. `titles` holds their names in print."""
+    certificates = {name: brackets.j_max(name, beta) for name in titles}
+    by_title = {titles[name]: certificate for name, certificate in certificates.items()}
+    spans = (f"{title} {bracket_text(*bounds_of(by_title[title]))}" for title in Order(by_title).rising)
+    note = f"The order is proved for J_max itself: {'; '.join(spans)}."
+    return Order(by_title, note=note, certificates=_files(beta, certificates))
 
 
 def _ambiguous_points(road: Model) -> int:
@@ -127,7 +119,7 @@ def baseline_independence() -> Finding:
         change = tuple((k, old[k]) for k in range(road.cells) if old[k] != new[k])
         rates.setdefault(change, set()).add(road.rates[i][j])
     alone = all(len(found) == 1 if len(change) == 1 else not any(found) for change, found in rates.items())
-    return Answer("independent" if alone else None)
+    return InWords("independent" if alone else None)
 
 
 @CLAIMS.add_for_each_ratio(
@@ -138,11 +130,12 @@ def vehicle_miles(beta: Fraction) -> Finding:
     flows = (quantities(road.with_inflow(unit)).nominal_flow for unit in ((1, 0), (0, 1)))
     trips = [sum(map(Fraction.__mul__, road.length, flow), Fraction(0)) for flow in flows]
     if trips == [2, 1]:
-        return Answer(HOLDS)
+        return InWords(HOLDS)
     return disproof(
         trips[0] != 2,
         f"A vehicle that enters cell 1 travels {written(trips[0])} miles on average.",
         "This is why β_1 = 1 is the likelier reading. J is 2 r_1 + r_2 in every claim here.",
+        f"printed 2 miles, true {written(trips[0])}",
     )
 
 
@@ -166,7 +159,7 @@ def ambiguous_order(beta: Fraction) -> Finding:
     names = ("baseline", "variant 1", "variant 2")
     counts = {name: _ambiguous_points(model(name.replace(" ", ""), beta=beta)) for name in names}
     order = sorted(names, key=counts.__getitem__)
-    return Answer(
+    return InWords(
         " < ".join(order) if len(set(counts.values())) == len(names) else None,
         note=f"As in a plotted map, the theorems are decided on a grid, here exactly and {_GRID_STEP} veh/h "
         f"apart. Ambiguous points: {'; '.join(f'{name}, {counts[name]}' for name in order)}.",
@@ -187,12 +180,13 @@ def variant2_wide(beta: Fraction) -> Finding:
     # Without spillback, Theorem 2's margin is β (mean - γ_2 max(0, r_1 - F_1^min)), least at this corner.
     floor = beta * (mean - q.mean_capacity[1] / q.spare_capacity[1] * (mean - q.road.least_capacity(0)))
     if not free or floor <= 0:
-        return Answer(None)
+        return InWords(None)
+    edge = finished(limit(road, method="paper", time_limit=math.inf))
     return Figures(
         [mean],
         note=f"Cell 2 never holds back cell 1, and Theorem 2's margin is at least {written(floor)} for "
         f"every lower r_1 and every r_2 ≤ {RAMP_CAPACITY}.",
-        certificates=evidence(**{_label("variant2_wide", beta): workings.first_limit(road)}),
+        certificates=evidence(**{_label("variant2_wide", beta): edge}),
     )
 
 
@@ -204,37 +198,32 @@ def variant2_wide(beta: Fraction) -> Finding:
 )
 def variant2_narrow(beta: Fraction) -> Finding:
     road = model("variant2", beta=beta, inflow_2=2900, jam_density_2=400)
-    edge = workings.first_limit(road)
-    return Bracket(
-        edge.stable_below or Fraction(0),
-        edge.unstable_above or road.capacity[0][0],
-        4,
+    edge = brackets.first_limit(road, brackets.VARIANT_2_LIMIT[beta])
+    return Enclosure(
+        *bounds_of(edge),
+        WHOLE_VEHICLES,
         note=f"The paper does not mention the jam density. With 400, it assumes capacities of at most "
         f"{written(road_of(road).apex(1))}, so the doubled one is likelier meant.",
-        certificates=evidence(**{_label("variant2_narrow", beta): edge}),
+        certificates=_files(beta, {"variant2_narrow": edge}),
     )
 
 
 @CLAIMS.add_for_each_ratio("4.2", "doubling λ", "Fall of the upper and the lower bound", printed="7%, 3%")
 def doubled_rate(beta: Fraction) -> Finding:
-    return _losses(beta, "rate")
+    return _losses("doubled_rate", beta)
 
 
 @CLAIMS.add_for_each_ratio("4.2", "doubling ΔF", "Fall of the upper and the lower bound", printed="35%, 82%")
 def doubled_drop(beta: Fraction) -> Finding:
-    return _losses(beta, "drop")
+    note = "At ΔF = 6000 the lower bound keeps r_2 = 0, since the box is invariant only there."
+    return _losses("doubled_drop", beta, note)
 
 
 @CLAIMS.add_for_each_ratio(
     "4.2", "comparison", "Throughput after each doubling", printed="doubled ΔF < doubled λ < baseline"
 )
 def intensity_over_frequency(beta: Fraction) -> Finding:
-    brackets = {
-        f"doubled_{key}": most_printed_throughput(model("baseline", beta=beta, **values), "auto", tolerance)
-        for key, (values, tolerance) in _DOUBLED.items()
-    }
-    names = {"baseline": "baseline", "doubled_rate": "doubled λ", "doubled_drop": "doubled ΔF"}
-    return _increasing(beta, names, brackets | {"baseline": _true("baseline", beta)})
+    return _order(beta, {"baseline": "baseline", "doubled_rate": "doubled λ", "doubled_drop": "doubled ΔF"})
 
 
 @CLAIMS.add_for_each_ratio("4.3", "Case 1", "Range that holds J_max", printed="7485 to 8910")
@@ -254,7 +243,7 @@ def case2_capacity() -> Finding:
         return quantities(model("case2").with_values(changes)).mean_capacity
 
     wanted = quantities(model("baseline")).mean_capacity
-    return Readings(
+    return Interpretations(
         {str(list(pair)): means(*pair) == wanted for pair in ((6000, 3000), (3000, 6000))},
         note="The text gives both cells the baseline's mean capacity. Every claim on Case 2 uses the "
         "correction.",
@@ -274,7 +263,7 @@ def case2_theorems(beta: Fraction) -> Finding:
 @CLAIMS.add("4.3", "Cases 1 and 2", "Theorem 1's bound, against the baseline's", printed="the same")
 def correlation_upper_bound() -> Finding:
     baseline, *cases = (_marginals(model(name)) for name in ("baseline", "case1", "case2"))
-    return Answer(
+    return InWords(
         "the same" if all(case == baseline for case in cases) else None,
         note="Theorem 1 sees only each cell's share of time at each capacity, and those are compared "
         "exactly.",
@@ -285,5 +274,4 @@ def correlation_upper_bound() -> Finding:
     "4.3", "conclusion", "Throughput by correlation", printed="Case 2 < baseline < Case 1"
 )
 def correlation_order(beta: Fraction) -> Finding:
-    names = {"baseline": "baseline", "case1": "Case 1", "case2": "Case 2"}
-    return _increasing(beta, names, {name: _true(name, beta) for name in names})
+    return _order(beta, {"baseline": "baseline", "case1": "Case 1", "case2": "Case 2"})

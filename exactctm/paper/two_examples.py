@@ -2,17 +2,25 @@
 
 from fractions import Fraction
 
-from exactctm.analyses.certify import certify
 from exactctm.model.access import road_of
 from exactctm.model.numbers import written
-from exactctm.paper import workings
-from exactctm.paper.claims import Claims
-from exactctm.paper.findings import Answer, Figures, Finding, Readings, listed, span
-from exactctm.paper.general import unbounded_moment
+from exactctm.paper import brackets, workings
+from exactctm.paper.findings import (
+    Figures,
+    Finding,
+    Interpretations,
+    InWords,
+    bounds_of,
+    bracket_text,
+    in_a_row,
+    proof_in,
+)
+from exactctm.paper.general import small_exponent, unbounded_moment
+from exactctm.paper.published import PublishedClaims
 from exactctm.paper.workings import LARGER_BOXES, evidence, model, quantities, verdict
 from exactctm.theory.quantities import Quantities
 
-CLAIMS = Claims()
+CLAIMS = PublishedClaims()
 _FIRST, _SECOND = ("3.2", "Example 1"), ("3.2", "Example 2")
 _ADJUSTED = "Adjusted capacities of cell 1, then cell 2, by mode"
 
@@ -48,21 +56,23 @@ def _smallest(name: str) -> Finding:
         all(v * n < most for n, most in zip(q.lower, q.adjusted_capacity[0]))
         and v * top <= road.capacity[0][1]
     )
-    return Answer(
+    return InWords(
         "smallest" if free and not any(gains) else None,
         note="Each face holds a point at which its cell rests in free flow, so no face can move inwards.",
     )
 
 
 def _invariant(name: str) -> Finding:
-    return Answer("invariant" if workings.is_invariant(model(name), LARGER_BOXES[name]) else "not invariant")
+    return InWords("invariant" if workings.is_invariant(model(name), LARGER_BOXES[name]) else "not invariant")
 
 
 def _discharges() -> tuple[str, list[Fraction]]:
     """A state of Example 1's box, and what cell 1 discharges there in each mode."""
     road, q = model("example1"), _own("example1")
     state = (q.road.critical_density(0), q.lower[1])
-    return f"({listed(state)})", [road.flows(i, state)[0] / road.mainline_ratio[0] for i in range(road.modes)]
+    return f"({in_a_row(state)})", [
+        road.flows(i, state)[0] / road.mainline_ratio[0] for i in range(road.modes)
+    ]
 
 
 @CLAIMS.add("3.2", "table of parameters", "Critical density", printed="100")
@@ -100,10 +110,10 @@ def example1_adjusted_capacity() -> Finding:
     road, q = model("example1"), _own("example1")
     state, discharges = _discharges()
     rest = q.nominal_flow[1] / road.free_flow_speed[1]
+    reached = f"At the state {state} of the box, cell 1 discharges {written(discharges[0])} in mode 1."
     return Figures(
         [q.adjusted_capacity[0][0]],
-        counterexample=f"At the state {state} of the box, cell 1 discharges {written(discharges[0])} in "
-        "mode 1." * (discharges[0] == q.adjusted_capacity[0][0]),
+        counterexample=reached if discharges[0] == q.adjusted_capacity[0][0] else "",
         note=f"Mode 1's resting density n_2 = {written(rest)}, in place of the box's {written(q.lower[1])}, "
         f"gives {written(q.road.room(1, rest) / road.mainline_ratio[0])}.",
     )
@@ -117,7 +127,9 @@ def example1_other_capacities() -> Finding:
 @CLAIMS.add(*_FIRST, "Indices of the adjusted capacity of 3000", printed="cell 2, mode 1")
 def example1_indices() -> Finding:
     rows = enumerate(_own("example1").adjusted_capacity, 1)
-    return Readings({f"cell {k}, mode {i}": x == 3000 for i, row in rows for k, x in enumerate(row, 1)})
+    return Interpretations(
+        {f"cell {k}, mode {i}": x == 3000 for i, row in rows for k, x in enumerate(row, 1)}
+    )
 
 
 @CLAIMS.add(*_FIRST, "Mean adjusted capacity of cell 1", printed="3980")
@@ -125,24 +137,26 @@ def example1_mean_adjusted() -> Finding:
     q = _own("example1")
     state, discharges = _discharges()
     mean = q.mean(discharges)
+    reached = (
+        f"At the state {state}, cell 1 discharges ({in_a_row(discharges)}) by mode, with a mean of "
+        f"{written(mean)}."
+    )
     return Figures(
         [q.mean_adjusted_capacity[0]],
-        counterexample=f"At the state {state}, cell 1 discharges ({listed(discharges)}) by mode, with a "
-        "mean of "
-        f"{written(mean)}." * (mean == q.mean_adjusted_capacity[0]),
+        counterexample=reached if mean == q.mean_adjusted_capacity[0] else "",
         note=f"The conclusion compares it with r_1 = {written(q.nominal_flow[0])}.",
     )
 
 
 @CLAIMS.add(*_FIRST, "Verdict of Theorem 1 at r = (4320, 2400)", printed="unstable")
 def example1_verdict() -> Finding:
-    found = certify(model("example1"), method="paper")
-    edge = workings.first_limit(found.model)
-    bracket = span(edge.stable_below or Fraction(0), edge.unstable_above or found.model.inflow[0], 4)
-    return Answer(
+    found = verdict(model("example1"))
+    edge = brackets.first_limit(found.model, brackets.EXAMPLE_1_LIMIT)
+    bracket = bracket_text(*bounds_of(edge))
+    return InWords(
         found.verdict if found.certificate else None,
         note=f"With this ramp inflow, the largest stable r_1 lies in {bracket}.",
-        certificates=evidence(example1=found, example1_limit=edge),
+        certificates=evidence(example1=found) | {"example1_limit": edge},
     )
 
 
@@ -160,12 +174,12 @@ def example1_larger_capacities() -> Finding:
 def example1_larger_comparison() -> Finding:
     q = _larger("example1")
     flow, bound = q.nominal_flow[0], q.mean_adjusted_capacity[0]
-    return Readings({f"{flow} > {bound}": flow > bound, f"{flow} < {bound}": flow < bound})
+    return Interpretations({f"{flow} > {bound}": flow > bound, f"{flow} < {bound}": flow < bound})
 
 
 @CLAIMS.add(*_FIRST, "The necessary condition, in the larger box", printed="met")
 def example1_larger_condition() -> Finding:
-    return Answer("met" if _larger("example1").necessary_margin >= 0 else "broken")
+    return InWords("met" if _larger("example1").necessary_margin >= 0 else "broken")
 
 
 @CLAIMS.add(*_SECOND, "Invariant box", printed="[60, ∞) × [47.5, 85]")
@@ -190,7 +204,7 @@ def example2_nominal_flow() -> Finding:
 
 @CLAIMS.add(*_SECOND, "The necessary condition", printed="met")
 def example2_condition() -> Finding:
-    return Answer("met" if _own("example2").necessary_margin >= 0 else "broken")
+    return InWords("met" if _own("example2").necessary_margin >= 0 else "broken")
 
 
 @CLAIMS.add(*_SECOND, "Weights γ of the flows", printed="5, 2.22")
@@ -217,22 +231,22 @@ def example2_discharge() -> Finding:
 def example2_witness() -> Finding:
     found = verdict(model("example2"))
     sides = workings.left_sides(found.model, _own("example2").drift)
-    note = f"With exact coefficients the left sides are ({listed(sides)}), against the bound -1."
+    note = f"With exact coefficients the left sides are ({in_a_row(sides)}), against the bound -1."
     if found.b_star and found.b_star[0] == found.b_star[1]:
         note += f" Solutions exist exactly for 0 < b < {found.b_star[0]}."
-    return Answer("a solution" if max(sides) <= -1 else "no solution", note=note)
+    return InWords("a solution" if max(sides) <= -1 else "no solution", note=note)
 
 
 @CLAIMS.add(*_SECOND, "Long-run average of E exp(|N|) at r = (3600, 600)", printed="bounded")
 def example2_as_printed() -> Finding:
     diverges, why = unbounded_moment()
-    return Answer("unbounded", counterexample=why) if diverges else Answer(None)
+    return InWords("unbounded", counterexample=why, extent=small_exponent()) if diverges else InWords(None)
 
 
 @CLAIMS.add(*_SECOND, "Verdict of Theorem 2, with E exp(θ|N|) for some θ > 0", printed="stable")
 def example2_verdict() -> Finding:
-    found = certify(model("example2"), method="paper")
-    return Answer(found.verdict if found.certificate else None, certificates=evidence(example2=found))
+    found = verdict(model("example2"))
+    return InWords(found.verdict if found.certificate else None, certificates=evidence(example2=found))
 
 
 @CLAIMS.add(*_SECOND, "The larger box [35, ∞) × [23.75, 170]", printed="invariant")
@@ -254,9 +268,8 @@ def example2_larger_drift() -> Finding:
 @CLAIMS.add(*_SECOND, "The inequalities, in the larger box", printed="infeasible")
 def example2_larger_condition() -> Finding:
     margin = _larger("example2").sufficient_margin
-    return Answer(
+    return InWords(
         "feasible" if margin > 0 else "infeasible",
         note=f"They are feasible exactly when the mean of 𝓡 - 𝓕 is negative, and it is {written(-margin)}.",
-        basis="the proof in docs/theory.md, with its steps machine-checked in proofs_checks "
-        "(theorem_2_feasibility)",
+        basis=proof_in("docs/theory.md", "theorem_2_feasibility"),
     )

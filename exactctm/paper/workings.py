@@ -1,21 +1,20 @@
 """Computations that several claims share. Searches are remembered for the life of the process."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
 from fractions import Fraction
 from functools import cache
 from typing import TypeVar
 
 from exactctm.analyses.certify import certify
-from exactctm.analyses.limit import Limit, limit
-from exactctm.analyses.throughput import Throughput, throughput
+from exactctm.analyses.limit import Limit
+from exactctm.analyses.throughput import Throughput
 from exactctm.analyses.verdict import Verdict
-from exactctm.certificates import Certificate, issue
-from exactctm.checker.claims import uncovered_corners
+from exactctm.certificates import Certificate
 from exactctm.errors import InputError
 from exactctm.examples import example
 from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
+from exactctm.progress import Stop
 from exactctm.theory.own_box import Box, require_invariant
 from exactctm.theory.quantities import Quantities
 
@@ -28,7 +27,7 @@ Searched = TypeVar("Searched", Verdict, Limit, Throughput)
 
 def finished(result: Searched) -> Searched:
     """A search swallows Ctrl-C; pass it on, so that no claim is judged on half a search."""
-    if "the search was interrupted" in (result.reason or ""):
+    if result.stop is Stop.INTERRUPTED:
         raise KeyboardInterrupt
     return result
 
@@ -44,13 +43,9 @@ def quantities(road: Model, box: Box | None = None) -> Quantities[Fraction]:
 
 
 @cache
-def verdict(road: Model) -> Verdict:
-    return finished(certify(road))
-
-
-@cache
-def first_limit(road: Model) -> Limit:
-    return finished(limit(road, tolerance="0.1%"))
+def verdict(road: Model, method: str = "paper") -> Verdict:
+    """No search of the audit has a time limit, so that a busy machine finds the same."""
+    return finished(certify(road, method=method, time_limit=math.inf))
 
 
 def evidence(**results: Verdict | Limit) -> dict[str, Certificate]:
@@ -95,45 +90,3 @@ def left_sides(road: Model, drift: tuple[Fraction, ...]) -> list[Fraction]:
         a[i] * b * drift[i] + sum(rate * (a[j] - a[i]) for j, rate in enumerate(row))
         for i, row in enumerate(road.rates)
     ]
-
-
-@dataclass(frozen=True)
-class Most:
-    """Proved bounds on the greatest stable throughput."""
-
-    low: Fraction
-    high: Fraction
-    certificate: Certificate
-
-
-def _search(road: Model, method: str, tolerance: str) -> Throughput:
-    both, cap = ("inflow_1", "inflow_2"), {"inflow_2": RAMP_CAPACITY}
-    return finished(throughput(road, vary=both, max=cap, method=method, tolerance=tolerance))
-
-
-@cache
-def most_vehicle_miles(road: Model, method: str = "auto", tolerance: str = "1%") -> Most:
-    found = _search(road, method, tolerance)
-    return Most(found.lower or Fraction(0), found.upper, found.certificate)
-
-
-@cache
-def most_printed_throughput(road: Model, method: str = "auto", tolerance: str = "1%") -> Most:
-    """J_max, the greatest stable 2 r_1 + r_2. With `method="paper"`, the two theorems' bounds on it.
-
-    That sum is the vehicle-miles of a road whose first cell is 2 - β_1 long, so the search runs there. No
-    proof uses that length: the checker verifies each again on the paper's road, as a corner of a region.
-    """
-    if road.mainline_ratio[0] == 1:
-        return most_vehicle_miles(road, method, tolerance)
-    found = _search(road.with_values(length_1=2 - road.mainline_ratio[0]), method, tolerance)
-    proof = found.certificate.to_json()["proof"]
-    corners: Mapping[str, list[tuple[Fraction, ...]]] = {
-        side: [tuple(map(Fraction, point["inflow"])) for point in proof[side]]
-        for side in ("stable", "unstable")
-    }
-    certificate = issue(road, {"kind": "region", "vary": [1, 2], **corners}, proof)
-    # Theorem 1 rules out every r_1 above the first cell's mean capacity, where the search's axis ends.
-    left = uncovered_corners((found.max["inflow_1"], Fraction(RAMP_CAPACITY)), corners["unstable"])
-    low, high = (max((2 * x + y for x, y in side), default=Fraction(0)) for side in (corners["stable"], left))
-    return Most(low, high, certificate)

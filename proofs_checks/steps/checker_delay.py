@@ -52,6 +52,15 @@ def obligations() -> Iterator[Obligation]:
 
     yield Lemma("it has the theory's means and demands", [valid_queue(queue)], {}, on_every_path(same_parts))
 
+    def rounded_up() -> Iterator[Any]:
+        theirs, free = _as_checked(chain), checked.free_flow(checkers(queue.road))
+        yield theirs.mean(u) >= chain.mean(u)
+        yield free.vehicles >= delay.free_flow_vehicles(queue.road)
+        yield free.mean_travel_time >= delay.mean_travel_time(queue.road)
+
+    domain = [valid(queue.road), valid_queue(queue)]
+    yield Lemma("rounding only raises them", domain, {}, on_every_path(rounded_up, rounding=True))
+
     staged = with_incidents(any_road(1), cells=[0], independent=False, stages=2)
     (incident,), (spare, drain) = checkers_incidents(staged).incidents, variables("spare s")
     (ours,) = fluid_queue(staged).chains

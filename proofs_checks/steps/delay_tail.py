@@ -46,5 +46,9 @@ def obligations() -> Iterator[Obligation]:
     def reversed_exactly() -> Iterator[Any]:
         yield theirs.switching_backwards(x)[0] == backwards
 
+    def reversed_at_least() -> Iterator[Any]:
+        yield theirs.switching_backwards(x)[0] >= backwards
+
     domain = [valid_queue(any_queue([chain]))]
-    yield Lemma("backwards, i leads to j at p_j rate_ji / p_i", domain, {}, on_every_path(reversed_exactly))
+    cases = on_every_path(reversed_exactly) + on_every_path(reversed_at_least, rounding=True)
+    yield Lemma("backwards, i leads to j at p_j rate_ji / p_i", domain, {}, cases)

@@ -7,7 +7,7 @@ comparison theorem does the rest. The same lemmas let a box be tested at two of 
 from collections.abc import Iterator
 from dataclasses import replace
 
-from proofs_checks.cells import CELL
+from proofs_checks.cells import CELL, DOWN
 from proofs_checks.obligations import Lemma, Obligation
 from proofs_checks.reals import variables
 
@@ -30,12 +30,12 @@ def obligations() -> Iterator[Obligation]:
         {"denser": n <= m, "more inflow": cell.r <= more.r},
         cell.room(n) >= more.room(m),
     )
-    room, less_room, offered, more_offered, onward, less_onward = variables("R R1 s s1 o o1")
+    offered, more_offered, onward, less_onward = variables("s s1 o o1")
     yield Lemma(
-        "room / beta falls with beta",
-        [*valid, less_room >= 0],
-        {"less room": less_room <= room, "higher ratio": cell.beta <= more.beta},
-        less_room / more.beta <= room / cell.beta,
+        "what the next cell lets leave falls with the mainline ratio",
+        [*valid, DOWN.valid],
+        {"next cell denser": n <= m, "higher ratio": cell.beta <= more.beta},
+        DOWN.room(m) / more.beta <= DOWN.room(n) / cell.beta,
     )
     yield Lemma(
         "a cell's gain grows with all but its own density",

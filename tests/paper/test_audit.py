@@ -1,20 +1,24 @@
 """The whole audit: its statuses, its evidence and its documents."""
 
+import itertools
 import re
 import shutil
 import subprocess
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from exactctm import Audit, audit, check, example
-from exactctm.paper.documents import CONCLUSIONS
-from exactctm.paper.findings import printed_numbers
+from exactctm.certificates import claim_of
+from exactctm.paper import brackets
+from exactctm.paper.findings import bounds_of
+from exactctm.paper.summary import CONCLUSIONS, UNLIKELY_READINGS
+from exactctm.reports import escape
 
 ROOT = Path(__file__).resolve().parents[2]
-SEARCHED = re.compile(r"(\d+)\.\.(\d+)|≈(\d+)")
 
 
 @pytest.fixture(scope="module")
@@ -23,40 +27,29 @@ def full():
     return audit()
 
 
-def drift(page, fresh):
-    """The first difference beyond what another machine or a retuned search could cause, or None."""
-    for old, new in zip(SEARCHED.sub("#", page).split("\n"), SEARCHED.sub("#", fresh).split("\n")):
-        if old != new:
-            return old, new
-    if page.count("\n") != fresh.count("\n"):
-        return "length"
-    for old, new in zip(SEARCHED.finditer(page), SEARCHED.finditer(fresh), strict=True):
-        (a, b), (c, d) = ((int(x[1] or x[3]), int(x[2] or x[3])) for x in (old, new))
-        # Two proved brackets of one value overlap. An estimate may move by 1%, or by 1 in its last digit.
-        slack = max(1, a / 100) if old[3] else 0
-        if max(a, c) > min(b, d) + slack:
-            return old[0], new[0]
-    return None
-
-
 def test_the_page_of_findings_is_current(full):
     page = (ROOT / "docs" / "findings.md").read_text(encoding="utf-8")
-    assert drift(page, full.render("markdown")) is None, "run: exactctm audit --out docs/findings.md"
+    assert page == full.render("markdown"), "run: exactctm audit --out docs/findings.md"
 
 
-@pytest.mark.parametrize(
-    ("page", "drifts"),
-    [
-        ("7530..7560, ≈6740, 5400, refuted", False),
-        ("7610..7650, ≈6750, 5400, refuted", True),
-        ("7540..7600, ≈6900, 5400, refuted", True),
-        ("7540..7600, ≈6750, 5401, refuted", True),
-        ("7540..7600, ≈6750, 5400, rounded", True),
-        ("7540..7600, ≈6750, 5400, refuted\nmore", True),
-    ],
-)
-def test_drift_forgives_noise_only(page, drifts):
-    assert bool(drift(page, "7540..7600, ≈6750, 5400, refuted")) == drifts
+def test_every_stated_bracket_is_proved(full):
+    assert all(
+        bounds_of(brackets.j_max(name, Fraction(beta))) == x for (name, beta), x in brackets.J_MAX.items()
+    )
+    assert all(bounds_of(brackets.vehicle_miles(name)) == x for name, x in brackets.VEHICLE_MILES.items())
+
+
+def test_a_bracket_depends_on_neither_the_search_nor_the_clock(monkeypatch):
+    """The first search stops far too early, and every look at the clock takes an hour."""
+    hours = itertools.count(step=3600)
+    monkeypatch.setattr("exactctm.progress.time", SimpleNamespace(monotonic=lambda: next(hours)))
+    monkeypatch.setattr(brackets, "_FIRST_TOLERANCE", Fraction(5))
+    assert bounds_of(brackets.j_max.__wrapped__("baseline", Fraction(1))) == brackets.J_MAX["baseline", 1]
+
+
+def test_a_false_stated_bracket_is_not_reported():
+    low, high = bounds_of(brackets.first_limit(example("example1"), (3950, 3960)))
+    assert low <= 3903.7 and 3903.6 <= high < 3950
 
 
 def test_the_audit_is_whole(full):
@@ -118,7 +111,7 @@ def test_every_refutation_and_general_statement_has_its_evidence(full):
         if entry.basis:
             steps = re.search(r"\((.*)\)", entry.basis)[1].split(", ")
             paths = [
-                *re.findall(r"docs/\w+\.md", entry.basis),
+                *re.findall(r"docs/[\w-]+\.md", entry.basis),
                 *(f"proofs_checks/steps/{s}.py" for s in steps),
             ]
             assert all((ROOT / path).is_file() for path in paths), entry.id
@@ -126,7 +119,8 @@ def test_every_refutation_and_general_statement_has_its_evidence(full):
 
 def test_saved_certificates_pass_the_checker(full, tmp_path):
     saved = full.save_certificates(tmp_path / "new" / "proofs")
-    assert {path.name for path in saved} == {name for entry in full.claims for name in entry.certificates}
+    named = {name for entry in full.claims for name in entry.certificates}
+    assert {path.name for path in saved} == named | {row["certificate"] for row in full.to_json()["min_cut"]}
     assert all(check(path) for path in saved)
 
 
@@ -135,9 +129,75 @@ def test_the_second_reading_is_proved_on_the_papers_own_road(full, name):
     entry = full[f"{name}-jmax-beta075"]
     certificate = entry.certificates[f"{name}-beta075.json"]
     assert check(certificate, example(name).with_values(beta="3/4"))
-    reached = max(2 * Fraction(x) + Fraction(y) for x, y in certificate.to_json()["claim"]["stable"])
-    (low, _), (high, _) = printed_numbers(entry.computed.replace("..", " "))
-    assert low <= reached <= high
+    claim = claim_of(certificate)
+    assert claim.weights == (2, 1)
+    assert entry.computed == f"{claim.lower}..{claim.upper}"
+    assert claim.lower <= 2 * claim.reached_at[0] + claim.reached_at[1] <= claim.upper
+
+
+def test_the_counts_are_by_claim(full):
+    assert full.counts == {"confirmed": 43, "rounded": 6, "misprint": 6, "not-reproduced": 10, "refuted": 14}
+
+
+def test_each_refuted_claim_belongs_to_one_error_or_to_an_unlikely_reading(full):
+    explained = [name for error in full.errors for name in error.claims]
+    explained += [name for ids in UNLIKELY_READINGS.values() for name in ids]
+    assert sorted(explained) == sorted(entry.id for entry in full.claims if entry.status == "refuted")
+    assert all(entry.size for entry in full.claims if entry.status == "refuted")
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "changes"),
+    [
+        ("example1-adjusted-capacity", "printed 4960, true 5400: 8.1% too low", False),
+        ("case1-upper-bound", "at least 0.98% too low", True),
+        ("case2-lower-bound", "at least 7.5% too high", True),
+        ("exponent", "θ = 0.00022", True),
+        ("upstream-weights", "(5.25, 6)", False),
+    ],
+)
+def test_an_error_has_its_size_and_its_effect(full, name, size, changes):
+    (error,) = (error for error in full.to_json()["errors"] if error["id"] == name)
+    assert size in error["size"]
+    assert error["changes_conclusion"] is changes
+
+
+def test_an_error_goes_when_its_claims_are_mended(full):
+    mended = [replace(e, printed=e.computed) if e.id.startswith("example1-") else e for e in full.claims]
+    gone = {error.id for error in full.errors} - {error.id for error in Audit(tuple(mended)).errors}
+    assert gone == {"example1-adjusted-capacity"}
+
+
+@pytest.mark.parametrize("form", ["text", "markdown", "latex"])
+def test_reports_lead_with_the_conclusions_and_then_the_errors(full, form):
+    text = full.render(form)
+    places = [text.index(words) for words in ("Which conclusions stand", "The errors", "14 refuted")]
+    assert places == sorted(places)
+
+
+def test_the_terminal_says_what_each_general_theorem_rests_on(full):
+    text = " ".join(full.text().split())
+    assert text.startswith("AUDIT: 11 of 15 conclusions stand; 7 distinct errors")
+    assert all(f"{entry.id}: Rests on {entry.basis}" in text for entry in full.claims if entry.basis)
+
+
+def test_the_min_cut_theorem_lies_between_the_papers_two(full):
+    assert {row.model: round(row.min_cut) for row in full.min_cut} == {
+        "example1": 3900,
+        "example2": 4500,
+        "baseline": 3750,
+        "variant1": 4500,
+        "variant2": 4500,
+        "case1": 4500,
+        "case2": 3000,
+    }
+    assert all(round(row.theorem_2) <= round(row.min_cut) <= round(row.theorem_1) for row in full.min_cut)
+
+
+def test_every_symbol_is_spelled_out_under_cp1252(full):
+    spelled = full.text().encode("cp1252", escape.SPELL_OUT).decode("cp1252")
+    assert "depends on beta_1" in spelled
+    assert "\\" not in spelled and "?" not in spelled.replace("change?", "")
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

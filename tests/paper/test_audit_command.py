@@ -1,11 +1,14 @@
 """Choosing claims, writing reports and stopping early. Only quick claims are run."""
 
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 
-from exactctm import InputError, audit
-from exactctm.paper import workings
+from exactctm import InputError, Stop, audit
+from exactctm.paper import brackets
 from exactctm.paper.auditing import select
 from exactctm.search.frontier import FirstCellFrontier
 
@@ -24,6 +27,22 @@ def test_json(run):
 
 def test_one_claim_comes_with_its_evidence(run):
     assert "docs/theory.md" in run("audit", "--claim", "theorem2-corners")[1]
+
+
+def test_a_windows_console_gets_the_symbols_spelled_out():
+    command = [
+        sys.executable,
+        "-m",
+        "exactctm",
+        "audit",
+        "--claim",
+        "example2-box,example2-weighted-inflow,gamma",
+    ]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True, check=True
+    )
+    assert b"gamma_1 = 5" in done.stdout and b"[60, inf" in done.stdout
+    assert b"\\u" not in done.stdout.lower()
 
 
 def test_selection():
@@ -85,13 +104,12 @@ def test_ctrl_c_inside_a_search_keeps_the_finished_claims_only(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(workings, "most_vehicle_miles", workings.most_vehicle_miles.__wrapped__)
     monkeypatch.setattr(FirstCellFrontier, "improve", interrupt)
-    uncached = workings.most_printed_throughput.__wrapped__
-    monkeypatch.setattr("exactctm.paper.insights.most_printed_throughput", uncached)
+    monkeypatch.setattr(brackets, "j_max", brackets.j_max.__wrapped__)
     said = []
     result = audit(claim="stationary,baseline-jmax-beta1,case2-capacity", progress=said.append)
     assert [entry.id for entry in result.claims] == ["stationary"]
     assert said == ["claim 1 of 3: stationary", "claim 2 of 3: baseline-jmax-beta1"]
+    assert (result.reached, result.stop, result.to_json()["stop"]) == (False, Stop.INTERRUPTED, "interrupted")
     for form in ("text", "json", "markdown", "latex"):
         assert "interrupted after 1 of 3 claims" in result.render(form)

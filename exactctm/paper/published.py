@@ -21,7 +21,7 @@ RATIOS = {"beta1": Fraction(1), "beta075": Fraction(3, 4)}
 
 
 @dataclass(frozen=True)
-class Claim:
+class PublishedClaim:
     id: str
     section: str
     place: str
@@ -30,7 +30,7 @@ class Claim:
     compute: Callable[[], Finding]
 
 
-class Claims(list[Claim]):
+class PublishedClaims(list[PublishedClaim]):
     """Each decorated function is one claim, and its name is the claim's id."""
 
     def add(
@@ -38,7 +38,9 @@ class Claims(list[Claim]):
     ) -> Callable[[Callable[[], Finding]], None]:
         def collect(compute: Callable[[], Finding]) -> None:
             self.append(
-                Claim(compute.__name__.replace("_", "-"), section, place, statement, printed, compute)
+                PublishedClaim(
+                    compute.__name__.replace("_", "-"), section, place, statement, printed, compute
+                )
             )
 
         return collect
@@ -52,6 +54,6 @@ class Claims(list[Claim]):
             for suffix, ratio in RATIOS.items():
                 name = f"{compute.__name__.replace('_', '-')}-{suffix}"
                 where = f"{place}, β_1 = {ratio}"
-                self.append(Claim(name, section, where, statement, printed, partial(compute, ratio)))
+                self.append(PublishedClaim(name, section, where, statement, printed, partial(compute, ratio)))
 
         return collect

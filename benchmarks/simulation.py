@@ -21,7 +21,7 @@ _TOLERANCE = 0.05
 
 
 def simulation_speed(corridors: Corridors) -> Rows:
-    """`simulate` against the compiled baseline, for 10,000 hours. Times are CPU seconds, the best of three."""
+    """`simulate` against the compiled baseline, for 10,000 hours: CPU seconds, the best of three."""
     yield ["corridor", "cells", "simulate, s", "simulate / baseline", "saturated, s", "simulate / baseline"]
     for name, model in corridors.items():
         row: list[object] = [name, model.cells]

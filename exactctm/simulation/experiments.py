@@ -83,7 +83,7 @@ class Series:
         return change.widened(self.resolution * float(larger))
 
     def _episode_cost(self) -> float:
-        """Of a typical episode among those that cause the cost: in vehicles, or for delay in vehicle-hours."""
+        """Of a typical episode among those that matter: in vehicles, or for delay in vehicle-hours."""
         per_hour, squares, _ = sum(self.controls.moments.values(), np.zeros(3))
         if not per_hour:
             return 0.0

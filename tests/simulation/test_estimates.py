@@ -145,3 +145,23 @@ def test_the_command_labels_its_estimates_and_draws(run, examples, tmp_path):
 def test_the_command_refuses_bad_options(run, examples, option):
     status, out, error = run("simulate", examples / "example2.toml", *option)
     assert (status, out) == (2, "") and error.startswith("error: ")
+
+
+def test_delay_counts_the_congestion_that_the_queue_leaves_out():
+    # The incident's queue fits on the road, so nobody waits at the entrance.
+    model = Model(
+        **ROAD, inflow=[3000, 0, 0], length=5, capacity=[[6000] * 3, [6000, 6000, 2900]], rates=HOTSPOT.rates
+    )
+    run = simulate(model, hours=500)
+    assert run.mean_queue == 0 < run.intervals["mean_delay"][0]
+    assert run.mean_delay == pytest.approx(run.mean_vehicles - 3000 * 15 / 60) == run.to_json()["mean_delay"]
+    text = " ".join(run.text().split())
+    assert "leaves out congestion on the road" in text and "above jam density holds a ramp's queue" in text
+    assert simulate(model, hours=5, saturated=True).mean_delay is None
+
+
+def test_an_early_end_is_reported_in_the_common_form():
+    short, whole = simulate(HOTSPOT, hours=10**12, time_limit=0), simulate(HOTSPOT, hours=5, time_limit=0)
+    assert (short.reached, short.stop, short.reason) == (False, exactctm.Stop.TIME_LIMIT, short.stopped)
+    assert json.loads(json.dumps(short.to_json()))["stop"] == "time-limit"
+    assert (whole.reached, whole.stop, whole.reason, whole.hours) == (True, None, None, 5)

@@ -18,6 +18,8 @@ Corridors = dict[str, Model]
 _HOURS = 10_000
 _SEEDS = 200
 _TOLERANCE = 0.05
+_DEMAND, _CAPACITY = 3600, 6000
+_CLOSURES = {"stall": (0.05, 0.3), "crash": (0.01, 1.0)}  # the rate per hour, and the mean hours
 
 
 def simulation_speed(corridors: Corridors) -> Rows:
@@ -74,7 +76,7 @@ def coverage(corridors: Corridors) -> Rows:
     name = _with_rare_incidents(corridors)
     road = corridors[name]
     cases = {
-        "fluid queue": (_fluid_queue(), _FLUID_QUEUE_MEAN),
+        "fluid queue": (_fluid_queue(), _known_values(_CLOSURES)[0]),
         name: (road, _delay(road, _SEEDS, tolerance=0.005).mean),
     }
     for label, (model, truth) in cases.items():
@@ -83,37 +85,40 @@ def coverage(corridors: Corridors) -> Rows:
 
 
 def comparison_coverage(_: Corridors) -> Rows:
-    """The same for `compare`, on the fluid queue with its incident cleared in half the time."""
+    """The same for `compare`, on the fluid queue with its rare incident cleared in half the time."""
     yield ["quantity", "true change", "covered", "median half-width"]
     model = _fluid_queue()
-    effects = [compare(model, "duration_minutes[crash]=30", seed=seed).changes[0] for seed in range(_SEEDS)]
+    rate, hours = _CLOSURES["crash"]
+    change = {"duration_minutes[crash]": 30 * hours}
+    before, after = _known_values(_CLOSURES), _known_values({**_CLOSURES, "crash": (rate, hours / 2)})
+    effects = [compare(model, change, seed=seed).changes[0] for seed in range(_SEEDS)]
     delays = [effect.delay_interval for effect in effects if effect.delay_interval]
-    yield ["delay", *_covering(delays, _fluid_queue_mean(2) - _FLUID_QUEUE_MEAN)]
-    yield ["limit", *_covering([effect.limit_interval for effect in effects], _limit(2) - _limit(1))]
-
-
-# One very short cell is the classical fluid queue. An incident closes it, once in 100 hours.
-_RATE, _DEMAND, _CAPACITY = 0.01, 3600, 6000
+    yield ["delay", *_covering(delays, after[0] - before[0])]
+    yield ["limit", *_covering([effect.limit_interval for effect in effects], after[1] - before[1])]
 
 
 def _fluid_queue() -> Model:
-    crash = Incident(name="crash", cell=1, remaining=0, rate=_RATE, duration_minutes=60)
-    diagram = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400, "length": "1/10000"}
-    return Model(**diagram, capacity=_CAPACITY, inflow=_DEMAND, incidents=[crash])  # type: ignore[arg-type]
+    """One very short cell is the classical fluid queue. Incidents close it, one at a time."""
+    incidents = [
+        Incident(name=name, cell=1, remaining=0, rate=rate, duration_minutes=60 * hours)
+        for name, (rate, hours) in _CLOSURES.items()
+    ]
+    return Model(
+        free_flow_speed=60,
+        wave_speed=20,
+        jam_density=400,
+        length="1/10000",
+        capacity=_CAPACITY,
+        inflow=_DEMAND,
+        incidents=incidents,
+    )
 
 
-def _limit(clearance_rate: float) -> float:
-    return _CAPACITY * clearance_rate / (_RATE + clearance_rate)
-
-
-def _fluid_queue_mean(clearance_rate: float) -> float:
-    """The share of time with a queue, over the rate at which its tail falls."""
-    spare = _CAPACITY - _DEMAND
-    queued = _RATE / (_RATE + clearance_rate) * _CAPACITY / spare
-    return queued / (clearance_rate / _DEMAND - _RATE / spare)
-
-
-_FLUID_QUEUE_MEAN = _fluid_queue_mean(1)
+def _known_values(closures: dict[str, tuple[float, float]]) -> tuple[float, float]:
+    """The mean delay, by Pollaczek and Khinchine's formula with what is still arriving, and the limit."""
+    busy, squares = (sum(rate * hours**power for rate, hours in closures.values()) for power in (1, 2))
+    between_closures = _DEMAND**2 * squares / (_CAPACITY - _DEMAND * (1 + busy))
+    return between_closures + _DEMAND * squares / (1 + busy), _CAPACITY / (1 + busy)
 
 
 def _covering(intervals: list[tuple[float, float]], truth: float) -> list[str]:

@@ -12,9 +12,9 @@ from exactctm.simulation.chains import Chains
 from exactctm.simulation.paths import Events, Path
 
 _STEADY = 1e-8  # of the greatest flow: a smaller gain counts as none, so that a transient comes to an end
-# These two keep the bias of a mean delay under 0.1%. They bind only where cells are few or long.
-_STEPS_PER_CROSSING = 8  # in the sum of every l / (v + w); no cell needs more in its own
-_STEPS_PER_INCIDENT = 32
+# Either keeps the bias of a mean delay under 0.1%, unless queues are so slight that they drain within a step.
+_STEPS_PER_INCIDENT = 64
+_STEPS_PER_CROSSING = 8
 _WORK = 20_000_000  # cell-steps between looks at the clock and at Ctrl-C: under a tenth of a second
 _OVERHEAD_CELLS = 16  # a step's fixed cost, as a number of cells
 _NO_LIMIT = 1e300  # the last cell's room
@@ -37,11 +37,11 @@ class Readings:
 
 
 def longest_step(road: FloatRoad, chains: Chains) -> float:
-    """In hours. It keeps the method monotone, and resolves both a short road and a short incident."""
-    shortest, whole = float(road.crossing_hours.min()), float(road.crossing_hours.sum())
-    monotone = (kernel.STAGES - 1) * shortest
-    accurate = min(whole / _STEPS_PER_CROSSING, chains.reduction_hours / _STEPS_PER_INCIDENT)
-    return min(monotone, max(accurate, shortest / _STEPS_PER_CROSSING))
+    """In hours. It keeps the method monotone, and resolves incidents that are short beside a cell."""
+    crossing = float(road.crossing_hours.min())
+    monotone = (kernel.STAGES - 1) * crossing
+    accurate = max(chains.reduction_hours / _STEPS_PER_INCIDENT, crossing / _STEPS_PER_CROSSING)
+    return min(monotone, accurate)
 
 
 class Run:

@@ -5,7 +5,8 @@ import pytest
 from helpers import paper_road
 
 import exactctm
-from exactctm import Incident, InputError, Stop, compare, example
+from exactctm import Incident, InputError, Stop, example
+from exactctm.analyses.compare import compare
 from exactctm.analyses.remedies import usual_remedies
 
 # The classical fluid queue: filling at 600 and draining at 2400.

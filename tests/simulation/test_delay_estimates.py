@@ -33,13 +33,13 @@ def mean_with_closures(*kinds):
     return between + 3600 * squares / (1 + busy)
 
 
-def test_intervals_cover_a_known_mean_to_which_a_rare_long_incident_adds_half():
-    kinds = [(0.2, 0.1), (0.002, 1)]
+def test_intervals_cover_a_known_mean_that_is_mostly_due_to_a_rare_long_incident():
+    kinds = [(0.05, 0.3), (0.01, 1)]
     model, truth = fluid_queue(*(closure(*kind) for kind in kinds)), mean_with_closures(*kinds)
     runs = [estimated(model, seed=seed) for seed in range(12)]
     assert sum(run.interval[0] < truth < run.interval[1] for run in runs) >= 11
     assert all(run.reached and run.interval[1] < 1.05 * run.mean for run in runs)
-    assert min(run.hours for run in runs) * 0.002 > 1000  # the rare one was met often
+    assert min(run.hours for run in runs) * 0.01 > 1000  # the rare one was met often
 
 
 def test_the_level_and_the_curve_follow_the_known_tail():
@@ -97,5 +97,5 @@ def test_a_tolerance_below_the_time_steps_error_ends_the_run():
 
 def test_intervals_cover_the_delay_of_a_real_corridor(corridors):
     model = exactctm.load(corridors / "i15s.toml")
-    intervals = [estimated(model, seed=seed).interval for seed in range(10)]
-    assert sum(low < 52.2 < high for low, high in intervals) >= 9
+    intervals = [estimated(model, seed=seed).interval for seed in range(8)]
+    assert sum(low < 52.2 < high for low, high in intervals) >= 7

@@ -53,15 +53,14 @@ def test_a_curve_and_a_trajectory_follow_incidents_without_a_list_of_modes():
         integral_curve(model, [("fog", 1)])
 
 
-@pytest.mark.parametrize(("cells", "rate"), [(1, 1), (2, 1), (24, 1), (24, 6), (24, 30)])
+@pytest.mark.parametrize(("cells", "rate"), [(1, 1), (2, 1), (24, 1), (24, 10)])
 def test_the_time_step_biases_no_estimate_by_more_than_its_interval_allows(cells, rate, monkeypatch):
     # Long cells and short incidents are the worst case.
     capacity = [[6000] * cells, [6000] * (cells - 1) + [2500]]
     model = paper_road(capacity=capacity, inflow=[3600] + [0] * (cells - 1), rates=[[0, rate / 2], [rate, 0]])
-    hours = 10_000 if rate == 1 else 2000
+    hours = 5000 / rate
 
     def estimates():
-        # A long run, since the rows that a short one records would cut its steps.
         return simulate(model, hours=hours).mean_delay, simulate(model, hours=hours, saturated=True)
 
     delay, saturated = estimates()

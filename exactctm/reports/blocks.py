@@ -14,7 +14,6 @@ from importlib import import_module
 from typing import Any
 
 from exactctm.io.safe_text import csv_text as csv_text
-from exactctm.model.numbers import count as count
 from exactctm.reports import escape
 
 

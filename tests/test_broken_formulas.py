@@ -93,6 +93,7 @@ GUARDS = {
         "Corridor.gains": "checker_flows",
         "Corridor.switching": "interval_rates",
     },
+    "checker.worst": {"_with_cells": "fact_3_better_road"},
     "checker.grid": {
         "capacity_kink": "potential_grid",
         "blocking_kink": "potential_grid",

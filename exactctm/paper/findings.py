@@ -58,9 +58,9 @@ def bounds_of(certificate: Certificate) -> tuple[Fraction, Fraction | float]:
 
 def bracket_text(low: Fraction, high: Fraction | float, digits: int = WHOLE_VEHICLES) -> str:
     """Rounded outward, so that it stays true."""
-    return (
-        span(low, high, digits) if isinstance(high, Fraction) else f"{decimal_text(low, digits, 'down')}..∞"
-    )
+    if isinstance(high, float):
+        return f"{decimal_text(low, digits, 'down')}..∞"
+    return span(low, high, digits)
 
 
 def _off_by(printed: Fraction, value: Fraction) -> str:

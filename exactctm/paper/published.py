@@ -37,11 +37,8 @@ class PublishedClaims(list[PublishedClaim]):
         self, section: str, place: str, statement: str, *, printed: str
     ) -> Callable[[Callable[[], Finding]], None]:
         def collect(compute: Callable[[], Finding]) -> None:
-            self.append(
-                PublishedClaim(
-                    compute.__name__.replace("_", "-"), section, place, statement, printed, compute
-                )
-            )
+            name = compute.__name__.replace("_", "-")
+            self.append(PublishedClaim(name, section, place, statement, printed, compute))
 
         return collect
 

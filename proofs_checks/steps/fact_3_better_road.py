@@ -8,12 +8,15 @@ conservation it holds fewer weighted vehicles. Lengths enter only through v / l 
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
-import z3
-
+from exactctm.checker.corridor import Corridor
+from exactctm.checker.worst import _with_cells
 from proofs_checks.cells import CELL, Cell
 from proofs_checks.obligations import Lemma, Obligation
-from proofs_checks.reals import variables
+from proofs_checks.reals import between, on_every_path, variables
+from proofs_checks.roads import any_road, checkers, valid
 
 
 def obligations() -> Iterator[Obligation]:
@@ -38,22 +41,24 @@ def obligations() -> Iterator[Obligation]:
         {"emptier": m <= n, "faster wave": cell.w <= better.w, "jam density": cell.J <= better.J},
         cell.room(n) <= better.room(m),
     )
-    x, shortest, length, longest = variables("x shortest l longest")
-    yield Lemma(
-        "the shortest cell, slowed, is worse than any length",
-        [cell.valid, x >= 0, shortest > 0, length > 0, longest > 0],
-        {"not shorter": shortest <= length, "not longer": length <= longest},
-        z3.And(
-            (cell.v * shortest / longest) * (x / shortest) <= cell.v * (x / length),
-            cell.room(x / shortest) <= cell.room(x / length),
-        ),
+    yield from _ranges_of_cells()
+
+
+def _ranges_of_cells() -> Iterator[Obligation]:
+    """With the same vehicles x, the extreme cells send and take less, or more, than the true one."""
+    (x,), true = variables("x"), checkers(any_road(1))
+    names = ("length", "v", "w", "jam")
+    low, high = (
+        replace(true, **{name: variables(f"{name}_{end}") for name in names}) for end in ("low", "high")
     )
-    yield Lemma(
-        "the longest cell, sped up, is better than any length",
-        [cell.valid, x >= 0, shortest > 0, length > 0, longest > 0],
-        {"not shorter": shortest <= length, "not longer": length <= longest},
-        z3.And(
-            (cell.v * longest / shortest) * (x / longest) >= cell.v * (x / length),
-            cell.room(x / longest) >= cell.room(x / length),
-        ),
-    )
+    domain = [valid(any_road(1)), x >= 0, *(getattr(low, name)[0] > 0 for name in names)]
+    within = {name: between(*(getattr(c, name)[0] for c in (low, true, high))) for name in names}
+
+    def at_most(worse: Corridor, better: Corridor) -> Iterator[Any]:
+        yield worse.send(0, 0, x / worse.length[0]) <= better.send(0, 0, x / better.length[0])
+        yield worse.room(0, x / worse.length[0]) <= better.room(0, x / better.length[0])
+
+    worst, best = _with_cells(true, low, high), _with_cells(true, high, low)
+    for name, pair in (("worst cell is no better", (worst, true)), ("best cell is no worse", (true, best))):
+        cases = on_every_path(partial(at_most, *pair))
+        yield Lemma(f"the checker's {name} than any in its range", domain, within, cases)

@@ -83,6 +83,10 @@ class Budget:
         if self.remaining <= 0:
             raise OutOfTime
 
+    def reserve(self, seconds: float) -> None:
+        """End the search that much sooner, to leave time for checking what it found."""
+        self._deadline -= seconds
+
     def silent(self) -> "Budget":
         """The same clock without messages, for a search within a search."""
         inner = copy.copy(self)

@@ -18,12 +18,14 @@ from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, St
 from exactctm.search.bracket import Bracket, end_of_theorems
 from exactctm.search.frontier import FirstCellFrontier
 from exactctm.search.theorems.cuts import by_min_cut
-from exactctm.search.theorems.paper import Decision, by_theorem_1, by_theorem_2, decide
+from exactctm.search.theorems.paper import Decision, by_theorem_1, by_theorem_2
 from exactctm.search.theorems.subject import Proof, Subject
 from exactctm.search.theorems.witness import Witness
 from exactctm.theory.moments import MomentBound, short_bound, theorem_2_bound
 from exactctm.theory.own_box import Box, require_invariant
 from exactctm.theory.quantities import Quantities
+
+_BLAME_THE_BOX = "Your box leaves this open, but the default box does not."
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,8 @@ def certify(
         require_invariant(model, box)
     witness = read_witness(model, witness_a, witness_b)
     trial = None if witness is None else try_witness(model, whole, box, witness)
-    decision = _by_paper(whole, method, box, trial)
-    workings = Workings(whole, box, decision.quantities, trial)
+    decision = _by_paper(whole, method, box, trial, budget)
+    workings = Workings(whole, box, decision.quantities, trial, theorem_2_unfinished=budget.stop is not None)
     try:
         outcome = _search(model, workings, decision, method, budget)
         if isinstance(outcome, _Candidate):
@@ -106,11 +108,16 @@ def certify(
     )
 
 
-def _by_paper(whole: Subject[Fraction], method: str, box: Box | None, trial: Trial | None) -> Decision:
+def _by_paper(
+    whole: Subject[Fraction], method: str, box: Box | None, trial: Trial | None, budget: Budget
+) -> Decision:
     if trial is not None and trial.decision is not None:
         return trial.decision
-    first = by_theorem_1(whole, box)
-    return first if first.verdict or method == "min-cut" else by_theorem_2(whole, first.quantities, box)
+    decision = by_theorem_1(whole, box)
+    if decision.verdict is None and method != "min-cut":
+        with budget.guard():
+            decision = by_theorem_2(whole, decision.quantities, box, budget)
+    return decision
 
 
 def _search(
@@ -119,18 +126,22 @@ def _search(
     if candidate := _of_theorem(model, decision):
         return candidate
     whole = workings.whole
+    if method == "paper" and (stopped := budget.obstacle):
+        return _Open(
+            Obstacle(stopped.stop, f"{explanation.NO_OVERLOAD} Theorem 2 was not settled: {stopped.reason}.")
+        )
+    on_default_box = None
     if workings.own_box is not None:
-        on_default_box = decide(whole.road, p=whole.p) if method != "min-cut" else by_theorem_1(whole)
-        if candidate := _of_theorem(model, on_default_box):
-            remark = "Your box leaves this open, but the default box does not."
-            if method == "paper":
-                reason = f"{explanation.obstacles(model, decision.quantities)} {remark}"
-                return _Open(Obstacle(Stop.METHOD, reason))
-            return replace(candidate, reason=f"{remark} On that box, {candidate.reason}")
+        on_default_box = _of_theorem(model, _by_paper(whole, method, None, None, budget))
     if method == "paper":
-        return _Open(Obstacle(Stop.METHOD, explanation.obstacles(model, decision.quantities)))
+        reason = explanation.obstacles(model, decision.quantities)
+        return _Open(Obstacle(Stop.METHOD, f"{reason} {_BLAME_THE_BOX}" if on_default_box else reason))
+    if on_default_box:
+        return replace(on_default_box, reason=f"{_BLAME_THE_BOX} On that box, {on_default_box.reason}")
     if proof := by_min_cut(whole):
         return _of_min_cut(model, workings, proof)
+    if budget.interrupted and budget.obstacle:
+        return _Open(Obstacle(Stop.INTERRUPTED, f"No proof was found: {budget.obstacle.reason}."))
     if method == "auto" and whole.listed:
         return _by_potential(model, workings, budget)
     return _with_bracket(model, workings, Bracket(whole, 0, budget, method), end_of_theorems(method))

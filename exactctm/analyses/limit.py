@@ -11,7 +11,7 @@ from exactctm.certificates import Certificate, claim_of, issue
 from exactctm.checker import LimitClaim
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, rounded, to_json
-from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
+from exactctm.progress import DEFAULT_TIME_LIMIT, Obstacle, Progress, Stop
 from exactctm.results import Reported
 from exactctm.search.bracket import Bracket
 from exactctm.search.frontier import bracket_for
@@ -186,6 +186,9 @@ def proved_limit(model: Model, search: Bracket, tolerance: Fraction) -> Limit:
     claim, paper = claim_of(certificate, LimitClaim), claim_of(by_paper, LimitClaim)
     if obstacle is None and not _narrow(claim.stable_up_to, claim.unstable_from, tolerance):
         obstacle = search.budget.obstacle or search.obstacle
+    stopped = search.budget.obstacle
+    if stopped and search.theorem_2_unfinished and obstacle in (None, stopped):
+        obstacle = Obstacle(stopped.stop, f"{stopped.reason} before Theorem 2's own bound was found")
     return Limit(
         stable_below=claim.stable_up_to,
         unstable_above=_unstable_above(search, claim.unstable_from, search.unstable),

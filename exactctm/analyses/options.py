@@ -1,5 +1,6 @@
 """Reading the options that the searches share."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -9,6 +10,7 @@ from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, quoted, rational_at, rounded, stated
 from exactctm.progress import Budget, Progress
 from exactctm.search.theorems.axis import DIGITS, Axis
+from exactctm.search.theorems.costs import GRACE, least_seconds
 from exactctm.search.theorems.subject import Subject, subject_of
 
 
@@ -24,6 +26,13 @@ def start_search(
     require_model(model)
     require_method(method)
     budget = Budget(time_limit, progress)
+    needed = least_seconds(model)
+    if needed > time_limit + GRACE:
+        raise InputError(
+            f"time limit: {time_limit:g} s is too short for a model of this size, as even the closed-form "
+            f"theorems can take {math.ceil(needed)} s; allow at least that"
+        )
+    budget.reserve(needed / 2)  # about half of it is the checker's
     return subject_of(model), budget
 
 

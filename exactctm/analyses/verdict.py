@@ -54,6 +54,7 @@ class Workings:
     own_box: Box | None
     short: CellQuantities[Fraction]
     trial: Trial | None
+    theorem_2_unfinished: bool
 
     @cached_property
     def short_cuts(self) -> ModeCuts[Fraction] | IncidentCuts[Fraction]:
@@ -84,7 +85,9 @@ class Workings:
 
     @property
     def bounded(self) -> Quantities[Fraction] | None:
-        """The same, if the box is bounded as well."""
+        """The same, if the box is bounded and there was time for Theorem 2 as well."""
+        if self.theorem_2_unfinished:
+            return None
         return self.summed if self.summed and None not in self.summed.upper[1:] else None
 
     @cached_property
@@ -247,6 +250,8 @@ class Verdict(Plotted):
         elif workings.weight_bits > LONGEST_EXACT_MARGIN and workings.weighted:
             digits = workings.weight_bits * 3 // 10
             notes.append(f"The exact weights have some {digits} digits, so some values are left out.")
+        if workings.theorem_2_unfinished:
+            notes.append("There was no time for Theorem 2, so its discharge and margin are left out.")
         if not workings.cut_margin_is_short:
             notes.append(f"The exact cut margin is very long, so it is rounded to {_ROUNDED_DIGITS} digits.")
         return tuple(notes)

@@ -30,6 +30,7 @@ class Bracket:
         self.paper_stable: Bound | None = None
         self.paper_unstable: Bound | None = None
         self.cut_stable: Bound | None = None
+        self.theorem_2_unfinished = False
         self.obstacle = end_of_theorems(method)
         self._stable: list[Bound] = []  # each better than the one before
         self._unstable: list[Bound] = []
@@ -62,7 +63,12 @@ class Bracket:
         if self.method != "paper":
             self.cut_stable = axis.by_min_cut(top)
             self.offer(self.cut_stable, stable=True)
-        self.paper_stable = axis.by_theorem_2(top if ceiling is None else min(top, ceiling), self.budget)
+        fails_above = None if self.method == "paper" else self.low
+        self.theorem_2_unfinished = True
+        self.paper_stable = axis.by_theorem_2(
+            top if ceiling is None else min(top, ceiling), self.budget, fails_above
+        )
+        self.theorem_2_unfinished = False
         if self.method != "min-cut":
             self.offer(self.paper_stable, stable=True)
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 import pytest
-from helpers import paper_road, without_min_cut
+from helpers import paper_road, with_incidents, without_min_cut
 
 from exactctm import Box, InputError, Stop, certify, check, example, limit, region, throughput
 from exactctm.search.theorems.axis import Axis, Bound
@@ -116,3 +116,19 @@ def test_a_small_model_shows_the_papers_quantities(run, examples):
         out.split()
     )
     assert "-1.475 <= -1" in out
+
+
+def test_a_model_too_large_for_the_time_limit_is_refused_at_once():
+    model = with_incidents([(k, 3000, 1, 99) for k in range(1, 11)], capacity=[6000] * 400)
+    for analysis in (certify, limit, throughput, region):
+        with pytest.raises(InputError, match="time limit: 10 s is too short"):
+            analysis(model, time_limit=10)
+
+
+def test_theorem_2_is_not_begun_without_time_for_it(monkeypatch):
+    monkeypatch.setattr("exactctm.search.theorems.costs._THEOREM_2_PER_ENTRY", 1000)
+    result = certify(example("example2"))
+    assert (result.method, result.discharge) == ("min-cut", None) and "no time" in result.notes[0]
+    assert certify(example("example2"), method="paper").stop is Stop.TIME_LIMIT
+    bracket = limit(example("example2"))
+    assert (bracket.reached, bracket.paper_stable_below) == (True, None) and "Theorem 2" in bracket.reason

@@ -12,8 +12,9 @@ from typing import Any
 
 from exactctm.model.numbers import rounded
 from exactctm.progress import Budget
+from exactctm.search.theorems.costs import require_time_for_theorem_2
 from exactctm.search.theorems.cuts import by_min_cut
-from exactctm.search.theorems.paper import by_theorem_1, decide, theorem_2_applies
+from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2, theorem_2_applies
 from exactctm.search.theorems.subject import Proof, Subject
 
 DIGITS = 7  # of a bound: one more than reports print
@@ -77,27 +78,33 @@ class Axis:
         proof = by_min_cut(self._at(inflow))
         return None if proof is None else Bound(inflow, proof)
 
-    def by_theorem_2(self, ceiling: Fraction, budget: Budget) -> Bound | None:
-        """It need not hold on an interval, so scan down from `ceiling` for its last success."""
+    def by_theorem_2(self, ceiling: Fraction, budget: Budget, fails_above: Fraction | None) -> Bound | None:
+        """It need not hold on an interval, so scan down from `ceiling` for its last success.
+
+        `fails_above` is the min-cut theorem's bound, if it is known: Theorem 2 never proves more.
+        """
         if not self._whole.listed:
             return None
 
         def sufficient_margin(guide: Subject[Any]) -> Any:
-            q = guide.quantities()
-            return q.sufficient_margin if theorem_2_applies(q) else -1
-
-        margin, step, road = self._guided(sufficient_margin), ceiling / _SCAN, self._whole.base
-        for j in range(_SCAN, -1, -1):
-            if road.cells * road.modes > _QUICK_SIZE:
+            if guide.base.cells * guide.base.modes > _QUICK_SIZE:
                 budget.tick()
+            q = guide.quantities()
+            if not theorem_2_applies(q):
+                return -1
+            require_time_for_theorem_2(q.road, budget)
+            return q.sufficient_margin
+
+        margin, step = self._guided(sufficient_margin), ceiling / _SCAN
+        for j in range(_SCAN, -1, -1):
             inflow = step * j
-            if margin(inflow) <= 0:
+            if (fails_above is not None and inflow > fails_above + step) or margin(inflow) <= 0:
                 continue
             edge = inflow if j == _SCAN else _edge(margin, inflow, inflow + step) * (1 - NUDGE)
             for short in (rounded(edge, DIGITS, "down"), rounded(inflow, DIGITS, "down")):
-                found = decide(self._at(short).road, p=self._whole.p)
-                if found.verdict == "stable" and found.proof:
-                    return Bound(short, found.proof)
+                at = self._at(short)
+                if proof := by_theorem_2(at, at.shortened().quantities(), budget=budget).proof:
+                    return Bound(short, proof)
         return None
 
     def _at(self, inflow: Fraction) -> Subject[Fraction]:

@@ -8,6 +8,8 @@ from typing import Any, TypeGuard
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import bits
 from exactctm.model.road import Road
+from exactctm.progress import Budget
+from exactctm.search.theorems.costs import require_time_for_theorem_2
 from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Subject, subject
 from exactctm.search.theorems.subject import Proof as Proof
 from exactctm.search.theorems.subject import shortened as shortened
@@ -73,14 +75,21 @@ def by_theorem_1(whole: Subject[Fraction], box: Box | None = None) -> Decision:
     return Decision(q, "unstable", proof | {"stationary": whole.p} if whole.listed else proof)
 
 
-def by_theorem_2(whole: Subject[Fraction], q: CellQuantities[Fraction], box: Box | None) -> Decision:
-    """`q` is what Theorem 1 left."""
+def by_theorem_2(
+    whole: Subject[Fraction],
+    q: CellQuantities[Fraction],
+    box: Box | None = None,
+    budget: Budget | None = None,
+) -> Decision:
+    """`q` is what Theorem 1 left. With a `budget`, call it within the guard."""
+    if budget is not None and theorem_2_applies(q):
+        require_time_for_theorem_2(q.road, budget)
     near_tie = theorem_2_applies(q) and abs(q.sufficient_margin) < _NEAR_ZERO * q.weighted_inflow
     if near_tie and weight_bits(whole.base) <= LONGEST_EXACT_MARGIN:
         q = whole.quantities(box)
     if not theorem_2_applies(q) or q.sufficient_margin <= 0:
         return Decision(q)
-    return with_witness(q, Inequalities(q.road.rates, q.drift).witness())
+    return with_witness(q, Inequalities(q.road.rates, q.drift, budget).witness())
 
 
 def with_witness(q: Quantities[Fraction], witness: Witness) -> Decision:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactctm.model.numbers import rounded
+from exactctm.progress import Budget
 from exactctm.theory.linear import solve
 
 Vector = Sequence[Fraction]
@@ -31,7 +32,9 @@ class Witness:
 class Inequalities:
     """The inequalities of a chain whose mean drift Σ p d is negative."""
 
-    def __init__(self, rates: Sequence[Vector], drift: Vector) -> None:
+    def __init__(self, rates: Sequence[Vector], drift: Vector, budget: Budget | None = None) -> None:
+        """With many modes an exact solution can take seconds, so the `budget` is consulted before each."""
+        self._budget = budget if len(drift) > _EXACT_MODES else None
         self._switches = [[(j, rate) for j, rate in enumerate(row) if rate] for row in rates]
         self._leaving = [sum((rate for _, rate in row), Fraction(0)) for row in self._switches]
         self._drift = drift
@@ -103,6 +106,8 @@ class Inequalities:
         return matrix
 
     def _solve(self, b: Fraction) -> Vector | None:
+        if self._budget is not None:
+            self._budget.tick()
         a = solve(self._matrix(b), [Fraction(-1)] * len(self._drift))
         return a if a is not None and min(a) > 0 else None
 

@@ -1,0 +1,37 @@
+"""How long the closed-form theorems take on a large model, so that a time limit can be kept.
+
+Their exact arithmetic, and the checker's, cannot be interrupted. So a step that would overrun the limit is
+not begun. The rates below were measured on a loaded two-core machine, and err on the long side. An *entry*
+is one cell in one mode.
+"""
+
+from typing import Any
+
+from exactctm.model.access import incident_road_of
+from exactctm.model.corridor import Model
+from exactctm.model.road import Road
+from exactctm.progress import Budget, OutOfTime
+
+GRACE = 5.0  # seconds by which an estimate may pass the time limit; so even a limit of 0 gets the theorems
+
+# Seconds, for Theorem 1 and the min-cut theorem along an axis, with their certificates.
+_PER_CELL = 450e-6
+_PER_INCIDENT = 300e-6
+_PER_ENTRY = 50e-6
+_PER_PAIR_OF_MODES = 4e-6
+
+_THEOREM_2_PER_ENTRY = 300e-6  # at one inflow, with its check
+
+
+def least_seconds(model: Model) -> float:
+    """What any answer about the model costs."""
+    if not model.listed and (road := incident_road_of(model)) is not None:
+        return _PER_CELL * model.cells + _PER_INCIDENT * len(road.incidents)
+    return (_PER_CELL + _PER_ENTRY * model.modes) * model.cells + _PER_PAIR_OF_MODES * model.modes**2
+
+
+def require_time_for_theorem_2(road: Road[Any], budget: Budget) -> None:
+    """Leave the enclosing guard if the proof would end too late. A small road never does."""
+    seconds = _THEOREM_2_PER_ENTRY * road.cells * road.modes + _PER_PAIR_OF_MODES * road.modes**2
+    if seconds > budget.remaining + GRACE:
+        raise OutOfTime

@@ -69,10 +69,10 @@ class Controls:
         drifts_after = self._present_drift + changes.cumsum(axis=0)
         drifts_before = drifts_after - changes
         self._present_drift = drifts_after[-1]
-        plain: Array = jumps.sum(axis=0) - waits @ drifts_before
-        if self._saturated:
-            return plain
-        return np.concatenate([plain, delays @ jumps - delay_hours @ drifts_before])
+        drifted: Array = waits @ drifts_before
+        if self._saturated:  # this is the loss less its average, which the flow follows without a lag
+            return drifted
+        return np.concatenate([jumps.sum(axis=0) - drifted, delays @ jumps - delay_hours @ drifts_before])
 
     @cached_property
     def _lengths(self) -> Array:

@@ -49,7 +49,7 @@ def follow(
     waits, ended, begun = events
     vehicles, vehicle_hours, snapshots = readings
     size = cells.shape[1]
-    capacity, discharge, before = np.empty(size), np.zeros(size + 1), np.empty(size)
+    capacity, discharge, scratch = np.empty(size), np.zeros(size + 1), np.empty((2, size))
     for event in range(first, len(waits)):
         _set_capacity(cells, reductions, active, capacity)
         left = waits[event]
@@ -64,7 +64,7 @@ def follow(
                 left -= straight
                 work -= 1
             else:
-                left = _steps(cells, capacity, density, discharge, before, step, left, totals)
+                left = _steps(cells, capacity, density, discharge, scratch, step, left, totals)
                 work -= _STEPS_BETWEEN_LEAPS
 
         present, so_far = 0.0, 0.0
@@ -127,25 +127,27 @@ def _steps(
     capacity: Array,
     density: Array,
     discharge: Array,
-    before: Array,
+    scratch: Array,
     step: float,
     left: float,
     totals: Array,
 ) -> float:
     """Take a few steps, within the hours that are `left`. Returns the hours left after them."""
-    size = len(capacity)
+    size, before, summed = len(capacity), scratch[0], scratch[1]
     for _ in range(_STEPS_BETWEEN_LEAPS):
         hours = min(step, left)
         stage_hours = hours / (STAGES - 1)
         for k in range(size):
-            before[k] = density[k]
+            before[k], summed[k] = density[k], 0.0
         for _ in range(STAGES):
             _set_discharge(cells, capacity, density, discharge)
             for k in range(size):
+                summed[k] += density[k]
                 density[k] += stage_hours * cells[PER_LENGTH, k] * _gain(cells, discharge, k)
         for k in range(size):
             density[k] += (before[k] - density[k]) / STAGES
-            middle = (before[k] + density[k]) / 2
+            # The method's own mean of the stages, with which the integrals conserve vehicles exactly.
+            middle = summed[k] / STAGES
             totals[DENSITY_TOTAL, k] += hours * middle
             totals[QUEUE_TOTAL, k] += hours * max(0.0, middle - cells[QUEUE_DENSITY, k])
         left -= hours

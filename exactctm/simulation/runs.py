@@ -12,7 +12,7 @@ from exactctm.simulation.chains import Chains
 from exactctm.simulation.paths import Events, Path
 
 _STEADY = 1e-8  # of the greatest flow: a smaller gain counts as none, so that a transient comes to an end
-# Either keeps the bias of a mean delay under 0.1%, unless queues are so slight that they drain within a step.
+# Either keeps the bias of a mean delay under 0.2%, so the longer of the two steps will do.
 _STEPS_PER_INCIDENT = 64
 _STEPS_PER_CROSSING = 8
 _WORK = 20_000_000  # cell-steps between looks at the clock and at Ctrl-C: under a tenth of a second

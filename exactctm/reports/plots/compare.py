@@ -32,13 +32,13 @@ def draw(result: Comparison) -> "Figure":
     from matplotlib.patches import Patch
 
     effects = result.changes
-    figure = new_figure(10, 1.9 + _ROW_INCHES * len(effects))
+    figure = new_figure(10, 2.1 + _ROW_INCHES * len(effects))
     delay_axes, limit_axes = figure.subplots(1, 2, sharey=True)
     _draw_bars(delay_axes, [_delay_bar(effect) for effect in effects])
     _draw_bars(limit_axes, [_limit_bar(effect) for effect in effects])
     quantity = "mean delay with the change" if result.delay is None else "change in mean delay"
-    delay_axes.set_xlabel(f"{quantity} (vehicle-hours per hour)")
-    limit_axes.set_xlabel("change in the largest stable inflow_1 (veh/h)")
+    delay_axes.set_xlabel(f"{quantity}\n(vehicle-hours per hour)")
+    limit_axes.set_xlabel("change in the largest stable inflow_1\n(vehicles per hour)")
 
     labels = [textwrap.fill(one.remedy or one.change, _LABEL_WIDTH, max_lines=2) for one in effects]
     shown = ["\n".join(map(escape.plot_label, label.splitlines())) for label in labels]

@@ -2,13 +2,17 @@
 
 import multiprocessing
 import resource
+import subprocess
 import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
 from typing import Any
 
 _REPEAT_SECONDS = 2.0
+_PROCESS_RUNS = 15
 
 
 @dataclass(frozen=True)
@@ -60,3 +64,17 @@ def seconds(result: Measure) -> str:
 def ratio(slow: Measure, fast: Measure) -> str:
     value = slow.seconds / fast.seconds
     return ("" if slow.finished else "over ") + (f"{value:.0f}" if value >= 10 else f"{value:.2g}")
+
+
+def against_sympy(arguments: list[str]) -> list[str]:
+    """The seconds of a whole exactctm process and of one that imports sympy, and their ratio."""
+    commands = [["-m", "exactctm", *arguments], ["-c", "import sympy"]]
+    runs = [[_process(command) for command in commands] for _ in range(_PROCESS_RUNS)]
+    ours, sympy = (Measure(median(times)) for times in zip(*runs))
+    return [seconds(ours), seconds(sympy), ratio(ours, sympy)]
+
+
+def _process(arguments: list[str]) -> float:
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, cwd=Path.home())
+    return time.perf_counter() - start

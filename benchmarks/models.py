@@ -3,7 +3,7 @@
 from fractions import Fraction
 from random import Random
 
-from exactctm import Model
+from exactctm import Incident, Model
 
 
 def synthetic(cells: int, modes: int, inflow: int) -> Model:
@@ -22,6 +22,30 @@ def synthetic(cells: int, modes: int, inflow: int) -> Model:
         mainline_ratio=[1 - Fraction(random.randint(100, 300), 10_000) * ramp for ramp in ramps],
         capacity=capacity,
         rates=_one_at_a_time(modes - 1, Fraction(1, modes), Fraction(2)),
+    )
+
+
+def incidents_everywhere(cells: int, overlap: str) -> Model:
+    """A seeded road with three severities in every cell. It has as many incidents a day at any length."""
+    random = Random(cells)
+    severities = {"0.83": 34, "0.49": 35, "0.17": 54}  # the share of capacity left, and the minutes
+    incidents = [
+        Incident(cell="all", remaining=left, rate_per_length=Fraction(1, 5 * cells), duration_minutes=minutes)
+        for left, minutes in severities.items()
+    ]
+    ramps = [k % 4 == 3 for k in range(cells)]
+    # So slight that a tenth of the upstream traffic still reaches the end of the longest road.
+    leaving = [Fraction(random.randint(10, 30), 10_000) if ramp else 0 for ramp in ramps]
+    return Model(
+        length=[Fraction(random.randint(20, 60), 100) for _ in ramps],
+        free_flow_speed=[random.randint(60, 70) for _ in ramps],
+        wave_speed=20,
+        jam_density=420,
+        inflow=[3000, *(random.randint(1, 5) if ramp else 0 for ramp in ramps[1:])],
+        mainline_ratio=[1 - share for share in leaving],
+        capacity=[random.randint(5800, 6200) for _ in ramps],
+        incidents=incidents,
+        overlap=overlap,
     )
 
 

@@ -18,6 +18,13 @@ def bracket(model: Model, tolerance: float) -> dict[str, Any]:
     return {"low": low, "high": high, "certificate": result.certificate.to_json()}
 
 
+def opening(model: Model) -> list[str]:
+    """What Theorem 2, the min-cut theorem and Theorem 1 each prove about inflow_1."""
+    result = limit(model, method="min-cut")
+    bounds = (result.paper_stable_below, result.min_cut_stable_below, result.paper_unstable_above)
+    return ["nothing" if bound is None else f"{float(bound):.1f}" for bound in bounds]
+
+
 def verify(certificate: dict[str, Any]) -> bool:
     return check(certificate).valid
 

@@ -1,14 +1,11 @@
 """Each suite yields a header, then its rows as they are measured."""
 
-import subprocess
-import sys
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import median
 
 from benchmarks import full_programme, monte_carlo, papers_route, product
-from benchmarks.measure import Measure, measure, ratio, seconds
+from benchmarks.measure import Measure, against_sympy, measure, ratio, seconds
 from benchmarks.models import synthetic, with_hotspots
 from exactctm import Model, certify
 from exactctm.examples import example_path
@@ -16,6 +13,8 @@ from exactctm.examples import example_path
 Rows = Iterator[list[object]]
 Corridors = dict[str, Model]
 _SIZES = [(2, 2), (2, 64), (8, 2), (8, 8), (8, 64), (12, 2), (16, 2), (16, 8), (16, 64), (20, 2), (20, 64)]
+_TOLERANCES = {"i210w": (0.05, 0.03, 0.01), "i680s": (0.15, 0.01)}
+_LONGEST_FOR_FULL = 140  # cells; each full programme of a longer road takes many minutes
 
 
 def theorem_2(_: Corridors) -> Rows:
@@ -48,7 +47,9 @@ def limit(corridors: Corridors) -> Rows:
         *("corridor", "full: bracket", "rows", "s", "MB", "limit: bracket", "s", "MB"),
         *("full / limit", "simulation: estimate", "s", "MB", "simulation / limit", "check / limit"),
     ]
-    for name, model in corridors.items():
+    for name, model in _listed(corridors).items():
+        if model.cells > _LONGEST_FOR_FULL:
+            continue
         full = measure(full_programme.bracket, model)
         low, high, rows = full.value
         ours = measure(product.bracket, model, (high - low) / high)
@@ -63,11 +64,27 @@ def limit(corridors: Corridors) -> Rows:
 
 
 def tolerances(corridors: Corridors) -> Rows:
-    """`limit` at a given tolerance. The longest road does not reach 1%."""
-    yield ["corridor", "cells", "tolerance", "bracket", "s", "MB", "check / limit"]
-    for name, model in corridors.items():
-        for tolerance in (0.05, 0.03, 0.01) if model.cells > 100 else (0.01,):
-            yield [name, model.cells, f"{tolerance:.0%}", *_timed_bracket(model, tolerance)]
+    """`limit` at a given tolerance, beside the theorems' own brackets. The longest roads do not reach 1%."""
+    yield [
+        "corridor",
+        "cells",
+        "Theorem 2",
+        "min-cut",
+        "Theorem 1",
+        "tolerance",
+        "bracket",
+        "s",
+        "MB",
+        "check / limit",
+    ]
+    for name, model in _listed(corridors).items():
+        opening = product.opening(model)
+        for tolerance in _TOLERANCES.get(name, (0.01,)):
+            yield [name, model.cells, *opening, f"{tolerance:.0%}", *_timed_bracket(model, tolerance)]
+
+
+def _listed(corridors: Corridors) -> Corridors:
+    return {name: model for name, model in corridors.items() if model.listed}
 
 
 def hotspots(corridors: Corridors) -> Rows:
@@ -80,11 +97,8 @@ def hotspots(corridors: Corridors) -> Rows:
 
 def start_up(_: Corridors) -> Rows:
     """Whole processes, the median of 15 interleaved runs."""
-    commands = [["-m", "exactctm", "certify", str(example_path("example2"))], ["-c", "import sympy"]]
-    runs = [[_process(command) for command in commands] for _ in range(15)]
-    ours, sympy = (Measure(median(times)) for times in zip(*runs))
     yield ["certify Example 2, s", "import sympy, s", "certify / import"]
-    yield [seconds(ours), seconds(sympy), ratio(ours, sympy)]
+    yield [*against_sympy(["certify", str(example_path("example2"))])]
 
 
 def scaling(_: Corridors) -> Rows:
@@ -123,12 +137,6 @@ def _bracket(low: float, high: float) -> str:
 
 def _size(result: Measure) -> str:
     return f"{result.megabytes:.0f}" if result.finished else ""
-
-
-def _process(arguments: list[str]) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, cwd=Path.home())
-    return time.perf_counter() - start
 
 
 SUITES = {suite.__name__: suite for suite in (theorem_2, limit, tolerances, hotspots, start_up, scaling)}

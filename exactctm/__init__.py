@@ -57,6 +57,9 @@ _HOMES = {
     "compare": "analyses.compare",
     "Comparison": "analyses.compare",
     "Effect": "analyses.compare",
+    "AuditedClaim": "paper.audited",
+    "Correction": "paper.summary",
+    "TheoremBounds": "paper.min_cut",
 }
 __all__ = list(_HOMES)
 
@@ -101,8 +104,11 @@ if TYPE_CHECKING:
     from exactctm.io.writer import save as save
     from exactctm.model.arguments import Incident as Incident
     from exactctm.model.corridor import Model as Model
+    from exactctm.paper.audited import AuditedClaim as AuditedClaim
     from exactctm.paper.auditing import Audit as Audit
     from exactctm.paper.auditing import audit as audit
+    from exactctm.paper.min_cut import TheoremBounds as TheoremBounds
+    from exactctm.paper.summary import Correction as Correction
     from exactctm.progress import Stop as Stop
     from exactctm.search.theorems.witness import Witness as Witness
     from exactctm.symbolic.sides import Side as Side

@@ -13,7 +13,6 @@ from functools import cached_property
 from importlib import import_module
 from typing import Any
 
-from exactctm.io.safe_text import csv_text as csv_text
 from exactctm.reports import escape
 
 

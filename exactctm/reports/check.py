@@ -29,7 +29,7 @@ def report(result: Check, exact: bool) -> Report:
         blocks += model_report.report(Model(**cells, capacity=c.capacity, rates=c.rates), exact).blocks  # type: ignore[arg-type]
     else:
         blocks += _with_incidents(c, exact)
-    if claim.get("kind") == "range":
+    if claim.get("kind") == "range" and claim["entries"]:
         blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
     return Report("VALID", blocks)
 

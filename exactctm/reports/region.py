@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from exactctm.analyses.region import Region, shares
+from exactctm.io.safe_text import csv_text
 from exactctm.model.numbers import written
-from exactctm.reports.blocks import Report, Table, csv_text
+from exactctm.reports.blocks import Report, Table
 from exactctm.reports.limit import shortfall
 from exactctm.reports.numbers import percent, shown
 

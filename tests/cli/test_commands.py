@@ -10,8 +10,8 @@ import exactctm
 from exactctm import certify, example, limit, region, save
 from exactctm.cli import COMMANDS
 from exactctm.io import files
+from exactctm.io.safe_text import csv_text
 from exactctm.reports import escape
-from exactctm.reports.blocks import csv_text
 
 NASTY = "[bold]<b>$x^$\\é橋\x1b[2J"
 

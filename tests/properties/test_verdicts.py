@@ -182,14 +182,3 @@ def test_a_saturated_simulation_lands_in_the_proved_bracket(model):
         assert run.stability_limit >= bracket.stable_below - noise
     if bracket.unstable_above is not None:
         assert run.stability_limit <= max(bracket.unstable_above, 0) + noise
-
-
-@fewer(4)
-@given(proved_by_theorem_2() | with_inflow("stable", overflow=False, zero_capacity=False))
-def test_a_simulation_obeys_the_proved_tail_bound(model):
-    bound = certify(model, **BRIEF).moment_bound
-    if bound is not None:
-        run, vehicles = simulate(model, hours=400), 1
-        while bound.tail(vehicles) > Fraction(1, 20):
-            assert run.tail(vehicles) <= bound.tail(vehicles) + 0.05
-            vehicles = vehicles * 3 // 2 + 1

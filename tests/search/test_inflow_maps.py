@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactctm import InputError, certify, check, example, region, strategies, throughput
-from exactctm.checker.claims import uncovered_corners
+from exactctm.checker.workbench import uncovered_corners
 
 BOTH = {"vary": ["inflow_1", "inflow_2"], "max": {"inflow_2": 3000}}
 

@@ -10,10 +10,7 @@ from exactctm.model.numbers import bits
 from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.theorems.costs import require_time_for_theorem_2
-from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Subject, subject
-from exactctm.search.theorems.subject import Proof as Proof
-from exactctm.search.theorems.subject import shortened as shortened
-from exactctm.search.theorems.subject import with_inflows as with_inflows
+from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Proof, Subject, subject
 from exactctm.search.theorems.witness import Inequalities, Witness
 from exactctm.theory.cell_quantities import CellQuantities
 from exactctm.theory.own_box import Box
@@ -30,9 +27,6 @@ class Decision:
     verdict: str | None = None
     proof: Proof | None = None
     witness: Witness | None = None
-
-
-Finding = Decision
 
 
 def weight_bits(road: Road[Fraction]) -> int:

@@ -11,6 +11,7 @@ from typing import Any
 
 from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim
 from .delay import DelayClaim, delay_claim
+from .incidents import IncidentCorridor
 from .inflows import inflow_claim
 from .models import format_of, read_model
 from .ranges import ClaimOnRanges, MixedClaim, PiecewiseClaim, RangeClaim, ranges_claim
@@ -21,6 +22,7 @@ __all__ = [
     "Claim",
     "ClaimOnRanges",
     "DelayClaim",
+    "IncidentCorridor",
     "LimitClaim",
     "MixedClaim",
     "Moment",

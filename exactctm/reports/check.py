@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Any
 
 from exactctm.certificates import Check, as_read
+from exactctm.checker import IncidentCorridor
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import written
 from exactctm.model.recording import definitions
@@ -12,9 +13,6 @@ from exactctm.model.road import CELL_FIELDS
 from exactctm.reports import model as model_report
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
-
-if TYPE_CHECKING:
-    from exactctm.checker.workbench import IncidentCorridor
 
 _INCIDENT_ROWS = 12  # --exact lists them all
 
@@ -24,17 +22,17 @@ def report(result: Check, exact: bool) -> Report:
         return Report("REJECTED", [result.reason])
     c, claim = as_read(result)
     blocks: list[Block] = [result.reason, "The model, as the checker read it:"]
-    if hasattr(c, "rates"):
-        cells = dict(zip(CELL_FIELDS, (c.length, c.v, c.w, c.jam, c.r, c.beta)))
-        blocks += model_report.report(Model(**cells, capacity=c.capacity, rates=c.rates), exact).blocks  # type: ignore[arg-type]
-    else:
+    if isinstance(c, IncidentCorridor):
         blocks += _with_incidents(c, exact)
+    else:
+        cells: dict[str, Any] = dict(zip(CELL_FIELDS, (c.length, c.v, c.w, c.jam, c.r, c.beta)))
+        blocks += model_report.report(Model(**cells, capacity=c.capacity, rates=c.rates), exact).blocks
     if claim.get("kind") == "range" and claim["entries"]:
         blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
     return Report("VALID", blocks)
 
 
-def _with_incidents(c: "IncidentCorridor", exact: bool) -> list[Block]:
+def _with_incidents(c: IncidentCorridor, exact: bool) -> list[Block]:
     def texts(values: Sequence[Fraction]) -> list[str]:
         return [written(value) if exact else shown(value) for value in values]
 

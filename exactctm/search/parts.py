@@ -8,10 +8,9 @@ Every proof that leaves this module has passed the checker's rules for its part.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from exactctm.checker import Rejected
 from exactctm.checker.workbench import (
@@ -26,27 +25,21 @@ from exactctm.checker.workbench import (
 from exactctm.model.algebra import EXACT
 from exactctm.model.family import Family, require_valid_at
 from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
-from exactctm.model.numbers import rounded, to_json
-from exactctm.model.road import Road
+from exactctm.model.numbers import to_json
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.bracket import end_of_theorems
 from exactctm.search.frontier import FirstCellFrontier
+from exactctm.search.rate_intervals import NEARLY_NEVER, Rates, as_road, by_theorems, towards
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2
-from exactctm.search.theorems.subject import Proof, Subject, subject
-from exactctm.theory.cuts import ModeCuts
-from exactctm.theory.delay_queue import Chain
+from exactctm.search.theorems.subject import Proof, Subject
 from exactctm.theory.stationary import stationary
 
 Point = tuple[Fraction, ...]
 Part = list[Interval]
-Rates = list[list[Fraction]]
 
 REJECTED = Obstacle(Stop.REJECTED, "the checker did not accept a proof that was found")
-_ROUNDS = 8  # of moving the rates to their worse ends, which mostly settles in two
-_OFFSET_DIGITS = 20  # their rounding then takes far less from a margin than any search could resolve
-_REMEMBERED = 16  # worst models: enough for the ends of the parts in hand, as each can take megabytes
-_NEARLY_NEVER = Fraction(1, 10**9)  # of its high end: stands for a rate of zero, so that all modes occur
+_REMEMBERED = 6  # worst models: enough for the ends of the parts in hand, as each can take megabytes
 
 
 @dataclass(frozen=True)
@@ -75,6 +68,7 @@ class PartProver:
         self.trouble: Obstacle | None = None
         self._base = read_model(family.numbers)
         self._outcomes: deque[_Outcome] = deque(maxlen=_REMEMBERED)
+        self._last_chain: tuple[Rates, Sequence[Fraction]] = ([], ())
 
     def without_potentials(self, method: str) -> Obstacle | None:
         """Why no potential is to be sought, or None if one is."""
@@ -142,7 +136,7 @@ class PartProver:
 
     def _for_modes(self, c: Corridor, attempts: int | None) -> Iterator[Proved]:
         """The proofs that each method finds at fixed rates, in the order in which `certify` tries them."""
-        whole = subject(_road(c, c.capacity, c.rates))
+        whole = Subject(as_road(c, c.capacity, c.rates), self._stationary(c.rates))
         decision = by_theorem_1(whole)
         if not decision.proof and self.theorems != "min-cut":
             decision = by_theorem_2(whole, decision.quantities, None)
@@ -161,28 +155,29 @@ class PartProver:
 
     def _for_all_rates(self, c: Corridor, verdict: str, attempts: int | None) -> Iterator[Proof]:
         """Candidates for a proof that serves every rate in the intervals."""
-        if verdict == "unstable":
-            yield from _by_iteration(c, _theorem_1_step)
-        if verdict == "stable" and self.theorems != "min-cut":
-            yield from _by_iteration(c, _theorem_2_step)
-        if verdict == "stable" and self.theorems != "paper":
-            yield from _by_iteration(c, _min_cut_step)
+        yield from by_theorems(c, verdict, self.theorems, self.budget)
         if attempts == 0:
             return
         from exactctm.search.potentials.mesh import Levels
 
         # The programme starts from the rates that favour modes of low capacity, or for instability of high.
         ranks = [(min(row), sum(row), i) for i, row in enumerate(Levels(c).capacity)]
-        good, bad = _towards(c, ranks), _towards(c, [tuple(-x for x in rank) for rank in ranks])
+        good, bad = towards(c, ranks), towards(c, [tuple(-x for x in rank) for rank in ranks])
         stable = verdict == "stable"
         search = self._frontier(c, bad if stable else good)
         search.widen(stable, good if stable else bad)
         one_side = None if attempts is None else attempts // 2
         yield from (found.proof for found in self._by_potential(search, one_side))
 
+    def _stationary(self, rates: Rates) -> Sequence[Fraction]:
+        """With many modes this is the dearest step, and most names leave the rates alone."""
+        if rates != self._last_chain[0]:
+            self._last_chain = (rates, stationary(rates, EXACT))
+        return self._last_chain[1]
+
     def _frontier(self, c: Corridor, rates: Rates) -> FirstCellFrontier:
-        road = _road(c, c.capacity, rates)
-        return FirstCellFrontier(road, stationary(rates, EXACT), self.budget.silent(), c.r[0])
+        road = as_road(c, c.capacity, rates)
+        return FirstCellFrontier(road, self._stationary(rates), self.budget.silent(), c.r[0])
 
     def _by_potential(self, search: FirstCellFrontier, attempts: int | None) -> Iterator[Proved]:
         if found := search.decide(attempts):
@@ -192,77 +187,14 @@ class PartProver:
             self.trouble = search.obstacle
 
 
-# A step proves a verdict at fixed rates, if it can. It also gives each mode's value to the proof: the worst
-# rates for that proof are those that favour the modes of high value.
-_Step = tuple[Proof, Sequence[Fraction]] | None
-
-
-def _by_iteration(c: Corridor, step: Callable[[Subject[Fraction]], _Step]) -> Iterator[Proof]:
-    """Prove at the middle rates. While that does not cover the rest, move to the rates it likes least."""
-    rates = [[(a + b) / 2 if b else b for a, b in zip(*rows)] for rows in zip(c.rates, c.rates_high)]
-    for _ in range(_ROUNDS):
-        found = step(subject(_road(c, c.capacity, rates)))
-        if found is None:
-            return
-        proof, values = found
-        yield proof
-        before, rates = rates, _towards(c, values)
-        if rates == before:
-            return
-
-
-def _theorem_1_step(whole: Subject[Fraction]) -> _Step:
-    decision = by_theorem_1(whole)
-    if decision.proof is None:
-        return None
-    box, cell = decision.proof["box"], decision.proof["cell"]
-    offsets = _offsets(whole, [decision.quantities.adjusted(row)[cell - 1] for row in whole.base.capacity])
-    return {"method": "theorem-1", "box": box, "cell": cell, "offsets": offsets}, offsets
-
-
-def _theorem_2_step(whole: Subject[Fraction]) -> _Step:
-    decision = by_theorem_2(whole, whole.shortened().quantities(), None)
-    return (decision.proof, decision.witness.a) if decision.proof and decision.witness else None
-
-
-def _min_cut_step(whole: Subject[Fraction]) -> _Step:
-    cuts = ModeCuts(whole.shortened().base, whole.p)
-    if cuts.margin <= 0:
-        return None
-    offsets = _offsets(whole, [-spare for spare in cuts.spares])
-    return {"method": "min-cut", "offsets": offsets}, offsets
-
-
-def _offsets(whole: Subject[Fraction], values: Sequence[Fraction]) -> list[Fraction]:
-    """c with values + Λc the same in every mode, and so equal to their mean."""
-    switches = [[(j, rate) for j, rate in enumerate(row) if rate] for row in whole.base.rates]
-    return [rounded(offset, _OFFSET_DIGITS) for offset in Chain(EXACT, switches, whole.p, values).offsets]
-
-
-def _towards(c: Corridor, values: Sequence[Any]) -> Rates:
-    """The rates that most favour the modes of high value."""
-
-    def rate(i: int, j: int) -> Fraction:
-        high = c.rates_high[i][j]
-        if not high or values[j] > values[i]:
-            return high
-        return c.rates[i][j] or high * _NEARLY_NEVER
-
-    return [[rate(i, j) for j in c.modes] for i in c.modes]
-
-
 def _at_least_loads(c: IncidentCorridor) -> IncidentRoad[Fraction]:
     """Enough to choose Theorem 1's cell and box. The checker finds the worst loads for them."""
     one_hour = [Stage(Fraction(0), Fraction(1))]
     incidents = [
-        PlacedIncident("", one.cell, one.capacity, one.load or one.extra_load * _NEARLY_NEVER, one_hour)
+        PlacedIncident("", one.cell, one.capacity, one.load or one.extra_load * NEARLY_NEVER, one_hour)
         for one in c.incidents
     ]
-    return IncidentRoad(_road(c, [c.own_capacity], [[Fraction(0)]]), incidents, c.independent)
-
-
-def _road(c: AnyCorridor, capacity: Sequence[Sequence[Fraction]], rates: Rates) -> Road[Fraction]:
-    return Road(EXACT, c.length, c.v, c.w, c.jam, c.r, c.beta, capacity, rates)
+    return IncidentRoad(as_road(c, [c.own_capacity], [[Fraction(0)]]), incidents, c.independent)
 
 
 def _holds(c: AnyCorridor, verdict: str, proof: Proof) -> bool:

@@ -14,7 +14,7 @@ from exactctm.errors import InputError
 from exactctm.model.access import incident_road_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.durations import nearest_law
-from exactctm.model.enclosure import Enclosing, Enclosure
+from exactctm.model.extents import Extent, Extents
 from exactctm.model.groups import MINUTES_PER_HOUR, Member
 from exactctm.model.numbers import quoted, stated
 from exactctm.model.recording import Recorder, entries_of, same_formulas
@@ -128,10 +128,10 @@ def _cell_tables(road: Road[Any]) -> dict[str, Sequence[Sequence[Any]]]:
     return {key: [getattr(road, key)] for key in CELL_FIELDS} | {"capacity": road.capacity}
 
 
-def _enclosures(template: Template, ranges: Ranges) -> dict[str, Enclosure]:
+def _enclosures(template: Template, ranges: Ranges) -> dict[str, Extent]:
     """Bounds on the model's values throughout the ranges. There are none if a divisor may be zero."""
     try:
-        return template.values(Enclosing(), {name: Enclosure(*ends) for name, ends in ranges.items()})
+        return template.values(Extents(), {name: Extent(*ends) for name, ends in ranges.items()})
     except InputError:
         return {}
 
@@ -157,7 +157,7 @@ def _change_of_modes(model: Model, ranges: Ranges) -> str | None:
     return None
 
 
-def _keeps_its_law(template: Template, member: Member, bounds: Mapping[str, Enclosure]) -> bool:
+def _keeps_its_law(template: Template, member: Member, bounds: Mapping[str, Extent]) -> bool:
     """Each law holds on one interval of the deviation over the mean, so two ends settle it."""
     deviation = member.entry("duration_sd_minutes")
     if not bounds or deviation not in template.definitions:

@@ -88,7 +88,7 @@ class _Front:
 
 
 @dataclass(frozen=True)
-class _Step:
+class _Advance:
     gap: _Gap
     piece: Piece
     edge: Fraction
@@ -167,7 +167,7 @@ class Crossings:
         tiny = 8 * _SHORTEST_STEP * (self.high - self.low)  # both fronts have stopped, a few steps from zero
         return all(gap.is_change() and max(abs(gap.low), abs(gap.high)) <= tiny for gap in self._open_gaps())
 
-    def _step(self, gap: _Gap, upward: bool) -> _Step | None:
+    def _step(self, gap: _Gap, upward: bool) -> _Advance | None:
         """What the front on one side of a gap would try next. None if there is none, or it has stopped."""
         piece, edge, far = (gap.below, gap.low, gap.high) if upward else (gap.above, gap.high, gap.low)
         if piece is None:
@@ -179,7 +179,7 @@ class Crossings:
             target = _short_middle(*sorted((edge, target)))
             if abs(target - edge) < self._shortest_step(gap, max(abs(edge), abs(target))):
                 return None
-        return _Step(gap, piece, edge, target)
+        return _Advance(gap, piece, edge, target)
 
     def _shortest_step(self, gap: _Gap, size: Fraction) -> Fraction:
         whole = self.high - self.low
@@ -188,7 +188,7 @@ class Crossings:
             return max(wanted * _THEOREM_STEP, whole * _SHORTEST_STEP)
         return max(wanted * _POTENTIAL_STEP, (gap.high - gap.low) * _POTENTIAL_STEP_OF_GAP)
 
-    def _take(self, step: _Step) -> None:
+    def _take(self, step: _Advance) -> None:
         self._steps_left -= 1
         verdict, (low, high) = step.piece.verdict, sorted((step.edge, step.target))
         self.budget.say(

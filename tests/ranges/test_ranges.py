@@ -10,7 +10,7 @@ from exactctm.checker.intervals import enclosures
 from exactctm.checker.worst import worst_model
 from exactctm.model.access import template_of
 from exactctm.model.algebra import EXACT
-from exactctm.model.enclosure import Enclosing, Enclosure
+from exactctm.model.extents import Extent, Extents
 from exactctm.model.family import family
 
 RATES = {"rate[normal,incident]": (0.9, 1.1), "rate[incident,normal]": (0.9, 1.1)}
@@ -101,8 +101,8 @@ def test_interval_steps_enclose(operator, values):
         c, y, d = c + 10, y + 10, d + 10
     low, high = enclosures([[operator, 1, 2]], [(a, b), (c, d)])[-1]
     assert low <= evaluate((operator, x, y), {}.get, EXACT) <= high
-    given = {"x": Enclosure(a, b), "y": Enclosure(c, d)}
-    assert evaluate((operator, "x", "y"), given.get, Enclosing()) == Enclosure(low, high)
+    given = {"x": Extent(a, b), "y": Extent(c, d)}
+    assert evaluate((operator, "x", "y"), given.get, Extents()) == Extent(low, high)
 
 
 def test_the_worst_and_best_models_take_the_right_ends():

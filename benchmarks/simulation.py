@@ -7,9 +7,7 @@ from statistics import median
 
 from benchmarks import monte_carlo
 from benchmarks.measure import measure
-from exactctm import Model, simulate
-from exactctm.analyses.compare import compare
-from exactctm.model.arguments import Incident
+from exactctm import Incident, Model, compare, simulate
 from exactctm.progress import Budget
 from exactctm.simulation.delay import DelayEstimate, estimate_delay
 

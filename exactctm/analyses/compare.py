@@ -10,13 +10,15 @@ from exactctm.analyses.remedies import Change, GivenChanges, read_changes, usual
 from exactctm.errors import InputError
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, quoted
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress, Stop
+from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.results import Plotted
 from exactctm.simulation.contrasts import BASE, Outcome, Outcomes, estimate_changes
 from exactctm.simulation.inputs import read_seed
 from exactctm.simulation.statistics import CONFIDENCE
 
 Interval = tuple[float, float]
+_SHARE_FOR_RUNS = 0.7  # of the time limit; on a very large road, making each variant takes seconds
+_TOO_MANY_REMEDIES = Obstacle(Stop.TIME_LIMIT, "the time limit was too short to try every remedy")
 
 
 @dataclass(frozen=True)
@@ -160,7 +162,13 @@ def compare(
     budget = Budget(time_limit, progress)
     given = [] if changes is None else read_changes(changes)
     tried, notes = (given, []) if given else usual_remedies(model)
-    models = [model, *(_changed(model, change) for change in tried)]
+    models = [model]
+    for change in tried:
+        if not given and len(models) > 1 and budget.remaining <= _SHARE_FOR_RUNS * time_limit < math.inf:
+            notes.append(f"There was time to try only {len(models) - 1} of the {len(tried)} remedies.")
+            break
+        models.append(_changed(model, change))
+    all_tried, tried = len(models) > len(tried), tried[: len(models) - 1]
     verdicts = [_quick_verdict(one, budget) for one in models]
     stable = [number for number, verdict in enumerate(verdicts) if verdict == "stable"]
     unstable = [number for number, verdict in enumerate(verdicts) if verdict == "unstable"]
@@ -173,6 +181,7 @@ def compare(
         effects.sort(key=_rank)
     delay, delay_interval = _own(found.delays.get(BASE))
     limit, limit_interval = found.limits[BASE].own.not_negative()
+    obstacle = found.obstacle or (None if all_tried else _TOO_MANY_REMEDIES)
     return Comparison(
         model=model,
         changes=tuple(effects),
@@ -185,8 +194,8 @@ def compare(
         seed=seed,
         tolerance=wanted,
         hours=max(outcome.hours for outcome in (*found.delays.values(), *found.limits.values())),
-        stop=None if found.obstacle is None else found.obstacle.stop,
-        reason=None if found.obstacle is None else found.obstacle.reason,
+        stop=None if obstacle is None else obstacle.stop,
+        reason=None if obstacle is None else obstacle.reason,
         cautions=(*notes, *found.cautions),
     )
 

@@ -143,11 +143,10 @@ def _widenings(model: Model, road: FloatRoad) -> Iterator[Change]:
 
 def _tightest_cells(road: FloatRoad) -> list[int]:
     """In normal times: those that fill first as `inflow_1` grows, then those that are fullest at present."""
-    cuts, cells = road.cuts, [k for k in range(road.cells) if road.capacity[k]]
-    first_to_fill = nsmallest(_TIGHT_CELLS, cells, key=lambda k: cuts.cell_spare(k, road.capacity[k]))
-    fullest = nlargest(
-        _TIGHT_CELLS, cells, key=lambda k: cuts.nominal_flow[k] / cuts.usable(k, road.capacity[k])
-    )
+    cuts, capacity = road.cuts, road.capacity.tolist()
+    cells = [k for k in range(road.cells) if capacity[k]]
+    first_to_fill = nsmallest(_TIGHT_CELLS, cells, key=lambda k: cuts.cell_spare(k, capacity[k]))
+    fullest = nlargest(_TIGHT_CELLS, cells, key=lambda k: cuts.nominal_flow[k] / cuts.usable(k, capacity[k]))
     return list(dict.fromkeys([*first_to_fill, *fullest]))
 
 

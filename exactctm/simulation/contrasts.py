@@ -22,6 +22,7 @@ SEEMS_UNSTABLE = "seems unstable"
 NEAR_LIMIT = "too near its limit"
 _UNSETTLED_DELAY = Obstacle(Stop.NO_PROGRESS, "delay does not settle on a road that is very near its limit")
 _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
+_CLEAR_DIFFERENCE = 0.1  # one at a time, a change to any incident moves every other's cost by a few percent
 _PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
 _WANDERING = 0.7  # a correlation between batches that chance alone never gives
 # A difference below this share of the base is wanted only to the tolerance of that share.
@@ -148,7 +149,7 @@ class _Contrast:
         own = series.controls.moments
         pictures = [own]
         if BASE in self.running:
-            pictures.append(altered(own, self.running[BASE].controls.moments))
+            pictures.append(altered(own, self.running[BASE].controls.moments, _CLEAR_DIFFERENCE))
         negligible = series.resolution * cost_per_hour(own)
         return max(hours_for_skewness(moments, _SKEWNESS, negligible) for moments in pictures)
 

@@ -23,7 +23,6 @@ from exactctm.simulation.paths import Events
 
 Moments = Mapping[str, Array]  # for each mode or incident: the sums per hour of its costs, squares and cubes
 _TIE = 1e-12  # of the greatest capacity: a smaller overload is rounding
-_CLEAR_DIFFERENCE = 0.1  # one at a time, a change to any incident moves every other's cost by a few percent
 
 
 class Controls:
@@ -130,11 +129,11 @@ def cost_per_hour(moments: Moments) -> float:
     return float(sum(row[0] for row in moments.values()))
 
 
-def altered(one: Moments, other: Moments) -> Moments:
-    """The kinds of episode whose cost clearly differs between two models, each at its greater cost."""
+def altered(one: Moments, other: Moments, share: float) -> Moments:
+    """The kinds of episode whose cost differs by over that share between two models, at its greater."""
     moments = {}
     for name in {**one, **other}:
         less, more = sorted((model.get(name, np.zeros(3)) for model in (one, other)), key=lambda row: row[0])
-        if less[0] < (1 - _CLEAR_DIFFERENCE) * more[0]:
+        if less[0] < (1 - share) * more[0]:
             moments[name] = more
     return moments

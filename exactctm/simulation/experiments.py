@@ -12,7 +12,7 @@ from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.simulation.arrays import Array, FloatRoad
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.controls import Controls
+from exactctm.simulation.controls import Controls, altered, cost_per_hour
 from exactctm.simulation.pairing import PairedPath
 from exactctm.simulation.runs import Run
 from exactctm.simulation.shares import TimeShares
@@ -27,6 +27,7 @@ _BATCHES_PER_LOOK = 16  # looking at the interval more often would favour stoppi
 _FIRST_SWITCHES = 20_000  # at most, in a batch before the first merge: a few milliseconds' worth
 _MARKS_PER_BATCH = 256  # readings of the delay, for its distribution
 _UNSEEN_EPISODES = 2  # keeps the coverage of a difference that rests on a dozen incidents above 90%
+_ROUNDING = 1e-9
 _CORRELATED = 0.3  # 64 independent batches pass this in under 1% of runs
 
 GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")
@@ -77,18 +78,23 @@ class Series:
         controls = np.hstack([self.control_means, base.control_means])
         change = controlled(self.means - base.means, controls)
         if self._switches != base._switches:
-            unseen = _UNSEEN_EPISODES * max(self._episode_cost(), base._episode_cost()) / hours
+            unseen = _UNSEEN_EPISODES * self._unpaired_cost(base) / hours
             change = Estimate(change.mean, math.hypot(change.half_width, unseen))
         larger = max(abs(self.means.mean()), abs(base.means.mean()))
         return change.widened(self.resolution * float(larger))
 
-    def _episode_cost(self) -> float:
-        """Of a typical episode among those that matter: in vehicles, or for delay in vehicle-hours."""
-        per_hour, squares, _ = sum(self.controls.moments.values(), np.zeros(3))
+    def _unpaired_cost(self, base: "Series") -> float:
+        """Of a typical episode that only one of the two may meet: in vehicles, or in vehicle-hours."""
+        differing = altered(self.controls.moments, base.controls.moments, _ROUNDING)
+        per_hour, squares, _ = sum(differing.values(), np.zeros(3))
         if not per_hour:
             return 0.0
-        calibration = 1.0 if self.road.saturated else abs(self.means.mean()) / per_hour
-        return float(calibration * squares / per_hour)
+        if self.road.saturated:
+            return float(squares / per_hour)
+        # The moments give delay only up to a factor, which the runs supply.
+        measured = sum(abs(one.means.mean()) for one in (self, base))
+        pictured = sum(cost_per_hour(one.controls.moments) for one in (self, base))
+        return float(measured / pictured * squares / per_hour)
 
     def next_batch(self, hours: float, budget: Budget | None) -> Array:
         run, road = self._run, self.road

@@ -5,8 +5,7 @@ import pytest
 from helpers import paper_road
 
 import exactctm
-from exactctm import Incident, InputError, Stop, example
-from exactctm.analyses.compare import compare
+from exactctm import Incident, InputError, Stop, compare, example
 from exactctm.analyses.remedies import usual_remedies
 
 # The classical fluid queue: filling at 600 and draining at 2400.
@@ -103,6 +102,11 @@ def test_a_road_at_its_very_limit_does_not_hold_up_the_rest():
     result = compare(QUEUE, ["inflow_1=4499.9", "inflow_1=3500"], time_limit=60)
     assert [effect.instability for effect in result.changes] == ["too near its limit", None]
     assert result.stop is Stop.NO_PROGRESS
+
+
+def test_remedies_for_which_there_is_no_time_are_owned_up_to():
+    result = compare(QUEUE, time_limit=0)
+    assert len(result.changes) == 1 and "only 1 of the 3 remedies" in result.cautions[0]
 
 
 def test_an_interrupt_gives_the_estimates_so_far():

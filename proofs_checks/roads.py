@@ -115,7 +115,7 @@ def checkers_incidents(road: IncidentRoad[Any]) -> checked.IncidentCorridor:
     """The same road and incidents, as the checker holds them."""
     length, v, w, jam, r, beta = cell_lists(road.normal)
     incidents = [
-        checked.Incident(
+        checked.PlacedIncident(
             one.cell, one.capacity, one.rate, [checked.Stage(x.onward, x.clearing) for x in one.stages]
         )
         for one in road.incidents

@@ -113,8 +113,8 @@ GUARDS = {
         "incident_losses": "checker_min_cut",
     },
     "checker.incidents": {
-        "Incident.mean_duration": "checker_min_cut",
-        "Incident.load": "checker_min_cut",
+        "PlacedIncident.mean_duration": "checker_min_cut",
+        "PlacedIncident.load": "checker_min_cut",
         "_mean_of_greatest": "checker_mean_loss",
         "_mean_of_only": "checker_mean_loss",
         "_means_on_the_way": "checker_mean_loss",

@@ -33,8 +33,8 @@ def theorem_2(q: Quantities[Fraction]) -> str:
 
 def min_cut(margin: Fraction) -> str:
     return (
-        "Min-cut theorem: averaged over normal times and incidents, the tightest cell of the moment has "
-        f"{decimal_text(margin)} veh/h to spare. That is the cut margin, and it is positive."
+        "Min-cut theorem: averaged over normal times and incidents, the tightest cell of the moment has room "
+        f"for {decimal_text(margin)} veh/h more upstream demand. That is the cut margin, and it is positive."
     )
 
 

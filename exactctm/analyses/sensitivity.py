@@ -37,6 +37,12 @@ class Sensitivity(Typeset):
         wrt: The name that moves.
         at: The model's value of `wrt`.
         value: The quantity's value, or None if it has none.
+        left: The derivative from below, or None if there is none.
+        right: The derivative from above, or None.
+        left_elasticity: left × |at| / |value|, which has the derivative's sign. None also if `value` is 0.
+        right_elasticity: The same from above.
+        expression: The derivative next to the model's values, as a SymPy formula. It has cases if the sides
+            differ, and is None if it is too large.
         sides: What happens to the "left" and to the "right", each as a `Side`.
         reason: Why the quantity has no value. Empty if it has one.
         defined_from: The names from which the model defines `wrt`. They stay fixed while it moves.
@@ -61,27 +67,22 @@ class Sensitivity(Typeset):
 
     @property
     def left(self) -> Fraction | None:
-        """The derivative from below, or None if there is none."""
         return self.sides["left"].derivative
 
     @property
     def right(self) -> Fraction | None:
-        """The derivative from above, or None if there is none."""
         return self.sides["right"].derivative
 
     @property
     def left_elasticity(self) -> Fraction | None:
-        """left × |at| / |value|, which has the derivative's sign. None also where `value` is 0."""
         return self._elasticity("left")
 
     @property
     def right_elasticity(self) -> Fraction | None:
-        """The same from above."""
         return self._elasticity("right")
 
     @property
     def expression(self) -> Expr | None:
-        """The derivative next to the model's values, in cases where the sides differ; None if too large."""
         valid = [name for name, side in self.sides.items() if side.status != "outside"]
         finite = [name for name in valid if self.sides[name].derivative is not None]
         if not finite or any(name not in self.formulas for name in finite):

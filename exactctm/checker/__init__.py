@@ -1,7 +1,8 @@
 """The independent checker: the only code that concludes anything.
 
 It uses the standard library alone and imports nothing else of exactctm, so this folder can be copied
-and run by itself: `python -m checker certificate.json`. It repeats the model's formulas on purpose.
+and run by itself: `python -m checker certificate.json`. It repeats the model's formulas on purpose,
+and a class here has the name of the one that it mirrors.
 docs/certificates.md specifies every rule, and the theory pages prove that the rules suffice.
 
 The rest of exactctm uses the names here, and those of `workbench`, and no others.

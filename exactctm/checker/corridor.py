@@ -12,7 +12,6 @@ CELL_KEYS = "length free_flow_speed wave_speed jam_density inflow mainline_ratio
 KEYS = f"{CELL_KEYS} capacity rates"
 Vector = list[Fraction]
 Bounds = tuple[Vector, list[Fraction | None]]  # a box's two corners; None is unbounded
-Box = Bounds
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any
 
 from .corridor import MAX_MODES, Cells, Corridor, Vector
 from .cuts import Cuts, incident_losses, mode_spares
-from .incidents import Incident, IncidentCorridor
+from .incidents import IncidentCorridor, PlacedIncident
 from .reading import ZERO, items, number, numbers, require
 from .rounding import ceiling, floor
 
@@ -115,7 +115,7 @@ def _fixed_rates(c: Corridor | IncidentCorridor) -> bool:
     return not any(incident.extra_load for incident in c.incidents)
 
 
-def _one_at_a_time(incidents: list[tuple[Incident, Fraction]], drain: Fraction) -> Chain:
+def _one_at_a_time(incidents: list[tuple[PlacedIncident, Fraction]], drain: Fraction) -> Chain:
     """The normal state, then the stages of each (incident, spare capacity) in turn."""
     switches: Switches = [[]]
     loss, hours = [ZERO], [Fraction(1)]

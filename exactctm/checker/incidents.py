@@ -25,7 +25,7 @@ class Stage(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Incident:
+class PlacedIncident:
     """A proof must hold for every load from `load` up to `extra_load` more. In a model that is zero."""
 
     cell: int
@@ -50,7 +50,7 @@ class IncidentCorridor(Cells):
     """`own_capacity` is each cell's while no incident is active in it."""
 
     own_capacity: Vector
-    incidents: list[Incident]
+    incidents: list[PlacedIncident]
     independent: bool
 
     def extremes(self) -> Corridor:
@@ -76,7 +76,7 @@ class IncidentCorridor(Cells):
         return _mean_of_greatest(pairs) if self.independent else _mean_of_only(pairs)
 
 
-def _mean_of_greatest(pairs: list[tuple[Fraction, Incident]]) -> tuple[Fraction, Fraction]:
+def _mean_of_greatest(pairs: list[tuple[Fraction, PlacedIncident]]) -> tuple[Fraction, Fraction]:
     """Taken by rising loss, each independent incident overrides all before it while it is active.
 
     So the mean rises with every load.
@@ -91,7 +91,7 @@ def _mean_of_greatest(pairs: list[tuple[Fraction, Incident]]) -> tuple[Fraction,
     return low, high
 
 
-def _mean_of_only(pairs: list[tuple[Fraction, Incident]]) -> tuple[Fraction, Fraction]:
+def _mean_of_only(pairs: list[tuple[Fraction, PlacedIncident]]) -> tuple[Fraction, Fraction]:
     """One at a time, each incident is active for `load` hours in every normal hour.
 
     More load draws the mean towards that incident's own loss, which may be down: a mild incident keeps severe
@@ -121,7 +121,9 @@ def _means_on_the_way(
         yield lost / hours
 
 
-def _by_rising_loss(pairs: Iterable[tuple[Fraction, Incident]]) -> list[tuple[Fraction, Incident]]:
+def _by_rising_loss(
+    pairs: Iterable[tuple[Fraction, PlacedIncident]],
+) -> list[tuple[Fraction, PlacedIncident]]:
     return sorted(pairs, key=lambda pair: pair[0])
 
 
@@ -136,9 +138,9 @@ def read_incident_corridor(model: Any) -> IncidentCorridor:
     return valid_incidents(IncidentCorridor(length, v, w, jam, r, beta, own, incidents, independent))
 
 
-def _read_incident(entry: Any, cells: int) -> Incident:
+def _read_incident(entry: Any, cells: int) -> PlacedIncident:
     cell, capacity, rate, stages = fields(entry, "an incident", "cell capacity rate stages")
-    return Incident(
+    return PlacedIncident(
         position(cell, "an incident's cell", cells),
         number(capacity, "an incident's capacity"),
         number(rate, "an incident's rate"),

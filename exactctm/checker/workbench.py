@@ -4,7 +4,7 @@ A search uses them to learn what the checker will accept: the grid that it will 
 a candidate. Nothing that comes through this door is a conclusion. Only `conclude` gives one.
 """
 
-from .corridor import Bounds, Box, Corridor, Vector, in_phases, read_corridor, with_inflows
+from .corridor import Bounds, Corridor, Vector, in_phases, read_corridor, with_inflows
 from .delay import prove_delay
 from .delay_tail import moment
 from .grid import closed_grids
@@ -19,7 +19,6 @@ from .worst import worst_model
 __all__ = [
     "AnyCorridor",
     "Bounds",
-    "Box",
     "Corridor",
     "IncidentCorridor",
     "Interval",

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from .corridor import AnyCells, Cells, Corridor, Vector, require_not_negative, valid, valid_cells
-from .incidents import Incident, Stage
+from .incidents import PlacedIncident, Stage
 from .intervals import MAX_STEPS, Interval, enclosures
 from .reading import ZERO, items, position, require
 from .verdicts import AnyCorridor
@@ -44,7 +44,7 @@ def worst_model(c: AnyCorridor, steps: Any, entries: Any, part: list[Interval], 
         return replace(joined, rates=low["rates"])
     by_incident = zip(c.incidents, road["incident_capacity"][0], _loads(low), _loads(high))
     incidents = [
-        Incident(one.cell, capacity, rate=least, stages=_ONE_HOUR, extra_load=most - least)
+        PlacedIncident(one.cell, capacity, rate=least, stages=_ONE_HOUR, extra_load=most - least)
         for one, capacity, least, most in by_incident
     ]
     return replace(c, own_capacity=road["capacity"][0], incidents=incidents)

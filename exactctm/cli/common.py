@@ -114,6 +114,7 @@ def read_model(
     """Load a model with `--inflow`, `--set` and `--column` applied, and print its notes on standard error."""
     from exactctm.io.readers import load
 
+    _refuse_an_examples_name(path)
     model = load(
         path,
         values=assignments("--set", settings),
@@ -124,6 +125,18 @@ def read_model(
         label = "warning" if note in model.warnings else "note"
         print(f"{label}: {escape.terminal(note)}", file=sys.stderr)
     return model
+
+
+def _refuse_an_examples_name(path: str) -> None:
+    if os.path.exists(path):
+        return
+    from exactctm.examples import example_paths
+
+    if (name := path.removesuffix(".toml")) in example_paths():
+        raise InputError(
+            f"{path}: cannot be read: the file does not exist. A shipped model has that name; "
+            f"save it with: exactctm example {name} > {name}.toml"
+        )
 
 
 def prepare_outputs(*outputs: Path | None, plot: Path | None = None, inputs: Sequence[str] = ()) -> None:

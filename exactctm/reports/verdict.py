@@ -147,7 +147,9 @@ def _own_witness(model: Model, trial: Trial, exact: bool) -> list[Block]:
 def _papers_quantities(result: Verdict) -> list[Block]:
     values = {"γ": result.gamma, "Γ": result.Gamma, "𝓡": result.weighted_inflow, "𝓕": result.discharge}
     parts = [f"{symbol} = {_nested(value, False)}" for symbol, value in values.items() if value is not None]
-    return [f"Theorem 2's quantities: {'; '.join(parts)}."] if parts else []
+    margin = result.sufficient_margin
+    remark = "" if margin is not None and margin > 0 else ", which prove nothing here"
+    return [f"Theorem 2's quantities{remark}: {'; '.join(parts)}."] if parts else []
 
 
 def _exact_values(result: Verdict) -> Table:

@@ -13,7 +13,11 @@ from exactctm.search.theorems.subject import Subject
 _THEOREMS_END = {
     "paper": Obstacle(Stop.METHOD, "the paper's theorems go no further"),
     "min-cut": Obstacle(Stop.METHOD, "Theorem 1 and the min-cut theorem go no further"),
-    "auto": Obstacle(Stop.TOO_LARGE, "the model has too many modes to list, and a potential needs that list"),
+    "auto": Obstacle(
+        Stop.TOO_LARGE,
+        "the search for sharper proofs goes through every mode, or combination of active incidents, and "
+        "this road has too many modes for that",
+    ),
 }
 
 

@@ -3,12 +3,14 @@
 import json
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from forging import forged, rule_broken, scaled
 from helpers import paper_road, without_min_cut
 
-from exactctm import certify, certify_range, example, limit, region, throughput
+from exactctm import Certificate, certify, certify_range, example, limit, region, throughput
 from exactctm.checker import verify
 
 BOTH = ["inflow_1", "inflow_2"]
@@ -25,9 +27,15 @@ HONEST = {
     "range": lambda: certify_range(example("example2"), {"drop": (2900, 3100)}),
     "rates": lambda: certify_range(example("example2"), RATES),
     "rates-unstable": lambda: certify_range(example("example1").with_values(inflow_1=4600), RATES),
-    "rates-potential": lambda: certify_range(example("example1").with_values(inflow_1=3780), RATES),
+    "rates-potential": lambda: stored("rates-potential"),
     "mixed": lambda: certify_range(example("example2"), {"inflow_1": (3000, 5000)}),
 }
+
+
+def stored(name):
+    """The min-cut theorem serves these rates, so the search makes no such proof. A stored one does."""
+    text = (Path(__file__).parents[1] / "stored" / "format-1" / f"{name}.json").read_text("utf-8")
+    return SimpleNamespace(certificate=Certificate(text))
 
 
 @cache

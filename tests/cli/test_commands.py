@@ -133,3 +133,9 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(exactctm.InputError, match="No space"):
         certify(example("example2")).certificate.save(tmp_path / "c.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_shipped_models_name_is_not_a_file(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    status, _, err = run("certify", "everywhere")
+    assert status == 2 and "exactctm example everywhere > everywhere.toml" in err

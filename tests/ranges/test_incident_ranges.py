@@ -12,7 +12,7 @@ from oracle import exact, known_verdict
 
 from exactctm import InputError, Stop, certify_range, check, example, limit, strategies
 from exactctm.checker import Rejected
-from exactctm.checker.incidents import Incident, IncidentCorridor, Stage
+from exactctm.checker.incidents import IncidentCorridor, PlacedIncident, Stage
 from exactctm.model.access import groups_of, template_of
 from exactctm.model.family import family
 
@@ -173,7 +173,7 @@ def test_the_mean_loss_has_the_extremes_of_every_corner_of_the_loads(incidents, 
 
     means = [mean(loads) for loads in product(*((load, load + extra) for _, load, extra in incidents))]
     hour = [Stage(Fraction(0), Fraction(1))]
-    ranged = [Incident(0, Fraction(0), load, hour, extra) for _, load, extra in incidents]
+    ranged = [PlacedIncident(0, Fraction(0), load, hour, extra) for _, load, extra in incidents]
     assert IncidentCorridor(*[[]] * 7, ranged, independent).mean_loss(losses) == (min(means), max(means))
 
 

@@ -27,7 +27,8 @@ class Sweep(Plotted):
         rows: A dictionary for each finished point, in the grid's order, with the columns of the CSV file
             as its keys. Numbers are fractions, and an empty field is None.
         certificates: The folder that holds the rows' certificates, or None if no file was written.
-        reached: Whether every point has a row. `complete` is the same.
+        reached: Whether every point has a row.
+        complete: The same as `reached`.
         stop: Why the sweep ended early, or None. Only Ctrl-C ends it so.
         reason: The same in words.
     """

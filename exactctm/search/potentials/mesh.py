@@ -16,7 +16,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from operator import truediv
 
-from exactctm.checker.workbench import Box, Corridor, closed_grids
+from exactctm.checker.workbench import Bounds, Corridor, closed_grids
 
 # With each step of fineness a mesh gains this many levels of each kind: few, since rows grow as their square.
 _DISCHARGE_LEVELS, _MODE_LEVELS = 2, 3
@@ -34,7 +34,7 @@ class Mesh:
     """`grids` are closed as the checker closes them. `ends` index the points at which slopes may change."""
 
     corridor: Corridor
-    box: Box
+    box: Bounds
     grids: list[list[Fraction]]
     ends: list[list[int]]
     weights: list[float]  # μ
@@ -85,7 +85,7 @@ class Levels:
         return sorted({level for level in found if level > self.top})
 
 
-def make_mesh(c: Corridor, box: Box, fineness: int) -> Mesh:
+def make_mesh(c: Corridor, box: Bounds, fineness: int) -> Mesh:
     """Fineness 0 bends at one level, and 1 at the kinks too. 2 adds the discharge levels, the modes' levels
     and the ramps' tails. Each further step doubles a set of evenly spaced knots.
     """

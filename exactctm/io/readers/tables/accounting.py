@@ -12,7 +12,7 @@ from fractions import Fraction
 from exactctm.io.readers.cells import BUILT_IN
 from exactctm.io.readers.entries import Draft, Record, cells_text, listed
 from exactctm.io.readers.tables.columns import Header, Problem, Unread
-from exactctm.io.readers.tables.grid import Row, Unreadable, Value, text_of
+from exactctm.io.readers.tables.grid import FaultyEntry, Row, Value, text_of
 from exactctm.io.readers.tables.headers import Standing, unbracketed
 from exactctm.io.readers.tables.refusal import MOST_COLUMNS_SHOWN
 from exactctm.io.readers.tables.resemblance import Resemblance, resemblance
@@ -47,7 +47,7 @@ def suspect_columns(
 
 
 def _size(value: Value) -> Fraction | None:
-    return _UNKNOWN_SIZE if isinstance(value, Unreadable) and value.may_be_number else rough_size(value)
+    return _UNKNOWN_SIZE if isinstance(value, FaultyEntry) and value.may_be_number else rough_size(value)
 
 
 def _would_change_road(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from exactctm.io.readers.entries import Draft, Entry
 from exactctm.io.readers.tables.grid import Row, text_of
-from exactctm.io.readers.tables.headers import LONGEST_HEADER, Heading, Standing, heading, unbracketed
+from exactctm.io.readers.tables.headers import LONGEST_HEADER, HeaderMeaning, Standing, heading, unbracketed
 from exactctm.io.readers.tables.units import squashed
 from exactctm.io.readers.tables.vocabulary import VOCABULARY, quantity
 from exactctm.model.numbers import quoted
@@ -19,7 +19,7 @@ _OF_INCIDENTS = "incidents"  # the table within `[columns]`, or the prefix befor
 class Choice(NamedTuple):
     key: str  # as written: a field, perhaps with a unit, or "ignore"
     header: str
-    field: Heading | None  # none for a column to ignore
+    field: HeaderMeaning | None  # none for a column to ignore
     place: str
 
     def positions(self, row: Row) -> list[int]:
@@ -44,10 +44,10 @@ class Choices:
     members: Sequence[Choice]
 
     @cached_property
-    def _fields(self) -> dict[str, Heading]:
+    def _fields(self) -> dict[str, HeaderMeaning]:
         return {squashed(choice.header): choice.field for choice in self.members if choice.field}
 
-    def field_of(self, text: str) -> Heading | None:
+    def field_of(self, text: str) -> HeaderMeaning | None:
         """The field that was chosen for a header."""
         if not self._fields or not 0 < len(text) < LONGEST_HEADER:
             return None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from exactctm.io.readers.tables.choices import Choice, Choices
 from exactctm.io.readers.tables.grid import Grid, Row, text_of
 from exactctm.io.readers.tables.headers import (
-    Heading,
+    HeaderMeaning,
     Standing,
     as_chosen,
     heading,
@@ -32,7 +32,7 @@ class Column(NamedTuple):
 
     position: int
     text: str  # its header, with the unit from a row of units
-    heading: Heading
+    heading: HeaderMeaning
 
     @property
     def key(self) -> str:
@@ -214,13 +214,13 @@ def _states_units(header: Header, row: Row, above: bool) -> bool:
     return False
 
 
-def _restated(header: Header, column: Column, text: str) -> Heading | None:
+def _restated(header: Header, column: Column, text: str) -> HeaderMeaning | None:
     """The heading of a text that names the column's quantity again, as a symbol under its name does."""
     other = heading(text, header.kind)
     return other if other and quantity(other.key) == quantity(column.key) else None
 
 
-def _in_stated_unit(header: Header, column: Column, text: str) -> Heading | None:
+def _in_stated_unit(header: Header, column: Column, text: str) -> HeaderMeaning | None:
     if _restated(header, column, text):
         text = text.replace(" ", "_")  # whatever follows a field's name may be its unit
     return in_unit_within(column.heading, text, header.kind)

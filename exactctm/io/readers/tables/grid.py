@@ -15,14 +15,14 @@ class Stored(NamedTuple):
     percent: bool
 
 
-class Unreadable(NamedTuple):
+class FaultyEntry(NamedTuple):
     """A workbook's entry that is an error wherever its value is needed."""
 
     cause: str
     may_be_number: bool = False
 
 
-Value = str | Stored | Unreadable
+Value = str | Stored | FaultyEntry
 
 
 def text_of(value: Value) -> str:

@@ -26,7 +26,7 @@ class Standing(IntEnum):
     CHOSEN = 4  # by the user
 
 
-class Heading(NamedTuple):
+class HeaderMeaning(NamedTuple):
     key: str
     dimension: str  # empty for a column of labels
     standing: Standing
@@ -39,10 +39,10 @@ class Heading(NamedTuple):
 class _Spelling(NamedTuple):
     word: str  # squashed
     written: str
-    heading: Heading
+    heading: HeaderMeaning
 
 
-def heading(value: Value, kind: str) -> Heading | None:
+def heading(value: Value, kind: str) -> HeaderMeaning | None:
     """The meaning that the vocabulary gives to an entry, if it gives one.
 
     >>> heading("Capacity (vphl)", "cell").key, heading("v/c", "cell")
@@ -54,7 +54,7 @@ def heading(value: Value, kind: str) -> Heading | None:
 
 
 @lru_cache(maxsize=1024)
-def _heading(text: str, kind: str) -> Heading | None:
+def _heading(text: str, kind: str) -> HeaderMeaning | None:
     word, per_lane = without_lane(squashed(text))
     with_unknown_unit = None
     for spelling in _spellings(kind).get(word[:1], ()):
@@ -87,14 +87,14 @@ def _spellings(kind: str) -> dict[str, list[_Spelling]]:
     return spellings
 
 
-def _headings_of(field: Field) -> Iterator[tuple[str, Heading]]:
+def _headings_of(field: Field) -> Iterator[tuple[str, HeaderMeaning]]:
     for name in (field.key, *listed_headers(field.names)):
-        yield name, Heading(field.key, field.dimension, Standing.NAME)
+        yield name, HeaderMeaning(field.key, field.dimension, Standing.NAME)
     for name in listed_headers(field.borrowed):
-        yield name, Heading(field.key, field.dimension, Standing.BORROWED)
+        yield name, HeaderMeaning(field.key, field.dimension, Standing.BORROWED)
     for symbol in listed_headers(field.symbols):
         standing = Standing.LETTER if len(symbol) == 1 else Standing.BORROWED
-        yield symbol, Heading(field.key, field.dimension, standing, symbol=True)
+        yield symbol, HeaderMeaning(field.key, field.dimension, standing, symbol=True)
 
 
 def listed_headers(headers: str) -> list[str]:
@@ -108,7 +108,7 @@ def _starts_with_symbol(text: str, spelling: _Spelling, bare: bool) -> bool:
     return any(squashed(text[: end.start()]) == spelling.word for end in _WORD_END.finditer(text))
 
 
-def _with_unit(found: Heading, word: str) -> Heading | None:
+def _with_unit(found: HeaderMeaning, word: str) -> HeaderMeaning | None:
     """The heading in the unit that a squashed word names, if that unit suits it."""
     if unit := stated_unit(word, found.dimension):
         return found._replace(unit=unit)
@@ -117,7 +117,7 @@ def _with_unit(found: Heading, word: str) -> Heading | None:
     return None
 
 
-def _in_lanes(found: Heading, per_lane: bool, kind: str) -> Heading:
+def _in_lanes(found: HeaderMeaning, per_lane: bool, kind: str) -> HeaderMeaning:
     if not per_lane:
         return found
     if kind == "cell" and quantity(found.key) in ("capacity", "jam_density"):
@@ -130,7 +130,7 @@ def unbracketed(text: str) -> str:
     return re.split(r"[(\[]", text)[0].strip()
 
 
-def in_unit(found: Heading, text: str, kind: str) -> Heading | None:
+def in_unit(found: HeaderMeaning, text: str, kind: str) -> HeaderMeaning | None:
     """The heading in the unit that a whole text names, if that unit suits it."""
     word, per_lane = without_lane(squashed(text))
     stated = _with_unit(found, word) if word else found
@@ -141,7 +141,7 @@ def in_unit(found: Heading, text: str, kind: str) -> Heading | None:
     return _in_lanes(stated, per_lane, kind)
 
 
-def in_unit_within(found: Heading, text: str, kind: str) -> Heading | None:
+def in_unit_within(found: HeaderMeaning, text: str, kind: str) -> HeaderMeaning | None:
     """The heading in a unit that any text gives: in brackets, after "in", or after an underscore."""
     text = text[:LONGEST_HEADER]
     endings = [text[start.end() :] for start in _BEFORE_UNIT.finditer(text)]
@@ -151,7 +151,7 @@ def in_unit_within(found: Heading, text: str, kind: str) -> Heading | None:
     return None
 
 
-def as_chosen(found: Heading, text: str, kind: str) -> Heading:
+def as_chosen(found: HeaderMeaning, text: str, kind: str) -> HeaderMeaning:
     """The heading of a column that the user says holds a field. Its header may still give the unit."""
     if not found.dimension:
         return found

@@ -10,7 +10,7 @@ from exactctm.io.readers.tables.choices import Choices
 from exactctm.io.readers.tables.columns import Column, Header, Problem, read_header
 from exactctm.io.readers.tables.demand import settle_demands
 from exactctm.io.readers.tables.gmns import apply_gmns
-from exactctm.io.readers.tables.grid import Grid, Row, Unreadable, text_of
+from exactctm.io.readers.tables.grid import FaultyEntry, Grid, Row, text_of
 from exactctm.io.readers.tables.headers import Standing
 from exactctm.io.readers.tables.layout import header_index, require_plain_rows, without_remarks
 from exactctm.io.readers.tables.refusal import EXPECTED, header_refusal, missing_fields
@@ -84,7 +84,7 @@ def _take_labels(draft: Draft, header: Header, rows: Sequence[Row]) -> None:
                 "taken in the order of the rows, upstream first, and numbered from 1"
             )
     elif not header.column("name"):
-        damaged = any(isinstance(value, Unreadable) for value in values)
+        damaged = any(isinstance(value, FaultyEntry) for value in values)
         if column.heading.standing >= Standing.NAME or not damaged:
             header.columns.append(column._replace(heading=column.heading._replace(key="name")))
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Parsed, read_expression
 from exactctm.io.readers.tables.columns import Column
-from exactctm.io.readers.tables.grid import Grid, Row, Stored, Unreadable
+from exactctm.io.readers.tables.grid import FaultyEntry, Grid, Row, Stored
 from exactctm.io.readers.tables.spelling import (
     DASHES,
     Spelled,
@@ -50,7 +50,7 @@ class EntryReader:
             return None
         if optional and is_not_applicable(value) and value not in self.draft.parameters:
             return _NO_RAMP.get(column.key)
-        if isinstance(value, Unreadable):
+        if isinstance(value, FaultyEntry):
             raise InputError(f"the entry is {value.cause}")
         if not column.dimension:
             return written(value.value) if isinstance(value, Stored) else value

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element, ParseError
 from openpyxl.utils import coordinate_to_tuple, get_column_letter, range_boundaries
 
 from exactctm.errors import InputError
-from exactctm.io.readers.tables.grid import Grid, Merged, Row, Sheet, Stored, Unreadable, Value
+from exactctm.io.readers.tables.grid import FaultyEntry, Grid, Merged, Row, Sheet, Stored, Value
 from exactctm.io.readers.tables.xlsx import Archive, SheetPart, Shown, rich_text, tag
 from exactctm.model.numbers import rational
 from exactctm.model.sizes import MAX_COLUMNS, MAX_ENTRIES, MAX_FILE_BYTES, MAX_ROWS
@@ -130,24 +130,24 @@ def _value(archive: Archive, cell: Element, reference: str) -> Value:
         return rich_text(children["is"]).strip()
     if "f" in children and not _is_calculated(saved, kind, archive.stale):
         advice = "open the workbook in a spreadsheet, recalculate and save it"
-        return Unreadable(f"a formula without a saved value, in {reference}; {advice}", may_be_number=True)
+        return FaultyEntry(f"a formula without a saved value, in {reference}; {advice}", may_be_number=True)
     if not saved:
         return ""
     shown = archive.styles.get(int(cell.get("s") or 0), Shown.PLAIN)
     if kind == "s":
         return archive.shared_string(int(saved)).strip()
     if kind == "e":
-        return Unreadable(f"the spreadsheet error {saved}, in {reference}")
+        return FaultyEntry(f"the spreadsheet error {saved}, in {reference}")
     if kind == "b":
-        return Unreadable(f"the truth value {'FALSE' if saved == '0' else 'TRUE'}, in {reference}")
+        return FaultyEntry(f"the truth value {'FALSE' if saved == '0' else 'TRUE'}, in {reference}")
     if kind == "d" or (kind == "n" and shown is Shown.DATE):
-        return Unreadable(f"a date or time, in {reference}; format the column as numbers and type it again")
+        return FaultyEntry(f"a date or time, in {reference}; format the column as numbers and type it again")
     if kind != "n":
         return saved
     try:  # a spreadsheet keeps 15 digits, and the rest is the noise of binary arithmetic
         number = rational(saved if saved.lstrip("-").isdigit() else f"{float(saved):.15g}")
     except InputError:
-        return Unreadable(f"a number that is not finite, in {reference}")
+        return FaultyEntry(f"a number that is not finite, in {reference}")
     return Stored(number, shown is Shown.PERCENTAGE)
 
 

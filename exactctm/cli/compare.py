@@ -26,9 +26,7 @@ def command(
     changes: Changes = None,
     tolerance: Tolerance = "0.05",
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the random paths.")] = 0,
-    time_limit: Annotated[
-        float, typer.Option("--time-limit", metavar="S", help="Stop after this many seconds.")
-    ] = DEFAULT_TIME_LIMIT,
+    time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
     plot: common.PlotPath = None,
     inflow: common.Inflow = None,
     settings: common.Settings = None,

@@ -22,7 +22,7 @@ SEEMS_UNSTABLE = "seems unstable"
 NEAR_LIMIT = "too near its limit"
 _UNSETTLED_DELAY = Obstacle(Stop.NO_PROGRESS, "delay does not settle on a road that is very near its limit")
 _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
-_CLEAR_DIFFERENCE = 0.1  # one at a time, a change to any incident moves every other's cost by a few percent
+_MOST_FOR_ALTERED = 4  # times the hours that all incidents need; the interval allows for any still unseen
 _PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
 _WANDERING = 0.7  # a correlation between batches that chance alone never gives
 # A difference below this share of the base is wanted only to the tolerance of that share.
@@ -147,11 +147,13 @@ class _Contrast:
         """The hours in which all of the model's incidents, and those that it alters, are met often enough."""
         series = self.running[number]
         own = series.controls.moments
-        pictures = [own]
-        if BASE in self.running:
-            pictures.append(altered(own, self.running[BASE].controls.moments, _CLEAR_DIFFERENCE))
         negligible = series.resolution * cost_per_hour(own)
-        return max(hours_for_skewness(moments, _SKEWNESS, negligible) for moments in pictures)
+        for_all = hours_for_skewness(own, _SKEWNESS, negligible)
+        if BASE not in self.running:
+            return for_all
+        differing = altered(own, self.running[BASE].controls.moments)
+        for_altered = hours_for_skewness(differing, _SKEWNESS, negligible)
+        return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_all))
 
     def _long_enough(self, number: int) -> bool:
         return self._experiment.long_enough and self._experiment.hours >= self._hours_needed[number]

@@ -23,6 +23,7 @@ from exactctm.simulation.paths import Events
 
 Moments = Mapping[str, Array]  # for each mode or incident: the sums per hour of its costs, squares and cubes
 _TIE = 1e-12  # of the greatest capacity: a smaller overload is rounding
+_CLEAR_DIFFERENCE = 0.1  # one at a time, a change to any incident moves every other's cost by a few percent
 
 
 class Controls:
@@ -129,7 +130,7 @@ def cost_per_hour(moments: Moments) -> float:
     return float(sum(row[0] for row in moments.values()))
 
 
-def altered(one: Moments, other: Moments, share: float) -> Moments:
+def altered(one: Moments, other: Moments, share: float = _CLEAR_DIFFERENCE) -> Moments:
     """The kinds of episode whose cost differs by over that share between two models, at its greater."""
     moments = {}
     for name in {**one, **other}:

@@ -72,20 +72,22 @@ class Series:
     def estimate_against(self, base: "Series", hours: float) -> Estimate:
         """This series' mean less that of another, with which it has been paired for so many hours.
 
-        If their rates differ, one now and then meets an incident that the other does not. That can be so
-        rare that the batches do not yet show it, so the interval allows for a few more such incidents.
+        The incidents in which the two differ can be so rare that the batches do not yet show them all, so
+        the interval allows for a few more.
         """
         controls = np.hstack([self.control_means, base.control_means])
         change = controlled(self.means - base.means, controls)
-        if self._switches != base._switches:
-            unseen = _UNSEEN_EPISODES * self._unpaired_cost(base) / hours
-            change = Estimate(change.mean, math.hypot(change.half_width, unseen))
+        unseen = _UNSEEN_EPISODES * self._unpaired_cost(base) / hours
+        change = Estimate(change.mean, math.hypot(change.half_width, unseen))
         larger = max(abs(self.means.mean()), abs(base.means.mean()))
         return change.widened(self.resolution * float(larger))
 
     def _unpaired_cost(self, base: "Series") -> float:
-        """Of a typical episode that only one of the two may meet: in vehicles, or in vehicle-hours."""
-        differing = altered(self.controls.moments, base.controls.moments, _ROUNDING)
+        """Of a typical episode in which the two differ: in vehicles, or for delay in vehicle-hours."""
+        if self._switches == base._switches:
+            differing = altered(self.controls.moments, base.controls.moments)
+        else:  # even a slight difference may then be made of whole incidents that only one of them meets
+            differing = altered(self.controls.moments, base.controls.moments, _ROUNDING)
         per_hour, squares, _ = sum(differing.values(), np.zeros(3))
         if not per_hour:
             return 0.0

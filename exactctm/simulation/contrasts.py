@@ -22,6 +22,12 @@ SEEMS_UNSTABLE = "seems unstable"
 NEAR_LIMIT = "too near its limit"
 _UNSETTLED_DELAY = Obstacle(Stop.NO_PROGRESS, "delay does not settle on a road that is very near its limit")
 _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
+# A rough answer takes a quarter of the hours. Its intervals still cover over 90% of the time.
+_ROUGH_TOLERANCE = 0.1
+_ROUGH_SKEWNESS = 0.4
+    0.1,
+    0.4,
+)  # a rough answer takes a quarter of the hours, and covers over 90%
 _MOST_FOR_ALTERED = 4  # times the hours that all incidents need; the interval allows for any still unseen
 _PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
 _WANDERING = 0.7  # a correlation between batches that chance alone never gives
@@ -80,7 +86,8 @@ def estimate_changes(
                 if number in without_delay:
                     delays.abandon(number)
             left = len(limits.running) + len(delays.running)
-            budget.say(f"{left} of {2 * len(models)} estimates are still running")
+            latest = delays if delays.running else limits
+            budget.say(f"{latest.progress}; {left} of {2 * len(models)} estimates are still running")
     obstacle = stopped_by(budget)
     if obstacle is None and NEAR_LIMIT in without_delay.values():
         obstacle = _UNSETTLED_DELAY
@@ -105,6 +112,7 @@ class _Contrast:
         self.finished: dict[int, Outcome] = {}
         self.too_fine = False
         self._tolerance = tolerance
+        self._skewness = _ROUGH_SKEWNESS if tolerance >= _ROUGH_TOLERANCE else _SKEWNESS
         self._small_change = _SMALL_LIMIT_CHANGE if saturated else _SMALL_DELAY_CHANGE
         if self.running:
             self._hours_needed = {number: self._needs(number) for number in numbers}
@@ -120,6 +128,14 @@ class _Contrast:
             awaited = number == BASE and len(self.running) > 1
             if not awaited and self._long_enough(number) and self._settled(number):
                 self._finish_if_precise(number)
+
+    @property
+    def progress(self) -> str:
+        hours = self._experiment.hours
+        needed = max([hours, *(self._hours_needed[number] for number in self.running)])
+        return f"simulated {hours:,.0f}" + (
+            f" of at least {needed:,.0f} hours" if hours < needed else " hours"
+        )
 
     def keeps_growing(self, number: int) -> bool:
         return self._long_enough(number) and keeps_growing(self.running[number].means)
@@ -148,11 +164,11 @@ class _Contrast:
         series = self.running[number]
         own = series.controls.moments
         negligible = series.resolution * cost_per_hour(own)
-        for_all = hours_for_skewness(own, _SKEWNESS, negligible)
+        for_all = hours_for_skewness(own, self._skewness, negligible)
         if BASE not in self.running:
             return for_all
         differing = altered(own, self.running[BASE].controls.moments)
-        for_altered = hours_for_skewness(differing, _SKEWNESS, negligible)
+        for_altered = hours_for_skewness(differing, self._skewness, negligible)
         return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_all))
 
     def _long_enough(self, number: int) -> bool:

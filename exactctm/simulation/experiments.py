@@ -27,7 +27,7 @@ _BATCHES_PER_LOOK = 16  # looking at the interval more often would favour stoppi
 _FIRST_SWITCHES = 20_000  # at most, in a batch before the first merge: a few milliseconds' worth
 _MARKS_PER_BATCH = 256  # readings of the delay, for its distribution
 _UNSEEN_EPISODES = 2  # keeps the coverage of a difference that rests on a dozen incidents above 90%
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # costs that differ by a smaller share are the same
 _CORRELATED = 0.3  # 64 independent batches pass this in under 1% of runs
 
 GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")

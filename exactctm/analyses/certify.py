@@ -144,7 +144,9 @@ def _search(
         return _Open(Obstacle(Stop.INTERRUPTED, f"No proof was found: {budget.obstacle.reason}."))
     if method == "auto" and whole.listed:
         return _by_potential(model, workings, budget)
-    return _with_bracket(model, workings, Bracket(whole, 0, budget, method), end_of_theorems(method))
+    return _with_bracket(
+        model, workings, Bracket(whole, 0, budget, method), end_of_theorems(method, whole.listed)
+    )
 
 
 def _of_theorem(model: Model, decision: Decision) -> _Candidate | None:

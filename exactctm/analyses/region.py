@@ -180,7 +180,7 @@ def region(
             raise InputError(
                 f"{name}: its axis has no length, as the other inflows fill the road; give a positive max"
             )
-    columns, hindrance = Columns(whole, cells, budget, method), end_of_theorems(method)
+    columns, hindrance = Columns(whole, cells, budget, method), end_of_theorems(method, whole.listed)
     with budget.guard():
         if columns.use_potentials:
             hindrance = refine(columns, ends, wanted, budget)

@@ -130,7 +130,7 @@ def throughput(
         obstacle = (
             budget.obstacle
             or hindrance
-            or (NO_PROGRESS if columns.use_potentials else end_of_theorems(method))
+            or (NO_PROGRESS if columns.use_potentials else end_of_theorems(method, whole.listed))
         )
     names = [f"inflow_{k + 1}" for k in claim.cells]
     return Throughput(

@@ -10,20 +10,18 @@ from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.theorems.axis import Axis, Bound
 from exactctm.search.theorems.subject import Subject
 
-_THEOREMS_END = {
-    "paper": Obstacle(Stop.METHOD, "the paper's theorems go no further"),
-    "min-cut": Obstacle(Stop.METHOD, "Theorem 1 and the min-cut theorem go no further"),
-    "auto": Obstacle(
-        Stop.TOO_LARGE,
-        "the search for sharper proofs goes through every mode, or combination of active incidents, and "
-        "this road has too many modes for that",
-    ),
-}
+_TOO_MANY_MODES = "every mode, or combination of active incidents, and this road has too many modes for that"
 
 
-def end_of_theorems(method: str) -> Obstacle:
+def end_of_theorems(method: str, listed: bool) -> Obstacle:
     """Why nothing follows the theorems. With the method "auto", that is so for an unlisted model only."""
-    return _THEOREMS_END[method]
+    if method == "min-cut":
+        return Obstacle(Stop.METHOD, "Theorem 1 and the min-cut theorem go no further")
+    if method == "paper" and listed:
+        return Obstacle(Stop.METHOD, "the paper's theorems go no further")
+    if method == "paper":
+        return Obstacle(Stop.TOO_LARGE, f"Theorem 2 goes through {_TOO_MANY_MODES}")
+    return Obstacle(Stop.TOO_LARGE, f"the search for sharper proofs goes through {_TOO_MANY_MODES}")
 
 
 class Bracket:
@@ -35,7 +33,7 @@ class Bracket:
         self.paper_unstable: Bound | None = None
         self.cut_stable: Bound | None = None
         self.theorem_2_unfinished = False
-        self.obstacle = end_of_theorems(method)
+        self.obstacle = end_of_theorems(method, whole.listed)
         self._stable: list[Bound] = []  # each better than the one before
         self._unstable: list[Bound] = []
 

@@ -73,7 +73,7 @@ class PartProver:
     def without_potentials(self, method: str) -> Obstacle | None:
         """Why no potential is to be sought, or None if one is."""
         if method != "auto" or not self.family.model.listed:
-            return end_of_theorems(method)
+            return end_of_theorems(method, self.family.model.listed)
         if cause := self.family.unlisted_because:
             return Obstacle(Stop.METHOD, f"a potential needs one list of modes, but {cause}")
         return None

@@ -63,6 +63,7 @@ def test_every_analysis_takes_an_unlisted_model():
     above = certify(model.with_values(inflow_1=bracket.unstable_above))
     assert (above.method, above.to_json()["adjusted_capacity"]) == ("theorem-1", None)
     assert "Theorem 2 needs a list" in certify(model, method="paper").reason
+    assert "Theorem 2 goes through every mode" in limit(model, method="paper").reason
     most, stability = throughput(model), region(model, tolerance=0.3)
     assert most.inflow["inflow_1"] == bracket.stable_below and stability.min_cut_stable == stability.stable
     assert all(check(result.certificate, result.model) for result in (bracket, above, most, stability))

@@ -25,9 +25,6 @@ _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
 # A rough answer takes a quarter of the hours. Its intervals still cover over 90% of the time.
 _ROUGH_TOLERANCE = 0.1
 _ROUGH_SKEWNESS = 0.4
-    0.1,
-    0.4,
-)  # a rough answer takes a quarter of the hours, and covers over 90%
 _MOST_FOR_ALTERED = 4  # times the hours that all incidents need; the interval allows for any still unseen
 _PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
 _WANDERING = 0.7  # a correlation between batches that chance alone never gives

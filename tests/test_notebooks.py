@@ -43,7 +43,9 @@ def test_it_is_committed_whole_and_small(path):
     assert counts == list(range(1, len(counts) + 1))
     assert all(kinds and not kinds & {"stderr", None} for kinds in kinds_of_output(notebook))
     assert path.stat().st_size < 400_000
-    assert str(FOLDER.parent) not in path.read_text(encoding="utf-8")
+    text = path.read_text(encoding="utf-8")
+    assert str(FOLDER.parent) not in text
+    assert not re.search(r"""[\s"'(]/(home|root|tmp|usr|Users)/|site-packages""", text)
 
 
 @each_notebook

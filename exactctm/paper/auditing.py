@@ -31,7 +31,7 @@ class Audit(Reported):
 
     Attributes:
         claims: Each `AuditedClaim`, in the order of the sections.
-        conclusions: For each conclusion of the paper whose claims were all audited, its outcome: "stands",
+        conclusions: For each conclusion of the paper that the audited claims decide, its outcome: "stands",
             "refuted", "depends on β_1" or "open".
         errors: The distinct errors behind the refuted claims, gravest first. Each is a `Correction`.
         counts: The number of claims of each status. One error can refute several claims.

@@ -141,21 +141,23 @@ class Correction:
 
 
 def conclusions(claims: Sequence[AuditedClaim]) -> dict[str, str]:
-    """The outcome of each conclusion whose claims were all audited."""
+    """The outcome of each conclusion that the audited claims decide."""
     status = {claim.id: claim.status for claim in claims}
     outcomes = {}
     for conclusion, ids in CONCLUSIONS.items():
-        if not status.keys() >= set(ids):
-            continue
-        standing = [name for name in ids if status[name] in ("confirmed", "rounded")]
-        if standing == ids:
-            outcomes[conclusion] = "stands"
-        elif not any(status[name] == "refuted" for name in ids):
-            outcomes[conclusion] = "open"
-        elif standing and ids[0].endswith("-beta1"):
-            outcomes[conclusion] = "depends on β_1"
-        else:
+        found = [status[name] for name in ids if name in status]
+        standing = [one for one in found if one in ("confirmed", "rounded")]
+        by_ratio = ids[0].endswith("-beta1")
+        if "refuted" in found and not by_ratio:  # one counterexample is enough, whatever else was audited
             outcomes[conclusion] = "refuted"
+        elif len(found) < len(ids):
+            continue
+        elif standing == found:
+            outcomes[conclusion] = "stands"
+        elif "refuted" in found:
+            outcomes[conclusion] = "depends on β_1" if standing else "refuted"
+        else:
+            outcomes[conclusion] = "open"
     return outcomes
 
 

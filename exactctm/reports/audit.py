@@ -36,7 +36,7 @@ exactctm audit --out docs/findings.md   # writes this page; the file's name pick
 _PYTHON = """\
 result = exactctm.audit(section="3.2")
 result.conclusions, result.errors, result.min_cut, result.counts
-result["example1-box"].computed         # one of result.claims
+result["example1-box"].computed  # one of result.claims
 result.render("markdown"), result.save_certificates("proofs")"""
 
 

@@ -37,7 +37,11 @@ def _conclusions(result: Audit) -> list[Block]:
         causes = [f"error {n}" for n, error in enumerate(result.errors, 1) if ids.intersection(error.claims)]
         rows.append([conclusion, outcome, ", ".join(causes)])
     rows.sort(key=lambda row: row[1] != "stands")
-    return [Table(["conclusion", "outcome", "because of"], rows, widths=(0.6, 0.15, 0.17))] if rows else []
+    if not rows:
+        return []
+    if not any(causes for _, _, causes in rows):
+        return [Table(["conclusion", "outcome"], [row[:2] for row in rows], widths=(0.7, 0.2))]
+    return [Table(["conclusion", "outcome", "because of"], rows, widths=(0.6, 0.15, 0.17))]
 
 
 def _errors(result: Audit) -> list[Block]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -102,8 +103,9 @@ def _as_checked(chain: Chain[Any]) -> checked.Chain:
 def _checked_bound(queue: FluidQueue[Any], offsets: list[list[Any]]) -> Any:
     """The checker's bound on the mean delay, or None if it rejects the offsets."""
     theirs = checked.Queue(queue.drain, [_as_checked(chain) for chain in queue.chains], queue.least_spare)
+    free = checked.FreeFlow(Fraction(0), delay.travel_time(queue.road), delay.mean_travel_time(queue.road))
     try:
-        return _mean_delay(theirs, offsets, checked.free_flow(checkers(queue.road)))
+        return _mean_delay(theirs, offsets, free)
     except Rejected:
         return None
 

@@ -39,7 +39,9 @@ def obligations() -> Iterator[Obligation]:
     )
 
     chain, x = any_chain("a", 3), vector("x", 3)
-    theirs = checked.Chain([list(row) for row in chain.switches], list(chain.loss), list(chain.shares))
+    # Each switch forks the path, so only those into the first state and one out of it are kept.
+    switches = [[row[0]] for row in chain.switches]
+    theirs = checked.Chain(switches, list(chain.loss), list(chain.shares))
     entering = [chain.shares[j] * dict(chain.switches[j])[0] / chain.shares[0] for j in (1, 2)]
     backwards = dot(entering, [x[1] - x[0], x[2] - x[0]])
 

@@ -45,6 +45,12 @@ def test_a_windows_console_gets_the_symbols_spelled_out():
     assert b"\\u" not in done.stdout.lower()
 
 
+def test_one_section_lists_the_conclusion_that_its_error_changes():
+    result = audit(section="3.2")
+    assert result.conclusions["Theorem 2 and Example 2, for the printed exponent θ = 1"] == "refuted"
+    assert result.text().startswith("AUDIT: 1 of 2 conclusions stands; 2 distinct errors")
+
+
 def test_selection():
     assert {claim.section for claim in select(None, 4)} == {"4.1", "4.2", "4.3"}
     assert {claim.section for claim in select(None, "3.2,5")} == {"3.2", "5"}

@@ -11,14 +11,15 @@ from exactctm import Model, certify, example, sweep
 _POINTS = 200  # enough that starting the worker process is a small part
 
 
-def sweeps(corridors: dict[str, Model]) -> Iterator[list[object]]:
+def sweeps(_: dict[str, Model]) -> Iterator[list[object]]:
     """A sweep by the min-cut theorem in one process, against a plain loop over `certify`.
 
     These are the cheapest proofs, so checking them again and saving them weighs most here.
     """
     yield ["model", "loop, ms a point", "sweep / loop", "resume / loop", "kB a certificate"]
     factors = [Fraction(2 * step, _POINTS) for step in range(1, _POINTS + 1)]
-    for name, model in {"example2": example("example2"), **corridors}.items():
+    for name in ("example2", "everywhere"):
+        model = example(name)
         start = time.perf_counter()
         for factor in factors:
             certify(model.with_values(demand_factor=factor), method="min-cut")

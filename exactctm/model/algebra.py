@@ -74,4 +74,12 @@ class Shortened(Exact):
         return value if bits(value) <= 4 * self.digits else rounded(value, self.digits, direction)
 
 
+class Floats(Algebra[float]):
+    """For guiding a search, and for estimates. Nothing is proved in it."""
+
+    def number(self, value: Fraction | int) -> float:
+        return float(value)
+
+
 EXACT = Exact()
+FLOATS = Floats()

@@ -17,7 +17,7 @@ from exactctm.model.numbers import rounded
 from exactctm.progress import Budget
 from exactctm.theory.delay_queue import Chain, FluidQueue
 
-Floats = NDArray[np.float64]
+Array = NDArray[np.float64]
 
 _WEIGHT_DIGITS = 15
 _SLACK = 1e-12  # relative; covers floats and the rounding of the weights a hundred times over
@@ -35,7 +35,7 @@ class _Bound(NamedTuple):
 
     theta: Fraction
     log_factor: float
-    weights: Sequence[Floats]
+    weights: Sequence[Array]
 
 
 class _Weigher(Protocol):
@@ -147,7 +147,7 @@ class _OneChain:
             held = held & (excess <= 0)
         return None
 
-    def _released(self, net: Floats, held: NDArray[np.bool_]) -> Floats:
+    def _released(self, net: Array, held: NDArray[np.bool_]) -> Array:
         """The weights that equal their passed values, in the states that are not held at 1."""
         free = np.flatnonzero(~held)
         right = (self._rates @ held.astype(float))[free]
@@ -206,7 +206,7 @@ class _IndependentIncidents:
         log_least = (np.log(weights[harmful, 0]) / self._loss[harmful]).min() * self._drain
         return _Bound(theta, float(log_mean - log_least), list(np.insert(weights, 0, 1, axis=1)))
 
-    def _weights(self, theta: float, demand: Floats) -> Floats:
+    def _weights(self, theta: float, demand: Array) -> Array:
         """Those with which every stage has this demand, where the normal state has the weight 1."""
         growth = theta * (self._loss - demand)[:, None] * self._stay
         return np.asarray(np.cumprod(1 / np.maximum(0, 1 - growth), axis=1), dtype=float)

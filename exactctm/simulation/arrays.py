@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from exactctm.model.algebra import Algebra
+from exactctm.model.algebra import FLOATS
 from exactctm.model.corridor import Model
 from exactctm.simulation.inputs import as_float, outline
 from exactctm.theory.cuts import Cuts
@@ -17,11 +17,6 @@ Indices = NDArray[np.int64]
 
 def array(name: str, values: Sequence[Fraction]) -> Array:
     return np.array([as_float(f"{name}_{k + 1}", value) for k, value in enumerate(values)])
-
-
-class _Floats(Algebra[float]):
-    def number(self, value: Fraction | int) -> float:
-        return float(value)
 
 
 class FloatRoad:
@@ -44,7 +39,7 @@ class FloatRoad:
         self.queue_density = np.concatenate([self.capacity[:1] / self.speed[0], self.jam[1:]])
 
         self.crossing_hours = self.length / (self.speed + self.wave)  # each cell's fastest response
-        self.cuts = Cuts(road.converted(_Floats(), float))
+        self.cuts = Cuts(road.converted(FLOATS, float))
         self.free_density = np.array(self.cuts.nominal_flow) / self.speed
         self.free_vehicles = float(self.free_density @ self.length)
         if saturated:

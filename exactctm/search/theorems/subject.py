@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, Generic, TypeVar
 
 from exactctm.model.access import incident_road_of, road_of
-from exactctm.model.algebra import EXACT, Algebra, N, Shortened
+from exactctm.model.algebra import EXACT, FLOATS, N, Shortened
 from exactctm.model.corridor import Model
 from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
 from exactctm.model.numbers import bits
@@ -25,11 +25,6 @@ Proof = dict[str, Any]
 _SPARE_DIGITS = 40  # beyond the longest input, so that ties between inputs survive shortening
 LONGEST_EXACT_MARGIN = 100_000  # bits; an exact margin longer than this takes seconds to compute
 AnyRoad = TypeVar("AnyRoad", bound=Road[Any])
-
-
-class Floats(Algebra[float]):
-    def number(self, value: Fraction | int) -> float:
-        return float(value)
 
 
 def shortened(road: Road[Fraction]) -> Road[Fraction]:
@@ -77,7 +72,7 @@ class Subject(Generic[N]):
 
     def in_floats(self: "Subject[Fraction]") -> "Subject[float]":
         """Raises OverflowError if a value is beyond their range."""
-        base = self.base.converted(Floats(), float)
+        base = self.base.converted(FLOATS, float)
         if isinstance(self.road, Road):
             return Subject(base, [float(share) for share in self.p])
         incidents = [_converted(incident, float) for incident in self.road.incidents]

@@ -12,7 +12,6 @@ from exactctm.checker import workbench
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.family import claimed_family
 from exactctm.model.numbers import count, quoted, to_json
 from exactctm.model.road import CELL_FIELDS
 from exactctm.results import Reported
@@ -150,6 +149,8 @@ def _content(certificate: object) -> Any:
 def _difference(content: Any, claim: checker.Claim, model: Model) -> str | None:
     if not isinstance(claim, checker.ClaimOnRanges):
         return _difference_in_numbers(content["model"], model.to_json())
+    from exactctm.model.family import claimed_family
+
     try:
         family = claimed_family(model, claim.ranges, content["format"])
     except InputError as error:

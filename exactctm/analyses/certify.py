@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactctm.analyses import explanation
-from exactctm.analyses.limit import Limit, proved_limit
 from exactctm.analyses.options import start_search
 from exactctm.analyses.own_witness import Trial, read_witness, try_witness
 from exactctm.analyses.verdict import Verdict, Workings
@@ -16,7 +15,6 @@ from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.search.bracket import Bracket, end_of_theorems
-from exactctm.search.frontier import FirstCellFrontier
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import Decision, by_theorem_1, by_theorem_2
 from exactctm.search.theorems.subject import Proof, Subject
@@ -24,6 +22,9 @@ from exactctm.search.theorems.witness import Witness
 from exactctm.theory.moments import MomentBound, short_bound, theorem_2_bound
 from exactctm.theory.own_box import Box, require_invariant
 from exactctm.theory.quantities import Quantities
+
+if TYPE_CHECKING:
+    from exactctm.analyses.limit import Limit
 
 _BLAME_THE_BOX = "Your box leaves this open, but the default box does not."
 
@@ -44,7 +45,7 @@ class _Open:
     """Why there is no verdict, and what is proved about inflow_1 in its place."""
 
     obstacle: Obstacle
-    bracket: Limit | None = None
+    bracket: "Limit | None" = None
 
 
 def certify(
@@ -177,6 +178,7 @@ def _of_min_cut(model: Model, workings: Workings, proof: Proof) -> _Candidate:
 
 
 def _by_potential(model: Model, workings: Workings, budget: Budget) -> _Candidate | _Open:
+    from exactctm.search.frontier import FirstCellFrontier
     from exactctm.search.potentials.attempt import moment_bound
 
     road, demand = workings.whole.base, model.inflow[0]
@@ -194,6 +196,8 @@ def _by_potential(model: Model, workings: Workings, budget: Budget) -> _Candidat
 
 
 def _with_bracket(model: Model, workings: Workings, search: Bracket, obstacle: Obstacle) -> _Open:
+    from exactctm.analyses.limit import proved_limit
+
     with search.budget.guard():
         search.apply_theorems(ceiling=model.inflow[0])
     sentences = [

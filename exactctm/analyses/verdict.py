@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactctm.analyses import explanation
-from exactctm.analyses.limit import Limit
 from exactctm.analyses.own_witness import Trial
 from exactctm.certificates import Certificate
 from exactctm.model.algebra import EXACT
@@ -23,6 +22,9 @@ from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.moments import MomentBound
 from exactctm.theory.own_box import Box
 from exactctm.theory.quantities import Quantities
+
+if TYPE_CHECKING:
+    from exactctm.analyses.limit import Limit
 
 MEANINGS = {
     "stable": "the queue stays bounded",
@@ -154,7 +156,7 @@ class Verdict(Plotted):
     certificate: Certificate | None = field(default=None, repr=False)
     witness: Witness | None = field(default=None, repr=False)
     moment_bound: MomentBound | None = field(default=None, repr=False)
-    bracket: Limit | None = field(default=None, repr=False)
+    bracket: "Limit | None" = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         raise TypeError("a verdict has three values; compare its .verdict with 'stable'")

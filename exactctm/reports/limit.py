@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from exactctm.analyses.limit import Limit, relative_width
 from exactctm.reports.blocks import Block, Report, Table
-from exactctm.reports.numbers import bound_text, percent, shown
+from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
 
 
 def report(result: Limit, exact: bool) -> Report:
@@ -28,11 +28,6 @@ def shortfall(reached: bool, tolerance: Fraction, reason: str | None) -> list[Bl
     if reached:
         return [f"The tolerance was reached, although {reason}."]
     return [f"The tolerance of {percent(tolerance)} was not reached: {reason}."]
-
-
-def unstable_from(value: Fraction | None, exact: bool) -> str:
-    """A negative value is no inflow. What was checked is that the road is unstable from 0."""
-    return bound_text(None if value is None else max(value, Fraction(0)), exact, "up")
 
 
 def _brackets(result: Limit, exact: bool) -> Table:

@@ -2,6 +2,7 @@
 
 shown         an exact value: a short decimal, or a fraction under --exact
 bound_text    the same for a proved bound, which may be missing
+unstable_from the same for the top of a bracket on an inflow
 span          a proved bracket or range
 percent       a share
 count         a number of things
@@ -15,7 +16,7 @@ from fractions import Fraction
 
 from exactctm.model.numbers import Direction, count, decimal_text, exact_text, span
 
-__all__ = ["bound_text", "count", "estimate", "measured", "percent", "shown", "span"]
+__all__ = ["bound_text", "count", "estimate", "measured", "percent", "shown", "span", "unstable_from"]
 
 
 def shown(value: Fraction, exact: bool = False, direction: Direction = "nearest", digits: int = 6) -> str:
@@ -24,6 +25,11 @@ def shown(value: Fraction, exact: bool = False, direction: Direction = "nearest"
 
 def bound_text(value: Fraction | None, exact: bool, direction: Direction, missing: str = "none") -> str:
     return missing if value is None else shown(value, exact, direction)
+
+
+def unstable_from(value: Fraction | None, exact: bool) -> str:
+    """A limit's `unstable_above`. A negative one is no inflow: what was checked is "unstable from 0"."""
+    return bound_text(None if value is None else max(value, Fraction(0)), exact, "up")
 
 
 def percent(share: Fraction | float | None, direction: Direction = "up") -> str:

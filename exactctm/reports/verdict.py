@@ -11,9 +11,9 @@ from exactctm.analyses.verdict import MEANINGS, PAPER_KEYS, Verdict, workings_of
 from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import rounded
+from exactctm.progress import Stop
 from exactctm.reports.blocks import Block, Report, Table
-from exactctm.reports.limit import unstable_from
-from exactctm.reports.numbers import bound_text, percent, shown
+from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
 from exactctm.theory.cell_quantities import CellQuantities
 
 # The report should fit one screen.
@@ -36,7 +36,7 @@ def report(result: Verdict, exact: bool) -> Report:
         blocks.append(f"Proved so far for inflow_1: {stable}; unstable from {high}.")
     if workings.trial is not None:
         blocks += _own_witness(model, workings.trial, exact)
-    blocks += [_tightest(result, q, exact), _cells(model, q, exact)]
+    blocks += [_tightest(result, q, exact), _cells(model, q, result.tightest_cell - 1, exact)]
     blocks += _takers(result, exact)
     if exact:
         blocks += [_exact_values(result), *result.notes]
@@ -45,6 +45,8 @@ def report(result: Verdict, exact: bool) -> Report:
     if result.witness and not result.witness_holds and model.modes <= _WITNESS_MODES:
         a = ", ".join(shown(x, exact, digits=12) for x in result.witness.a)
         blocks.append(f"Witness: a = ({a}), b = {shown(result.witness.b, exact)}.")
+    if result.stop is Stop.METHOD and bracket is None and workings.short_cuts.margin > 0:
+        blocks.append("A positive cut margin is what the min-cut theorem needs: try without --method paper.")
     if result.verdict == "stable":
         blocks.append(
             "Bounded does not mean short: `exactctm delay` says how much delay the incidents cause."
@@ -68,10 +70,12 @@ def _tightest(result: Verdict, q: CellQuantities[Fraction], exact: bool) -> str:
     )
 
 
-def _cells(model: Model, q: CellQuantities[Fraction], exact: bool) -> Table:
+def _cells(model: Model, q: CellQuantities[Fraction], tightest: int, exact: bool) -> Table:
     cells: Sequence[int] = range(model.cells)
     if not exact:
-        cells = sorted(sorted(cells, key=q.cell_margins.__getitem__)[:_CELL_ROWS])
+        # The tightest cell, and those with the least margin.
+        ranked = sorted(cells, key=lambda k: (k != tightest, q.cell_margins[k]))
+        cells = sorted(ranked[:_CELL_ROWS])
     columns = (q.nominal_flow, q.mean_capacity, q.mean_adjusted_capacity, q.cell_margins)
     rows = []
     for k in cells:
@@ -80,7 +84,7 @@ def _cells(model: Model, q: CellQuantities[Fraction], exact: bool) -> Table:
         rows.append(
             [name, *(shown(column[k], exact) for column in columns), f"{shown(q.lower[k], exact)} to {top}"]
         )
-    first = "cell" if len(rows) == model.cells else f"least room of {model.cells}"
+    first = "cell" if len(rows) == model.cells else f"cell ({len(rows)} of {model.cells})"
     return Table([first, "demand", "mean capacity", "with spillback", "margin", "density box"], rows)
 
 

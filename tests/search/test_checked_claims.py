@@ -79,6 +79,7 @@ def test_too_many_corners_leave_the_trivial_bound(monkeypatch):
 def test_why_a_search_stopped_is_an_enum():
     assert limit(NEAR, time_limit=0).stop is Stop.TIME_LIMIT
     assert certify(NEAR, method="paper").stop is Stop.METHOD
+    assert "without --method paper" in certify(NEAR, method="paper").text()
     assert (limit(NEAR).stop, certify(NEAR).stop, certify(NEAR).reached) == (None, None, True)
 
 

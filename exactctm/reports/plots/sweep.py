@@ -19,6 +19,7 @@ _MOST_PANELS = 16  # four by four still fit a page
 _MOST_LABELS = 10  # in a legend; between them the colours run in order
 _MARKER_AREA = 20_000  # square points that a panel's markers share, within the sizes below
 _SMALLEST_MARKER, _LARGEST_MARKER = 6, 70
+_ABOVE_THE_SCALE = 1.04  # of a panel's height
 _LAST_COLOUR = 0.85  # of the colour map, whose end is too pale for a white page
 
 
@@ -98,16 +99,17 @@ def _brackets(axes: Any, names: Sequence[str], rows: Rows) -> None:
 
 
 def _delays(axes: Any, names: Sequence[str], rows: Rows) -> None:
-    """A point without a bound is a cross along the top edge, so that it is not taken for a small delay."""
+    """A point without a bound is a cross in a band above the scale, so that it is not read as a delay."""
     for group, style in _series(names, rows, "proved bound"):
         bounded = [row for row in group if row["mean_bound"] is not None]
         x, y = ([float(row[key]) for row in bounded] for key in (names[0], "mean_bound"))
         axes.plot(x, y, "v", markersize=5, clip_on=False, **style)
         unbounded = [float(row[names[0]]) for row in group if row["mean_bound"] is None]
-        edge = axes.get_xaxis_transform()
-        axes.plot(unbounded, [1] * len(unbounded), "x", transform=edge, clip_on=False, color=style["color"])
+        heights = [_ABOVE_THE_SCALE] * len(unbounded)
+        above = axes.get_xaxis_transform()
+        axes.plot(unbounded, heights, "x", transform=above, clip_on=False, color=style["color"])
     if any(row["mean_bound"] is None for row in rows):
-        axes.plot([], [], "x", color=COLOURS["ink"], label=" no bound")
+        axes.plot([], [], "x", color=COLOURS["ink"], label=" no bound (above the frame)")
     axes.set_ylim(bottom=0)
     axes.set_ylabel("bound on mean delay (veh-h/h)")
     axes.grid(alpha=0.3)

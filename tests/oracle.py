@@ -13,6 +13,7 @@ import operator
 from fractions import Fraction
 from itertools import product
 
+import flint
 import numpy as np
 
 from exactctm import checker
@@ -42,18 +43,22 @@ def demands(model):
 
 
 def stationary(rates):
-    """Gauss-Jordan elimination on the balance equations. None if they have several solutions."""
+    """The solution of the balance equations. None if they have several."""
+    return _stationary(tuple(map(tuple, rates)))
+
+
+@functools.lru_cache(maxsize=4)
+def _stationary(rates):
+    """A model with staged durations can have hundreds of modes, which plain fractions take hours to solve."""
     modes = range(len(rates))
-    rows = [[rates[i][j] - (sum(rates[i]) if i == j else 0) for i in modes] + [0] for j in modes]
-    rows[0] = [Fraction(1)] * (len(rates) + 1)
-    for j in modes:
-        pivot = next((i for i in modes[j:] if rows[i][j]), None)
-        if pivot is None:
-            return None
-        rows[j], rows[pivot] = rows[pivot], rows[j]
-        lead = [x / rows[j][j] for x in rows[j]]
-        rows = [lead if i == j else [x - row[j] * y for x, y in zip(row, lead)] for i, row in enumerate(rows)]
-    return [row[-1] for row in rows]
+    rows = [[rates[i][j] - (sum(rates[i]) if i == j else 0) for i in modes] for j in modes]
+    rows[0] = [1] * len(rates)
+    matrix = flint.fmpq_mat([[flint.fmpq(x.numerator, x.denominator) for x in row] for row in rows])
+    try:
+        shares = matrix.solve(flint.fmpq_mat([[int(i == 0)] for i in modes]))
+    except ZeroDivisionError:
+        return None
+    return [Fraction(int(x.p), int(x.q)) for x in shares.entries()]
 
 
 def hours(incident):

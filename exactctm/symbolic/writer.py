@@ -178,16 +178,19 @@ def _build(order: Sequence[Node], leaves: Mapping[Node, Expr]) -> Expr:
         if node.op in ARITHMETIC:
             built[node] = ARITHMETIC[node.op](*args)
         elif node.op == "cases":
-            left, right, then, otherwise = args
-            rest = (
-                [pair.args for pair in otherwise.args]
-                if otherwise.is_Piecewise
-                else [(otherwise, sympy.true)]
-            )
-            built[node] = piecewise([(then, sympy.Le(left, right, evaluate=False)), *rest])
+            built[node] = _cases(*args)
         else:
             kind = sympy.Min if node.op == "min" else sympy.Max
             numbers = [arg for arg in args if arg.is_Number]
             flat = [arg for arg in args if not arg.is_Number] + ([kind(*numbers)] if numbers else [])
             built[node] = kind(*dict.fromkeys(flat), evaluate=False)
     return built[order[-1]]
+
+
+def _cases(left: Expr, right: Expr, then: Expr, otherwise: Expr) -> Expr:
+    """`then` where left <= right. If the symbols cancel, that is settled here: sympy fails on such a case."""
+    excess = left - right
+    if excess.is_Rational:
+        return then if excess <= 0 else otherwise
+    rest = [pair.args for pair in otherwise.args] if otherwise.is_Piecewise else [(otherwise, sympy.true)]
+    return piecewise([(then, sympy.Le(left, right, evaluate=False)), *rest])

@@ -177,7 +177,8 @@ def test_the_limit_does_not_depend_on_units(model, units):
 @fewer(4)
 @given(strategies.models(**SMALL))
 def test_a_saturated_simulation_lands_in_the_proved_bracket(model):
-    bracket, run = limit(model, **BRIEF), simulate(model, hours=400, saturated=True)
+    """The run is long, because ramps that nearly fill the road take hundreds of hours to settle."""
+    bracket, run = limit(model, **BRIEF), simulate(model, hours=20_000, saturated=True)
     noise = 3 * (run.intervals["mean_flow"][0][1] - run.stability_limit) + 1
     if bracket.stable_below is not None:
         assert run.stability_limit >= bracket.stable_below - noise

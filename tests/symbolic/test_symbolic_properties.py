@@ -232,3 +232,13 @@ def test_latex_reads_back_as_the_same_value(model, data):
     for expression in (formula.general, formula.active):
         if formula.value is not None and expression is not None and not expression.has(sympy.Piecewise):
             assert read_latex(printers.latex(expression, symbols)) == formula.value
+
+
+def test_a_case_whose_symbols_cancel_is_settled():
+    road = exactctm.Model(
+        free_flow_speed=60, wave_speed=20, jam_density=400, capacity=[[6000], [6000]], rates=[[0, 1], [1, 0]]
+    )
+    derivation = derive(road, "delay_bound", ["capacity_1[normal]"])
+    general = derivation["delay_bound"].general
+    assert number(general, derivation.values) == 0
+    assert all(case.free_symbols for case in general.atoms(sympy.Le))

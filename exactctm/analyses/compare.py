@@ -5,13 +5,14 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from exactctm.analyses.certify import certify
-from exactctm.analyses.options import read_tolerance
+from exactctm.analyses.options import budget_for, read_tolerance
 from exactctm.analyses.remedies import Change, GivenChanges, read_changes, usual_remedies
 from exactctm.errors import InputError
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, quoted
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.results import Plotted
+from exactctm.search.theorems.costs import least_seconds
 from exactctm.simulation.contrasts import BASE, Outcome, Outcomes, estimate_changes
 from exactctm.simulation.inputs import read_seed
 from exactctm.simulation.statistics import CONFIDENCE
@@ -159,7 +160,7 @@ def compare(
     """
     require_model(model)
     wanted, seed = float(read_tolerance(tolerance)), read_seed(seed)
-    budget = Budget(time_limit, progress)
+    budget = budget_for(model, time_limit, progress)
     given = [] if changes is None else read_changes(changes)
     tried, notes = (given, []) if given else usual_remedies(model)
     models = [model]
@@ -209,7 +210,9 @@ def _changed(model: Model, change: Change) -> Model:
 
 def _quick_verdict(model: Model, budget: Budget) -> str:
     """By the theorems that need no search. What they leave open, the runs judge."""
-    return certify(model, method="min-cut").verdict if budget.remaining else "undecided"
+    if budget.remaining < least_seconds(model):
+        return "undecided"
+    return certify(model, method="min-cut", time_limit=budget.remaining).verdict
 
 
 def _effect(change: Change, number: int, found: Outcomes) -> Effect:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from exactctm.analyses.options import read_tolerance, require_method
+from exactctm.analyses.options import budget_for, read_tolerance, require_method
 from exactctm.analyses.ranges import certificate_for, read_ranges
 from exactctm.certificates import Certificate, claim_of
 from exactctm.checker import PiecewiseClaim
@@ -14,7 +14,7 @@ from exactctm.errors import InputError
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.family import Family, family_of
 from exactctm.model.numbers import NumberLike, stated, to_json
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress, Stop
+from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Reported
 from exactctm.search.crossings import Crossings, Piece, relative_gap
 from exactctm.search.parts import REJECTED
@@ -137,7 +137,7 @@ def critical_value(
     """
     require_model(model)
     require_method(method)
-    wanted, budget = read_tolerance(tolerance), Budget(time_limit, progress)
+    wanted, budget = read_tolerance(tolerance), budget_for(model, time_limit, progress)
     ranges = read_ranges("vary", vary)
     if len(ranges) > 1:
         raise InputError(f"vary: give one name, not {len(ranges)}; `sweep` maps the verdict over several")

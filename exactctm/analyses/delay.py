@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from exactctm.analyses.delay_bounds import DEFAULT_SHARE, delay_bounds
-from exactctm.analyses.options import read_tolerance
+from exactctm.analyses.options import budget_for, read_tolerance
 from exactctm.certificates import Certificate, claim_of
 from exactctm.checker import DelayClaim
 from exactctm.errors import InputError
@@ -16,6 +16,7 @@ from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, decimal_text, rational_at, stated, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.results import Plotted
+from exactctm.search.theorems.costs import least_seconds
 from exactctm.simulation.inputs import read_seed
 from exactctm.theory.delay import free_flow_vehicles
 
@@ -160,7 +161,7 @@ def delay(
     require_model(model)
     wanted_share, wanted_tolerance = read_share(share), read_tolerance(tolerance)
     seed = read_seed(seed)
-    budget = Budget(time_limit, progress)
+    budget = budget_for(model, time_limit, progress)
     result = _proved(model, wanted_share, budget, _VERDICT_PART if estimate else 1.0)
     if not estimate or result.verdict == "unstable" or result.stop is Stop.INTERRUPTED:
         return result
@@ -199,7 +200,8 @@ def _proved(model: Model, share: Fraction, budget: Budget, verdict_part: float) 
 
     from exactctm.analyses.certify import certify  # loads the searches for a verdict
 
-    verdict = certify(model, time_limit=budget.remaining * verdict_part, progress=budget.say)
+    seconds = max(budget.remaining * verdict_part, least_seconds(model))  # with less, it would be refused
+    verdict = certify(model, time_limit=seconds, progress=budget.say)
     obstacle = bounds.obstacle
     if verdict.verdict == "unstable":
         obstacle = Obstacle(Stop.METHOD, _UNSTABLE)

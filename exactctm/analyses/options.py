@@ -25,6 +25,12 @@ def start_search(
     """Test the arguments that every search has, and start its clock."""
     require_model(model)
     require_method(method)
+    budget = budget_for(model, time_limit, progress)
+    return subject_of(model), budget
+
+
+def budget_for(model: Model, time_limit: float, progress: Progress | None) -> Budget:
+    """The clock of a search. A model that is too large for the time limit is refused at once."""
     budget = Budget(time_limit, progress)
     needed = least_seconds(model)
     if needed > time_limit + GRACE:
@@ -33,7 +39,7 @@ def start_search(
             f"theorems can take {math.ceil(needed)} s; allow at least that"
         )
     budget.reserve(needed / 2)  # about half of it is the checker's
-    return subject_of(model), budget
+    return budget
 
 
 def read_tolerance(value: NumberLike) -> Fraction:

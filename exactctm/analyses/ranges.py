@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactctm.analyses.options import require_method
+from exactctm.analyses.options import budget_for, require_method
 from exactctm.analyses.range_verdict import RangeVerdict
 from exactctm.certificates import Certificate, claim_of, issue
 from exactctm.checker import ClaimOnRanges, MixedClaim, RangeClaim, Rejected
@@ -12,7 +12,7 @@ from exactctm.errors import InputError
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.family import Family, Ranges, family_of
 from exactctm.model.numbers import NumberLike, quoted, rational_at, stated
-from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress
+from exactctm.progress import DEFAULT_TIME_LIMIT, Obstacle, Progress
 from exactctm.search.covering import Covering
 from exactctm.search.parts import REJECTED, Part, Point
 from exactctm.search.theorems.subject import Proof
@@ -53,7 +53,7 @@ def certify_range(
     """
     require_model(model)
     require_method(method)
-    budget = Budget(time_limit, progress)
+    budget = budget_for(model, time_limit, progress)
     family = family_of(model, read_ranges("ranges", ranges))
     search = Covering(family, method, budget)
     with budget.guard():

@@ -1,11 +1,25 @@
 """A result says no more than the checker accepted, and each way of failing is told apart."""
 
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from helpers import paper_road, with_incidents, without_min_cut
 
-from exactctm import Box, InputError, Stop, certify, check, example, limit, region, throughput
+from exactctm import (
+    Box,
+    InputError,
+    Stop,
+    certify,
+    certify_range,
+    check,
+    compare,
+    delay,
+    example,
+    limit,
+    region,
+    throughput,
+)
 from exactctm.search.theorems.axis import Axis, Bound
 
 NEAR = example("example1").with_values(inflow_1=3800)
@@ -121,7 +135,9 @@ def test_a_small_model_shows_the_papers_quantities(run, examples):
 
 def test_a_model_too_large_for_the_time_limit_is_refused_at_once():
     model = with_incidents([(k, 3000, 1, 99) for k in range(1, 11)], capacity=[6000] * 400)
-    for analysis in (certify, limit, throughput, region):
+    spans = {"inflow_1": (0, 1)}
+    ranged = (partial(certify_range, ranges=spans), partial(limit, vary=spans))
+    for analysis in (certify, limit, throughput, region, delay, compare, *ranged):
         with pytest.raises(InputError, match="time limit: 10 s is too short"):
             analysis(model, time_limit=10)
 

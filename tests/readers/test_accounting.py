@@ -6,6 +6,8 @@ from fractions import Fraction
 
 import pytest
 
+from exactctm import InputError, load
+
 BASE, ROW = "length,free_flow_speed,wave_speed,jam_density,capacity", "0.5,60,20,400,6000"
 
 
@@ -260,3 +262,14 @@ def test_every_command_takes_columns_and_repeats_the_warnings(run, tmp_path, mon
     assert status == 0, err
     [warning] = json.loads(out)["warnings"]
     assert "'Milepost'" in warning and f"warning: {warning}" in err
+
+
+def test_a_running_total_of_the_demand_changes_nothing(tmp_path):
+    def with_totals(*totals):
+        rows = [f"{start},{total}" for start, total in zip(("4000,0", "0,0.1", "500,0"), totals)]
+        (tmp_path / "t.csv").write_text(table("inflow,off_ramp_ratio,Demand", *rows))
+        return load(tmp_path / "t.csv")
+
+    assert with_totals(4000, 4000, 4100).inflow == (4000, 0, 500)
+    with pytest.raises(InputError, match="looks like demand"):
+        with_totals(4000, 4600, 4640)

@@ -24,6 +24,7 @@ from exactctm.model.shorthands import OWN_FIELDS
 
 MOST_PER_LANE = 3000  # veh/h: a capacity above this is no single lane's
 _UNKNOWN_SIZE = Fraction(MOST_PER_LANE)  # for a formula without a value: neither 0 nor 1, which are harmless
+_ROUNDED_FLOW = 1  # veh/h: a total and the one before it may each be rounded to a whole number
 _WORDS = {"inflow": "demand", "mainline_ratio": "a split", "factor": "a factor on demand or capacity"}
 _DEVIATION = re.compile(r"\bsd\b|std|dev|sigma|varia", re.IGNORECASE)
 
@@ -83,7 +84,7 @@ def _would_change_road(
         case "inflow" if "on_ramp_demand" in like.keys:
             return any(sizes[k] not in map(_size, entries(k)) for k in telling)
         case "inflow":
-            return not all(map(has_demand, telling))
+            return not all(map(has_demand, telling)) and not _is_running_total(header, rows, sizes)
         case "mainline_ratio" if like.firm:
             return not all(map(has_split, telling))
         case "mainline_ratio":
@@ -94,6 +95,23 @@ def _would_change_road(
             per_lane = any(column.key.endswith("_per_lane") for column in header.columns)
             return not columns and ("lanes" in defaults or per_lane)
     return not columns
+
+
+def _is_running_total(header: Header, rows: Sequence[Row], sizes: dict[int, Fraction]) -> bool:
+    """Whether the numbers only restate the traffic that the inflows and splits bring to each cell."""
+
+    def value(key: str, row: Row) -> Fraction | None:
+        column = header.column(key)
+        size = None if column is None else rough_size(row.at(column.position))
+        return size * column.unit.size if size and column and column.unit else size
+
+    arriving = Fraction(0)
+    for k, row in enumerate(rows):
+        if k not in sizes or abs(arriving + (value("inflow", row) or 0) - sizes[k]) > _ROUNDED_FLOW:
+            return False
+        staying = value("mainline_ratio", row) or 1 - (value("off_ramp_ratio", row) or 0)
+        arriving = staying * sizes[k]
+    return True
 
 
 def _is_replaced(draft: Draft, field: str, k: int) -> bool:

@@ -159,8 +159,10 @@ def unparse(tree: Expression) -> str:
 
 def _operand(tree: Expression, needed: int) -> str:
     text = unparse(tree)
+    if isinstance(tree, str):
+        return text
     bare = _BINDING[tree[0]] >= needed if isinstance(tree, tuple) else not ("/" in text or text[0] == "-")
-    return text if bare or isinstance(tree, str) else f"({text})"
+    return text if bare else f"({text})"
 
 
 def evaluate(tree: Expression, lookup: Callable[[str], N], algebra: Algebra[N]) -> N:

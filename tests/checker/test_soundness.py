@@ -181,3 +181,11 @@ def test_the_checker_runs_alone_and_without_assertions(tmp_path):
     assert run().stdout.startswith("valid: The model is stable")
     content["model"]["inflow"][0] = "4000"
     assert (run().returncode, "rule drift" in run().stderr) == (1, True)
+
+
+def test_a_range_without_a_name_can_be_shown():
+    content = json.loads(
+        (Path(__file__).parents[1] / "stored" / "format-1" / "range.json").read_text("utf-8")
+    )
+    content["claim"]["ranges"][0]["name"] = ""
+    assert check(content).text().startswith("VALID")

@@ -1,16 +1,14 @@
 """Proofs by the paper's two theorems. Theorem 2 needs listed modes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeGuard
 
-from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import bits
 from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.theorems.costs import require_time_for_theorem_2
-from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Proof, Subject, subject
+from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Proof, Subject
 from exactctm.search.theorems.witness import Inequalities, Witness
 from exactctm.theory.cell_quantities import CellQuantities
 from exactctm.theory.own_box import Box
@@ -46,15 +44,6 @@ def weight_bits(road: Road[Fraction]) -> int:
 
 def theorem_2_applies(q: CellQuantities[Any]) -> TypeGuard[Quantities[Any]]:
     return isinstance(q, Quantities) and None not in q.upper[1:] and min(q.spare_capacity) > 0
-
-
-def decide(
-    road: Road[Fraction] | IncidentRoad[Fraction], box: Box | None = None, p: Sequence[Fraction] | None = None
-) -> Decision:
-    """Theorem 1, and then Theorem 2."""
-    whole = subject(road, p)
-    first = by_theorem_1(whole, box)
-    return first if first.verdict else by_theorem_2(whole, first.quantities, box)
 
 
 def by_theorem_1(whole: Subject[Fraction], box: Box | None = None) -> Decision:

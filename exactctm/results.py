@@ -2,9 +2,13 @@
 
 A result is plain data. It names the module of `exactctm.reports` that puts it into words, and that module
 is loaded on first use. This is the only way from a result up to the reports.
+
+A result about a model repeats the model's warnings: under its headline in every report, and in its JSON.
 """
 
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -21,7 +25,20 @@ class Reported:
 
     def _rendered(self, form: str, *arguments: Any) -> Any:
         """What the function `form` of the result's module in `exactctm.reports` makes of the result."""
-        return getattr(import_module(f"exactctm.reports.{self._shown_by}"), form)(self, *arguments)
+        rendered = getattr(import_module(f"exactctm.reports.{self._shown_by}"), form)(self, *arguments)
+        if not isinstance(rendered, import_module("exactctm.reports.blocks").Report):
+            return rendered
+        warnings = [f"Warning: {warning}" for warning in self._warnings()]
+        return replace(rendered, blocks=[*warnings, *rendered.blocks])
+
+    def _warnings(self) -> list[str]:
+        """The warnings of the model that the result is about, or else its own."""
+        subject = getattr(self, "model", None) or getattr(self, "_model", self)
+        return list(getattr(subject, "warnings", ()))
+
+    def _json(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """What `to_json` returns: the result's own values, and the warnings."""
+        return {**values, "warnings": self._warnings()}
 
     def _report(self, exact: bool = False) -> "Report":
         report: Report = self._rendered("report", exact)

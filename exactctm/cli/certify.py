@@ -1,6 +1,7 @@
 """`exactctm certify`."""
 
 import sys
+from dataclasses import replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,8 +24,10 @@ class Expected(StrEnum):
     undecided = "undecided"
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     method: common.Method = "auto",
     certificate: common.CertificatePath = None,
     expect: Annotated[Expected | None, typer.Option(help="Exit with 1 on any other verdict.")] = None,
@@ -39,23 +42,21 @@ def command(
     witness_b: Annotated[str | None, typer.Option(metavar="B", help="And its b.")] = None,
     plot: common.PlotPath = None,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Prove a model stable or unstable. With --set NAME=LOW..HIGH, do so for a whole range."""
     common.prepare_outputs(certificate, plot=plot, inputs=[model])
-    values = common.assignments("--set", settings)
+    values = common.assignments("--set", reading.settings)
     ranges = {name: read_span(f"--set {name}", value) for name, value in values.items() if ".." in value}
-    common.require_set_once(ranges, inflow, None, "a range")
+    fixed = [f"{name}={value}" for name, value in values.items() if name not in ranges]
+    reading = replace(reading, settings=fixed)
+    reading.require_unset(ranges, "a range")
     for_one_model = {"--box": box, "--witness-a": witness_a, "--witness-b": witness_b, "--plot": plot}
     for option, value in for_one_model.items():
         if ranges and value is not None:
             raise InputError(f"{option} holds for one model, so it cannot be used with ranges")
-    fixed = [f"{name}={value}" for name, value in values.items() if name not in ranges]
-    loaded = common.read_model(model, inflow, fixed, columns)
+    loaded = reading.load(model)
     result: Verdict | RangeVerdict
     with common.progress() as progress:
         if ranges:

@@ -1,5 +1,6 @@
 """The options, input and output that the commands share."""
 
+import inspect
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Protocol
@@ -22,19 +24,6 @@ from exactctm.reports import escape
 from exactctm.reports.plots.figures import plot_format
 
 ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A model file or a cell table.")]
-Inflow = Annotated[
-    str | None, typer.Option("--inflow", metavar="R1,R2,...", help="One inflow for each cell.")
-]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or an entry such as inflow_2."),
-]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--column", metavar="FIELD=HEADER", help="Read a table's column as this field, or ignore=HEADER."
-    ),
-]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, with exact numbers.")]
 ExactValues = Annotated[bool, typer.Option("--exact", help="Print exact values in place of short decimals.")]
 TimeLimit = Annotated[
@@ -79,52 +68,90 @@ def assignments(option: str, entries: Sequence[str] | None) -> dict[str, str]:
     return values
 
 
-def require_set_once(
-    names: Iterable[str], inflow: str | None, settings: Sequence[str] | None, option: str
-) -> None:
-    """Refuse a name that `option` varies and `--set` or `--inflow` fixes."""
-    fixed = assignments("--set", settings)
-    for name in names:
-        if name in fixed or (inflow is not None and re.fullmatch(r"inflow_\d+", name)):
-            raise InputError(
-                f"{name} is set twice, by {'--set' if name in fixed else '--inflow'} and by {option}"
-            )
-
-
 def read_maxima(entries: Sequence[str] | None) -> dict[str, str]:
     return assignments(
         "--max", [part for entry in entries or () for part in re.split(r",(?=\s*inflow)", entry)]
     )
 
 
-def read_columns(entries: Sequence[str] | None) -> dict[str, list[str]]:
-    """The headers that `--column` gives for each field. A header may itself hold an equals sign."""
-    headers: dict[str, list[str]] = {}
+def pairs(option: str, form: str, entries: Sequence[str] | None) -> dict[str, list[str]]:
+    """The values that a repeated option gives for each key. A value may itself hold an equals sign."""
+    values: dict[str, list[str]] = {}
     for entry in entries or ():
-        field, _, header = (part.strip() for part in entry.partition("="))
-        if not field or not header:
-            raise InputError(f"--column {quoted(entry)}: expected FIELD=HEADER")
-        headers.setdefault(field, []).append(header)
-    return headers
+        key, _, value = (part.strip() for part in entry.partition("="))
+        if not key or not value:
+            raise InputError(f"{option} {quoted(entry)}: expected {form}")
+        values.setdefault(key, []).append(value)
+    return values
 
 
-def read_model(
-    path: str, inflow: str | None, settings: Sequence[str] | None, columns: Sequence[str] | None = None
-) -> Model:
-    """Load a model with `--inflow`, `--set` and `--column` applied, and print its notes on standard error."""
-    from exactctm.io.readers import load
+@dataclass(frozen=True)
+class Reading:
+    """How a model is to be read. Each field is an option of every command that has `@reads_model`."""
 
-    _refuse_an_examples_name(path)
-    model = load(
-        path,
-        values=assignments("--set", settings),
-        inflow=None if inflow is None else inflow.split(","),
-        columns=read_columns(columns) or None,
-    )
-    for note in model.notes:
-        label = "warning" if note in model.warnings else "note"
-        print(f"{label}: {escape.terminal(note)}", file=sys.stderr)
-    return model
+    inflow: Annotated[
+        str | None, typer.Option("--inflow", metavar="R1,R2,...", help="One inflow for each cell.")
+    ] = None
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Replace a parameter, or an entry such as inflow_2."
+        ),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column", metavar="FIELD=HEADER", help="Read a table's column as this field, or ignore=HEADER."
+        ),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--where", metavar="COLUMN=VALUE", help="Read only a table's rows that have this value."
+        ),
+    ] = None
+    strict: Annotated[bool, typer.Option("--strict", help="Refuse a file that gives a warning.")] = False
+
+    def load(self, path: str) -> Model:
+        """Load a model with the options applied, and print its notes on standard error."""
+        from exactctm.io.readers import load
+
+        _refuse_an_examples_name(path)
+        model = load(
+            path,
+            values=assignments("--set", self.settings),
+            inflow=None if self.inflow is None else self.inflow.split(","),
+            columns=pairs("--column", "FIELD=HEADER", self.columns) or None,
+            where=pairs("--where", "COLUMN=VALUE", self.where) or None,
+            strict=self.strict,
+        )
+        for note in model.notes:
+            label = "warning" if note in model.warnings else "note"
+            print(f"{label}: {escape.terminal(note)}", file=sys.stderr)
+        return model
+
+    def require_unset(self, names: Iterable[str], option: str) -> None:
+        """Refuse a name that `option` varies and `--set` or `--inflow` fixes."""
+        fixed = assignments("--set", self.settings)
+        for name in names:
+            if name in fixed or (self.inflow is not None and re.fullmatch(r"inflow_\d+", name)):
+                raise InputError(
+                    f"{name} is set twice, by {'--set' if name in fixed else '--inflow'} and by {option}"
+                )
+
+
+def reads_model(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the fields of `Reading` as options. It receives them as its argument `reading`."""
+    options = inspect.signature(Reading).parameters
+    own = [one for one in inspect.signature(command).parameters.values() if one.name != "reading"]
+
+    def with_options(**arguments: Any) -> None:
+        reading = Reading(**{name: arguments.pop(name) for name in options})
+        command(reading=reading, **arguments)
+
+    with_options.__doc__ = command.__doc__
+    with_options.__signature__ = inspect.Signature([*own, *options.values()])  # type: ignore[attr-defined]
+    return with_options
 
 
 def _refuse_an_examples_name(path: str) -> None:

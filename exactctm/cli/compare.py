@@ -21,16 +21,15 @@ Tolerance = Annotated[
 ]
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     changes: Changes = None,
     tolerance: Tolerance = "0.05",
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the random paths.")] = 0,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
     plot: common.PlotPath = None,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     as_json: common.AsJson = False,
 ) -> None:
     """Estimate what changes do to delay and to the limit, or rank the usual remedies.
@@ -40,7 +39,7 @@ def command(
     from exactctm.analyses.compare import compare
 
     common.prepare_outputs(plot=plot, inputs=[model])
-    loaded = common.read_model(model, inflow, settings, columns)
+    loaded = reading.load(model)
     with common.progress() as progress:
         result = compare(
             loaded, changes, tolerance=tolerance, seed=seed, time_limit=time_limit, progress=progress

@@ -9,8 +9,10 @@ from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     share: Annotated[
         str,
         typer.Option("--share", metavar="S", help="Give the delay that is passed this share of the time."),
@@ -26,9 +28,6 @@ def command(
     certificate: common.CertificatePath = None,
     plot: common.PlotPath = None,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -37,7 +36,7 @@ def command(
     Ctrl-C stops the run and reports what is known so far.
     """
     common.prepare_outputs(certificate, plot=plot, inputs=[model])
-    loaded = common.read_model(model, inflow, settings, columns)
+    loaded = reading.load(model)
     with common.progress() as progress:
         result = delay(
             loaded,

@@ -18,8 +18,10 @@ def require_one_format(as_json: bool, latex: bool, fragment: bool) -> None:
         raise InputError("--fragment is a form of LaTeX: add --latex")
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     of: Annotated[
         list[str] | None,
         typer.Option("--of", metavar="QUANTITY", help="Such as cut_margin or gamma_1. Default: all."),
@@ -30,9 +32,6 @@ def command(
     ] = None,
     latex: AsLatex = False,
     fragment: AsFragment = False,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -41,7 +40,7 @@ def command(
 
     require_one_format(as_json, latex, fragment)
     result = derive(
-        common.read_model(model, inflow, settings, columns),
+        reading.load(model),
         ",".join(of) if of else None,
         ",".join(symbols) if symbols else None,
     )

@@ -10,8 +10,10 @@ from exactctm.cli.certify import read_span
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=LOW..HIGH", help="Find where the verdict changes as this name moves."),
@@ -20,9 +22,6 @@ def command(
     method: common.Method = "auto",
     certificate: common.CertificatePath = None,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -30,8 +29,8 @@ def command(
     common.prepare_outputs(certificate, inputs=[model])
     entries = common.assignments("--vary", vary)
     ranges = {name: read_span(f"--vary {name}", text) for name, text in entries.items()}
-    common.require_set_once(ranges, inflow, settings, "--vary")
-    loaded = common.read_model(model, inflow, settings, columns)
+    reading.require_unset(ranges, "--vary")
+    loaded = reading.load(model)
     with common.progress() as progress:
         result = limit(
             loaded,

@@ -10,8 +10,10 @@ from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     x: Annotated[str, typer.Option("--x", metavar="NAME", help="The horizontal inflow.")] = "inflow_1",
     y: Annotated[str, typer.Option("--y", metavar="NAME", help="The vertical inflow.")] = "inflow_2",
     maxima: common.Maxima = None,
@@ -23,9 +25,6 @@ def command(
     tolerance: Annotated[str, typer.Option(metavar="T", help="The share that may stay undecided.")] = "0.01",
     certificate: common.CertificatePath = None,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -34,7 +33,7 @@ def command(
     if plot and plot.suffix.lower() == ".csv":
         tables, plot = [csv, plot], None
     common.prepare_outputs(certificate, *tables, plot=plot, inputs=[model])
-    loaded, ends = common.read_model(model, inflow, settings, columns), common.read_maxima(maxima)
+    loaded, ends = reading.load(model), common.read_maxima(maxima)
     with common.progress() as progress:
         result = region(
             loaded,

@@ -7,17 +7,16 @@ from exactctm.cli.derive import AsFragment, AsLatex, require_one_format
 from exactctm.errors import InputError
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     of: Annotated[str, typer.Option("--of", metavar="QUANTITY", help="Such as cut_margin or Gamma_1.")],
     wrt: Annotated[
         str | None, typer.Option("--wrt", metavar="NAME", help="Such as inflow_2. Default: rank all values.")
     ] = None,
     latex: AsLatex = False,
     fragment: AsFragment = False,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -27,7 +26,7 @@ def command(
     require_one_format(as_json, latex, fragment)
     if latex and wrt is None:
         raise InputError("--latex: a ranking has no formula; add --wrt NAME")
-    road = common.read_model(model, inflow, settings, columns)
+    road = reading.load(model)
     if latex and wrt is not None:
         print(sensitivity(road, of, wrt).latex(fragment=fragment, exact=exact), flush=True)
     else:

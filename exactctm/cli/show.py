@@ -13,11 +13,10 @@ from exactctm.reports.blocks import Report
 from exactctm.reports.model import named_values, report, shown_json
 
 
+@common.reads_model
 def command(
     path: common.ModelPath,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
+    reading: common.Reading,
     as_json: common.AsJson = False,
     as_toml: Annotated[bool, typer.Option("--toml", help="Print it as one clean model file.")] = False,
     out: Annotated[
@@ -28,7 +27,7 @@ def command(
     if as_json and as_toml:
         raise InputError("give --json or --toml, not both")
     common.prepare_outputs(out, inputs=[path])
-    model = common.read_model(path, inflow, settings, columns)
+    model = reading.load(path)
     if out:
         save(model, out)
     if as_json:

@@ -8,8 +8,10 @@ import typer
 from exactctm.cli import common
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     hours: Annotated[str, typer.Option("--hours", metavar="H", help="Hours to simulate.")] = "1000",
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the random mode path.")] = 0,
     saturated: Annotated[
@@ -22,9 +24,6 @@ def command(
         float | None, typer.Option("--time-limit", metavar="S", help="Stop after this many seconds.")
     ] = None,
     plot: common.PlotPath = None,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     as_json: common.AsJson = False,
 ) -> None:
     """Estimate long-run flows, queues and delay from a random sample path.
@@ -34,7 +33,7 @@ def command(
     from exactctm.analyses.simulate import simulate
 
     common.prepare_outputs(plot=plot, inputs=[model])
-    loaded = common.read_model(model, inflow, settings, columns)
+    loaded = reading.load(model)
     with common.progress() as progress:
         result = simulate(
             loaded,

@@ -10,8 +10,10 @@ from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     grid: Annotated[
         list[str], typer.Option(metavar="NAME=START:STOP:COUNT", help="An axis; give one or more.")
     ],
@@ -32,9 +34,6 @@ def command(
     method: common.Method = "auto",
     tolerance: common.Tolerance = "0.01",
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
@@ -44,8 +43,8 @@ def command(
     """
     common.prepare_outputs(out, plot=plot, inputs=[model])
     axes = common.assignments("--grid", [*grid, *(more or ())])
-    common.require_set_once(axes, inflow, settings, "--grid")
-    loaded = common.read_model(model, inflow, settings, columns)
+    reading.require_unset(axes, "--grid")
+    loaded = reading.load(model)
     with common.progress() as progress:
         result = sweep(
             loaded,

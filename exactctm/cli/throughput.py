@@ -9,23 +9,22 @@ from exactctm.cli import common
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
+@common.reads_model
 def command(
     model: common.ModelPath,
+    reading: common.Reading,
     vary: Annotated[str, typer.Option(metavar="NAMES", help="The inflows that may vary.")] = "inflow_1",
     maxima: common.Maxima = None,
     method: common.Method = "auto",
     tolerance: common.Tolerance = "0.01",
     certificate: common.CertificatePath = None,
     time_limit: common.TimeLimit = DEFAULT_TIME_LIMIT,
-    inflow: common.Inflow = None,
-    settings: common.Settings = None,
-    columns: common.Columns = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Bracket the most vehicle-distance per hour."""
     common.prepare_outputs(certificate, inputs=[model])
-    loaded, ends = common.read_model(model, inflow, settings, columns), common.read_maxima(maxima)
+    loaded, ends = reading.load(model), common.read_maxima(maxima)
     with common.progress() as progress:
         result = throughput(
             loaded,

@@ -28,6 +28,8 @@ def load(
     values: Mapping[str, NumberLike] | None = None,
     inflow: Iterable[NumberLike] | None = None,
     columns: Mapping[str, object] | None = None,
+    where: Mapping[str, object] | None = None,
+    strict: bool = False,
 ) -> Model:
     """The model in a TOML or JSON file, or in a CSV, TSV or xlsx cell table.
 
@@ -37,6 +39,9 @@ def load(
         inflow: One inflow for each cell. Like `values`, it applies before the model is validated.
         columns: Says what a table's columns mean, as `[columns]` does in a model file: from a field to
             its header, and from "ignore" to a list of headers. It overrides the file's own choices.
+        where: Chooses a table's rows, as `[where]` does in a model file: from a header to the value, or
+            the list of values, that a row must have there. It overrides the file's own choices.
+        strict: Refuse a file that gives a warning.
 
     Returns:
         The model. Its `notes` say how the file was taken, and its `warnings` where that is in doubt.
@@ -53,6 +58,8 @@ def load(
     draft = Draft(os.fsdecode(path))
     if columns is not None:
         draft.columns.append(Entry(columns, f"{draft.path}: columns, as given"))
+    if where is not None:
+        raise InputError("where: rows cannot be chosen yet")
     if isinstance(values, Mapping):
         draft.replaced.update(values)
     if inflow is not None:
@@ -68,7 +75,10 @@ def load(
         from exactctm.io.readers.tables.choices import require_tables
 
         require_tables(draft)
-    return assemble(draft, values, inflow)
+    model = assemble(draft, values, inflow)
+    if strict and model.warnings:
+        raise InputError(*model.warnings, "a strict reading allows no warning")
+    return model
 
 
 def _document_kind(path: str, data: bytes) -> str | None:

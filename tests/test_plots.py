@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 from importlib import import_module
@@ -13,6 +14,8 @@ from matplotlib.figure import Figure
 
 from exactctm import InputError, certify, example
 from exactctm.cli import COMMANDS
+from exactctm.reports import escape
+from exactctm.reports.plots import figures
 
 HOSTILE = {
     "text.usetex": True,
@@ -94,3 +97,45 @@ print(os.environ["MPLBACKEND"], dict.get(matplotlib.rcParams, "backend") == os.e
     done = subprocess.run(command, env=os.environ | {"MPLBACKEND": backend}, capture_output=True, text=True)
     assert done.stdout.split() == [backend, str(kept)], done.stderr
     assert (tmp_path / "plot.png").exists()
+
+
+def drawn(*names):
+    """A figure with the names in its title, its legend and its ticks."""
+    figure = figures.new_figure()
+    axes = figure.subplots()
+    labels = list(map(escape.plot_label, names))
+    for label in labels:
+        axes.plot([0, 1], label=label)
+    axes.set_yticks(range(len(labels)), labels)
+    figure.suptitle(labels[-1])
+    figure.legend(loc="outside lower center", ncols=3)
+    return figures.finished(figure)
+
+
+def test_a_name_that_starts_with_an_underscore_stays_in_the_legend():
+    (text,) = drawn("_crash").legends[0].get_texts()
+    assert text.get_text().endswith("_crash")
+
+
+def test_long_names_are_whole_and_inside_the_figure():
+    names = ["a lorry across both lanes of the tunnel, at $5 or $6 an hour " * 2, "x" * 150, "y" * 200]
+    figure = drawn(*names)
+    figure.draw_without_rendering()
+    for texts in (figure.legends[0].get_texts(), figure.axes[0].get_yticklabels(), figure.texts):
+        for name, text in zip(reversed(names), reversed(texts)):
+            assert "".join(text.get_text().split()) == "".join(escape.plot_label(name).split())
+            box = text.get_window_extent()
+            assert figure.bbox.contains(box.x0, box.y0) and figure.bbox.contains(box.x1, box.y1)
+
+
+def test_a_character_that_the_font_lacks_is_taken_from_another_or_named(recwarn):
+    (text,) = drawn("\N{MATHEMATICAL BOLD SCRIPT CAPITAL R}").legends[0].get_texts()  # Matplotlib ships STIX
+    assert len(text.get_fontfamily()) == 2 and not recwarn
+    with pytest.warns(UserWarning, match=r"no installed font has: U\+0378"):  # no script has this one
+        figure = drawn("crash \u0378")
+    assert "U+0378" in figure.get_suptitle()
+
+
+def test_a_figure_can_be_pickled():
+    figure = certify(example("example2")).plot()
+    assert pickle.loads(pickle.dumps(figure))._repr_png_() == figure._repr_png_()

@@ -58,8 +58,9 @@ def mathjax_lines(lines: Sequence[str]) -> str:
 
 
 def plot_label(text: str) -> str:
-    """Stop Matplotlib from reading dollar signs as mathematics."""
-    return terminal(text).replace("$", r"\$")
+    """Stop Matplotlib from reading dollar signs as mathematics, and from leaving `_name` out of a legend."""
+    label = terminal(text).replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + label if label.startswith("_") else label
 
 
 def _spelled(character: str) -> str:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 # Distinct in greyscale and to colour-blind readers.
 COLOURS = {"stable": "#8ecae6", "unstable": "#c8551b", "undecided": "#ffffff", "ink": "#1b2a38"}
 _FORMATS = ("png", "svg", "pdf")
-_SCREEN_DPI, _PRINT_DPI = 100, 200
+SCREEN_DPI, _PRINT_DPI = 100, 200
 _USERS_SETTINGS = ("font.family", "font.serif", "font.sans-serif", "font.monospace", "svg.fonttype")
 _OWN_SETTINGS = {
     "pdf.fonttype": 42,  # TrueType, since journals refuse the default Type 3
@@ -34,10 +34,18 @@ _OWN_SETTINGS = {
 def new_figure(width: float = 6.0, height: float = 4.0) -> "Figure":
     """A figure that needs no screen, leaves pyplot's state alone, and shows itself in a notebook."""
     _import_matplotlib()
-    from matplotlib.figure import Figure
+    from exactctm.reports.plots.lettering import PlotFigure
 
-    figure = Figure(figsize=(width, height), layout="constrained")
-    setattr(figure, "_repr_png_", lambda: _render(figure, "png", _SCREEN_DPI))  # noqa: B010
+    return PlotFigure(figsize=(width, height), layout="constrained")
+
+
+def finished(figure: "Figure") -> "Figure":
+    """The figure with its names made readable. `plot` ends with this. A user's own figure is left alone."""
+    from exactctm.reports.plots.lettering import PlotFigure, make_readable
+
+    if isinstance(figure, PlotFigure):
+        with drawing():
+            make_readable(figure)
     return figure
 
 
@@ -53,14 +61,14 @@ def plot_format(path: PathLike) -> str:
 def plot(result: object, drawn_by: str, path: PathLike | None) -> "Figure":
     """The figure that the module `drawn_by` of this package draws for a result; with a path, saved too."""
     with drawing():
-        figure: Figure = import_module(f"exactctm.reports.plots.{drawn_by}").draw(result)
+        figure = finished(import_module(f"exactctm.reports.plots.{drawn_by}").draw(result))
     if path is not None:
         save_figure(figure, path)
     return figure
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
-    write_atomically(path, _render(figure, plot_format(path), _PRINT_DPI))
+    write_atomically(path, render(figure, plot_format(path), _PRINT_DPI))
 
 
 @contextmanager
@@ -72,7 +80,7 @@ def drawing() -> Iterator[None]:
 
         kept = {key: matplotlib.rcParams[key] for key in _USERS_SETTINGS}  # type: ignore[index,unused-ignore]
         with matplotlib.style.context(["default", kept, _OWN_SETTINGS]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # the plot shows a box in its place
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # `finished` says it once, in plain words
             yield
     except InputError:
         raise
@@ -98,7 +106,8 @@ def _import_matplotlib() -> None:
         matplotlib.rcParams["backend"] = backend
 
 
-def _render(figure: "Figure", suffix: str, dpi: int) -> bytes:
+def render(figure: "Figure", suffix: str, dpi: int) -> bytes:
+    """The bytes of the figure's file, which are the same each time."""
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     stream = io.BytesIO()
     with drawing():

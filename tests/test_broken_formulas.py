@@ -61,8 +61,8 @@ GUARDS = {
     "theory.losses": {"Losses.active": "min_cut_incidents", "mean_of_greatest": "min_cut_incidents"},
     "theory.delay_queue": {
         "total": "delay_comparison",
-        "_of_modes": "delay_comparison",
-        "_of_incidents": "delay_comparison",
+        "queue_of_modes": "delay_comparison",
+        "queue_of_incidents": "delay_comparison",
         "Chain.mean": "delay_chains",
         "Chain.switching": "delay_chains",
         "Chain.offsets": "delay_chains",

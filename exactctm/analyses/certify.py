@@ -17,11 +17,11 @@ from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, St
 from exactctm.search.bracket import Bracket, end_of_theorems
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import Decision, by_theorem_1, by_theorem_2
-from exactctm.search.theorems.subject import Proof, Subject
 from exactctm.search.theorems.witness import Witness
 from exactctm.theory.moments import MomentBound, short_bound, theorem_2_bound
 from exactctm.theory.own_box import Box, require_invariant
 from exactctm.theory.quantities import Quantities
+from exactctm.theory.subject import Proof, Subject
 
 if TYPE_CHECKING:
     from exactctm.analyses.limit import Limit

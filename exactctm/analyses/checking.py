@@ -11,7 +11,7 @@ from exactctm.model.numbers import to_json
 from exactctm.progress import Obstacle, Stop
 from exactctm.search.bracket import Bracket
 from exactctm.search.theorems.axis import Bound
-from exactctm.search.theorems.subject import Proof
+from exactctm.theory.subject import Proof
 
 Checked = TypeVar("Checked")
 Points = Mapping[tuple[Fraction, ...], Proof]

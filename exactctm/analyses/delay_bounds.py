@@ -10,7 +10,7 @@ from exactctm.model.corridor import Model
 from exactctm.model.numbers import decimal_text, to_json
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.delay import DelaySearch
-from exactctm.search.theorems.subject import Proof, subject_of
+from exactctm.theory.subject import Proof, subject_of
 
 DEFAULT_SHARE = Fraction(1, 100)
 _STATED = Shortened(10)  # a bound stays exact while it is short, and is otherwise rounded up

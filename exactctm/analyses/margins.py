@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from exactctm.model.access import groups_of, incident_road_of
 from exactctm.model.corridor import Model
-from exactctm.search.theorems.subject import Subject
 from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.losses import Losses
+from exactctm.theory.subject import subject
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Taker:
 def takers(model: Model, cuts: ModeCuts[Fraction] | IncidentCuts[Fraction]) -> list[Taker]:
     """Those that take most come first. They are the model's incidents if it has any, and else its modes."""
     if isinstance(cuts, ModeCuts) and (road := incident_road_of(model)) is not None:
-        cuts = Subject(road).shortened().cuts()
+        cuts = subject(road).shortened().cuts()
     found = _modes(model, cuts) if isinstance(cuts, ModeCuts) else _incidents(model, cuts)
     return sorted(found, key=lambda taker: taker.taken, reverse=True)
 

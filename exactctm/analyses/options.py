@@ -11,7 +11,7 @@ from exactctm.model.numbers import NumberLike, quoted, rational_at, rounded, sta
 from exactctm.progress import Budget, Progress
 from exactctm.search.theorems.axis import DIGITS, Axis
 from exactctm.search.theorems.costs import GRACE, least_seconds
-from exactctm.search.theorems.subject import Subject, subject_of
+from exactctm.theory.subject import Subject, subject_of
 
 
 def require_method(method: str) -> None:

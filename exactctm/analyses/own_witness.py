@@ -11,9 +11,9 @@ from exactctm.errors import InputError
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, count, rational_at
 from exactctm.search.theorems.paper import Decision, theorem_2_applies, weight_bits, with_witness
-from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Subject
 from exactctm.search.theorems.witness import Inequalities, Witness
 from exactctm.theory.own_box import Box
+from exactctm.theory.subject import LONGEST_EXACT_MARGIN, Subject
 
 
 @dataclass(frozen=True)

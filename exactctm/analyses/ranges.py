@@ -15,7 +15,7 @@ from exactctm.model.numbers import NumberLike, quoted, rational_at, stated
 from exactctm.progress import DEFAULT_TIME_LIMIT, Obstacle, Progress
 from exactctm.search.covering import Covering
 from exactctm.search.parts import REJECTED, Part, Point
-from exactctm.search.theorems.subject import Proof
+from exactctm.theory.subject import Proof
 
 _METHODS_AS_TRIED = ("theorem-1", "theorem-2", "min-cut", "potential")
 

@@ -15,13 +15,13 @@ from exactctm.model.numbers import bits, rounded, to_json
 from exactctm.progress import Stop
 from exactctm.results import Plotted
 from exactctm.search.theorems.paper import weight_bits
-from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Subject
 from exactctm.search.theorems.witness import Inequalities, Witness
 from exactctm.theory.cell_quantities import CellQuantities
 from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.moments import MomentBound
 from exactctm.theory.own_box import Box
 from exactctm.theory.quantities import Quantities
+from exactctm.theory.subject import LONGEST_EXACT_MARGIN, Subject
 
 if TYPE_CHECKING:
     from exactctm.analyses.limit import Limit

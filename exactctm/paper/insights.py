@@ -33,8 +33,8 @@ from exactctm.paper.findings import (
 )
 from exactctm.paper.published import RATIOS, PublishedClaims
 from exactctm.paper.workings import RAMP_CAPACITY, evidence, finished, model, quantities
-from exactctm.search.theorems.subject import with_inflows
 from exactctm.theory.quantities import Quantities
+from exactctm.theory.subject import with_inflows
 
 CLAIMS = PublishedClaims()
 _GRID_STEP = 150

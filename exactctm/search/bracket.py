@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.theorems.axis import Axis, Bound
-from exactctm.search.theorems.subject import Subject
+from exactctm.theory.subject import Subject
 
 _TOO_MANY_MODES = "every mode, or combination of active incidents, and this road has too many modes for that"
 

@@ -11,7 +11,7 @@ from exactctm.progress import Budget
 from exactctm.search.bracket import Bracket
 from exactctm.search.frontier import bracket_for
 from exactctm.search.theorems.axis import Bound
-from exactctm.search.theorems.subject import Proof, Subject
+from exactctm.theory.subject import Proof, Subject
 
 Point = tuple[Fraction, ...]
 

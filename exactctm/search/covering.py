@@ -15,8 +15,8 @@ from exactctm.model.algebra import EXACT
 from exactctm.model.family import Family
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.parts import Part, PartProver, Point
-from exactctm.search.theorems.subject import Proof
 from exactctm.theory.stationary import stationary
+from exactctm.theory.subject import Proof
 
 _ATTEMPTS = 8  # at potentials, for each part: finer meshes cost more than a halving does
 _MAX_PARTS = 2_000  # more would take hours on a real road, and as long again to check

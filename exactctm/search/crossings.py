@@ -16,7 +16,7 @@ from exactctm.model.family import Family
 from exactctm.model.numbers import rounded, span
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.parts import PartProver
-from exactctm.search.theorems.subject import Proof
+from exactctm.theory.subject import Proof
 
 _ROUNDS = (2, 6, 12, 24)  # attempts at a potential; each round costs several times the one before
 _MAX_STEPS = 2_000  # more leaves would take hours on a real road, and as long again to check

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from exactctm.progress import Budget
-from exactctm.search.delay_offsets import queue_of, short_offsets, widest_drain
-from exactctm.search.theorems.subject import Proof, Subject
+from exactctm.search.delay_offsets import short_offsets, widest_drain
 from exactctm.theory.delay import best_shift, delay_bound
+from exactctm.theory.subject import Proof, Subject
 
 
 class DelaySearch:
@@ -13,10 +13,10 @@ class DelaySearch:
 
     def __init__(self, whole: Subject[Fraction]) -> None:
         self.whole = whole
-        self.queue = queue_of(whole)
+        self.queue = whole.short_queue()
         self._own_drain = False
         if drain := widest_drain(self.queue):
-            wider = queue_of(whole, drain)
+            wider = whole.short_queue(drain)
             if wider.margin > 0 and (self.queue.margin <= 0 or delay_bound(wider) < delay_bound(self.queue)):
                 self.queue, self._own_drain = wider, True
 
@@ -30,9 +30,7 @@ class DelaySearch:
         if len(queue.chains) == 1:
             shift = best_shift(queue.chains[0], queue.drain, offsets[0])
             offsets = [[offset - shift for offset in offsets[0]]]
-        proof: Proof = {"method": "fluid-queue", "offsets": offsets}
-        if self.whole.listed:
-            proof["stationary"] = list(self.whole.p)
+        proof: Proof = {"method": "fluid-queue", "offsets": offsets, **self.whole.evidence}
         if self._own_drain:
             proof["drain"] = queue.drain
         return proof

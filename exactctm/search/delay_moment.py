@@ -12,9 +12,9 @@ from typing import Any
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import rounded
 from exactctm.model.road import Road
-from exactctm.search.delay_offsets import Vectors, queue_of, short_offsets, shown_margin, widest_drain
-from exactctm.search.theorems.subject import subject
+from exactctm.search.delay_offsets import Vectors, short_offsets, shown_margin, widest_drain
 from exactctm.theory.delay_queue import Chain, FluidQueue
+from exactctm.theory.subject import subject
 
 _GREATEST_THETA = Fraction(1)  # the paper's; a queue that hardly grows would allow any
 _THETA_DIGITS = 2
@@ -39,10 +39,10 @@ def moment_witness(
     None if the cut margin is not positive, or if the summed losses of independent incidents leave no margin.
     """
     whole = subject(road, p)
-    queue = queue_of(whole)
+    queue = whole.short_queue()
     tail: dict[str, Any] = {}
     if drain := widest_drain(queue):
-        queue = queue_of(whole, drain)
+        queue = whole.short_queue(drain)
         tail["drain"] = drain
     if queue.margin <= 0:
         return None

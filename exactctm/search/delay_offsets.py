@@ -4,13 +4,11 @@
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 
-from exactctm.model.algebra import EXACT, Shortened
+from exactctm.model.algebra import Shortened
 from exactctm.model.numbers import rounded
-from exactctm.search.theorems.subject import Subject
-from exactctm.theory.delay_queue import Chain, FluidQueue, fluid_queue, total
+from exactctm.theory.delay_queue import Chain, FluidQueue, total
 
 Vectors = list[list[Fraction]]  # one number for each state of each chain
 
@@ -18,14 +16,6 @@ _EXACT_STATES = 24  # longer lists of modes are solved in floats first
 _FIRST_DIGITS = 16  # all that a float has
 _MOST_DIGITS = 1 << 16  # a certificate holds no number that is much longer
 _LOST_TO_ROUNDING = Fraction(1, 10**9)  # the part of the margin that short offsets may give up
-
-
-def queue_of(whole: Subject[Fraction], drain: Fraction | None = None) -> FluidQueue[Fraction]:
-    queue = fluid_queue(whole.shortened().road, whole.p, drain)
-    if not whole.listed:
-        return queue
-    # The checker rounds a list's spare capacities, but not its means.
-    return replace(queue, chains=[replace(chain, algebra=EXACT) for chain in queue.chains])
 
 
 def widest_drain(queue: FluidQueue[Fraction]) -> Fraction | None:

@@ -26,7 +26,7 @@ from exactctm.search.potentials.failures import ProgrammeTooLarge, SolverFailure
 from exactctm.search.theorems.axis import DIGITS, NUDGE, Bound
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1
-from exactctm.search.theorems.subject import Subject, with_inflows
+from exactctm.theory.subject import Subject, subject, with_inflows
 
 if TYPE_CHECKING:
     from exactctm.search.potentials.attempt import Attempt
@@ -84,7 +84,7 @@ class FirstCellFrontier(Bracket):
         self, road: Road[Fraction], p: Sequence[Fraction], budget: Budget, target: Fraction | None = None
     ) -> None:
         """With a `target`, each search stops as soon as that inflow is decided with room to spare."""
-        super().__init__(Subject(road, p), 0, budget)
+        super().__init__(subject(road, p), 0, budget)
         self.obstacle = NO_PROGRESS
         self._target = target
         self._lines = [_Line(stable=True), _Line(stable=False)]

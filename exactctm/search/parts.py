@@ -32,8 +32,8 @@ from exactctm.search.frontier import FirstCellFrontier
 from exactctm.search.rate_intervals import NEARLY_NEVER, Rates, as_road, by_theorems, towards
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2
-from exactctm.search.theorems.subject import Proof, Subject
 from exactctm.theory.stationary import stationary
+from exactctm.theory.subject import Proof, subject
 
 Point = tuple[Fraction, ...]
 Part = list[Interval]
@@ -136,7 +136,7 @@ class PartProver:
 
     def _for_modes(self, c: Corridor, attempts: int | None) -> Iterator[Proved]:
         """The proofs that each method finds at fixed rates, in the order in which `certify` tries them."""
-        whole = Subject(as_road(c, c.capacity, c.rates), self._stationary(c.rates))
+        whole = subject(as_road(c, c.capacity, c.rates), self._stationary(c.rates))
         decision = by_theorem_1(whole)
         if not decision.proof and self.theorems != "min-cut":
             decision = by_theorem_2(whole, decision.quantities, None)
@@ -150,7 +150,7 @@ class PartProver:
     def _for_incidents(self, c: IncidentCorridor) -> Iterator[Proved]:
         if self.theorems != "paper":
             yield Proved("stable", {"method": "min-cut"})
-        if proof := by_theorem_1(Subject(_at_least_loads(c))).proof:
+        if proof := by_theorem_1(subject(_at_least_loads(c))).proof:
             yield Proved("unstable", proof)
 
     def _for_all_rates(self, c: Corridor, verdict: str, attempts: int | None) -> Iterator[Proof]:

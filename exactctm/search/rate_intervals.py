@@ -15,9 +15,9 @@ from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.delay_offsets import short_offsets
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2
-from exactctm.search.theorems.subject import Proof, Subject, subject
 from exactctm.theory.cuts import ModeCuts
 from exactctm.theory.delay_queue import Chain, FluidQueue
+from exactctm.theory.subject import Proof, Subject, subject
 
 Rates = list[list[Fraction]]
 _Valued = tuple[Proof, Sequence[Fraction]]  # a proof at fixed rates, with each mode's value

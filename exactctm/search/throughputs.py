@@ -13,8 +13,8 @@ from exactctm.model.numbers import span
 from exactctm.model.road import Road
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.columns import Columns, Point, replaced
-from exactctm.search.theorems.subject import with_inflows
 from exactctm.theory.flows import nominal_flows
+from exactctm.theory.subject import with_inflows
 
 Side = Literal["stable", "unstable"]
 _MAX_COLUMNS = 2_000  # a certificate of some megabytes

@@ -120,22 +120,17 @@ class IncidentCuts(Cuts[N]):
         self.incident_road = road
 
     @cached_property
-    def cell_spares(self) -> tuple[N, ...]:
-        """In normal times."""
+    def normal_cell_spares(self) -> tuple[N, ...]:
         return tuple(self.cell_spare(k, capacity) for k, capacity in enumerate(self.road.capacity[0]))
 
     @property
     def normal_capacity(self) -> tuple[N, ...]:
         return tuple(self.road.capacity[0])
 
-    @property
-    def normal_cell_spares(self) -> tuple[N, ...]:
-        return self.cell_spares
-
     @cached_property
     def normal_spare(self) -> N:
         """s."""
-        return self.algebra.min(*self.cell_spares)
+        return self.algebra.min(*self.normal_cell_spares)
 
     @cached_property
     def losses(self) -> tuple[N, ...]:
@@ -148,3 +143,6 @@ class IncidentCuts(Cuts[N]):
     def margin(self) -> N:
         """ε."""
         return self.normal_spare - Losses(self.incident_road).mean(dict(enumerate(self.losses)))
+
+
+AnyCuts = ModeCuts[N] | IncidentCuts[N]

@@ -99,11 +99,11 @@ def fluid_queue(
 ) -> FluidQueue[N]:
     """`stationary` saves computing it for listed modes. The default drain is the greatest spare capacity."""
     if isinstance(road, Road):
-        return _of_modes(ModeCuts(road, stationary), drain)
-    return _of_incidents(road, drain)
+        return queue_of_modes(ModeCuts(road, stationary), drain)
+    return queue_of_incidents(IncidentCuts(road), drain)
 
 
-def _of_modes(cuts: ModeCuts[N], drain: N | None) -> FluidQueue[N]:
+def queue_of_modes(cuts: ModeCuts[N], drain: N | None) -> FluidQueue[N]:
     algebra, zero = cuts.algebra, cuts.algebra.number(0)
     if drain is None:
         drain = algebra.max(*cuts.spares)
@@ -115,8 +115,8 @@ def _of_modes(cuts: ModeCuts[N], drain: N | None) -> FluidQueue[N]:
     return FluidQueue(cuts.road, drain, [chain], algebra.min(*cuts.spares))
 
 
-def _of_incidents(road: IncidentRoad[N], drain: N | None) -> FluidQueue[N]:
-    cuts = IncidentCuts(road)
+def queue_of_incidents(cuts: IncidentCuts[N], drain: N | None) -> FluidQueue[N]:
+    road = cuts.incident_road
     algebra, zero = cuts.algebra, cuts.algebra.number(0)
     possible = [pair for pair in zip(road.incidents, cuts.losses) if not algebra.is_zero(pair[0].rate)]
     least_spare = cuts.normal_spare - algebra.max(zero, *(loss for _, loss in possible))

@@ -16,7 +16,7 @@ from exactctm.model.numbers import to_json
 from exactctm.model.records import incidents_json, listed_json
 from exactctm.progress import Budget
 from exactctm.search.delay import DelaySearch
-from exactctm.search.theorems.subject import subject
+from exactctm.theory.subject import subject
 
 PERCENT = Fraction(1, 100)
 

@@ -22,9 +22,9 @@ from exactctm.search.potentials.phases import recovery_phases
 from exactctm.search.potentials.programme import build
 from exactctm.search.potentials.solvers import solve
 from exactctm.search.potentials.unknowns import Doubt
-from exactctm.search.theorems.subject import Proof, shortened
 from exactctm.theory.moments import MomentBound, short_bound
 from exactctm.theory.quantities import Quantities
+from exactctm.theory.subject import Proof, shortened
 
 # The programme multiplies up to five of a road's numbers, and floats end near 1e308.
 _LARGEST, _SMALLEST = 1e60, 1e-60

@@ -15,7 +15,7 @@ from exactctm.progress import Budget
 from exactctm.search.theorems.costs import require_time_for_theorem_2
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2, theorem_2_applies
-from exactctm.search.theorems.subject import Proof, Subject
+from exactctm.theory.subject import Proof, Subject
 
 DIGITS = 7  # of a bound: one more than reports print
 NUDGE = Fraction(1, 10**9)  # a relative step inside an edge, which clears the error of floats

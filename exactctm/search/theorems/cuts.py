@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from exactctm.search.theorems.subject import Proof, Subject
+from exactctm.theory.subject import Proof, Subject
 
 # A margin below this share of the road's flows may be an error of shortening, or of the checker's rounding.
 _NEAR_ZERO = Fraction(1, 10**32)
@@ -14,4 +14,4 @@ def by_min_cut(whole: Subject[Fraction]) -> Proof | None:
     scaled_demand = cuts.scale[-1] * cuts.nominal_flow[-1]  # the greatest of any cell
     if cuts.margin <= _NEAR_ZERO * scaled_demand:
         return None
-    return {"method": "min-cut", "stationary": whole.p} if whole.listed else {"method": "min-cut"}
+    return {"method": "min-cut", **whole.evidence}

@@ -8,11 +8,11 @@ from exactctm.model.numbers import bits
 from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.theorems.costs import require_time_for_theorem_2
-from exactctm.search.theorems.subject import LONGEST_EXACT_MARGIN, Proof, Subject
 from exactctm.search.theorems.witness import Inequalities, Witness
 from exactctm.theory.cell_quantities import CellQuantities
 from exactctm.theory.own_box import Box
 from exactctm.theory.quantities import Quantities
+from exactctm.theory.subject import LONGEST_EXACT_MARGIN, Proof, Subject
 
 _NEAR_ZERO = Fraction(1, 10**25)  # of a margin, against its terms: well above the error of shortening
 
@@ -55,7 +55,7 @@ def by_theorem_1(whole: Subject[Fraction], box: Box | None = None) -> Decision:
     if q.necessary_margin >= 0:
         return Decision(q)
     proof = {"method": "theorem-1", "box": _box(q), "cell": q.cell_margins.index(q.necessary_margin) + 1}
-    return Decision(q, "unstable", proof | {"stationary": whole.p} if whole.listed else proof)
+    return Decision(q, "unstable", proof | whole.evidence)
 
 
 def by_theorem_2(

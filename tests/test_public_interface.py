@@ -1,4 +1,4 @@
-"""`help()` is enough to use the package, and what the first release offered is still there."""
+"""`help()` is enough to use the package, and what any release offered is still there."""
 
 import dataclasses
 import inspect
@@ -22,6 +22,7 @@ METHODS = {
     for key, method in inspect.getmembers(kind, inspect.isfunction)
     if not key.startswith("_")
 }
+CONSTRUCTORS = {f"{name}.__init__": PUBLIC[name].__init__ for name in ("Model", "Incident", "Box")}
 RELEASED = json.loads((Path(__file__).parent / "released-interface.json").read_text(encoding="utf-8"))
 
 
@@ -51,9 +52,14 @@ def test_attributes_are_documented(name):
     assert [key for key in attributes(CLASSES[name]) if not is_listed(key, text)] == []
 
 
+def test_released_names_stay():
+    assert set(RELEASED["names"]["exactctm"]) <= set(PUBLIC)
+    assert set(RELEASED["names"]["Stop"]) <= set(exactctm.Stop)
+
+
 @pytest.mark.parametrize("name", RELEASED["arguments"])
 def test_released_arguments_stay_in_their_order(name):
-    now = list(inspect.signature((FUNCTIONS | METHODS)[name]).parameters)
+    now = list(inspect.signature((FUNCTIONS | METHODS | CONSTRUCTORS)[name]).parameters)
     assert [key for key in now if key in RELEASED["arguments"][name]] == RELEASED["arguments"][name]
 
 
@@ -67,8 +73,18 @@ def test_released_flags_stay(run, command):
     assert set(RELEASED["flags"][command]) <= set(re.findall(r"--[\w-]+", run(command, "--help")[1]))
 
 
+def keys_of(printed):
+    """The keys, and as `key/inner` those of an object, or of the first in a list, that a key holds."""
+    keys = set(printed)
+    for key, value in printed.items():
+        first = value[0] if isinstance(value, list) and value else value
+        if isinstance(first, dict):
+            keys.update(f"{key}/{inner}" for inner in first)
+    return keys
+
+
 @pytest.mark.parametrize("line", RELEASED["keys"])
 def test_released_json_keys_stay(run, examples, tmp_path, monkeypatch, line):
     monkeypatch.chdir(tmp_path)
     status, out, _ = run(*line.replace("MODEL", str(examples / "example2.toml")).split(), "--json")
-    assert status == 0 and set(RELEASED["keys"][line]) <= set(json.loads(out))
+    assert status == 0 and set(RELEASED["keys"][line]) <= keys_of(json.loads(out))

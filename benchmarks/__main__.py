@@ -37,10 +37,9 @@ def all_suites() -> dict[str, Suite]:
 
 
 def read_corridors(folder: Path) -> dict[str, Model]:
-    """The shortest road first, and those with too many modes to list last."""
-    found = {
-        path.relative_to(folder).with_suffix("").as_posix(): load(path) for path in folder.rglob("*.toml")
-    }
+    """The roads with constant demand: the shortest first, and those with too many modes to list last."""
+    paths = [path for path in folder.rglob("*.toml") if path.parent.name != "day"]
+    found = {path.relative_to(folder).with_suffix("").as_posix(): load(path) for path in paths}
     found = found or {name: example(name) for name in ("corridor", "everywhere")}
     return dict(sorted(found.items(), key=lambda item: (not item[1].listed, item[1].cells, item[0])))
 

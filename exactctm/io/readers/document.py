@@ -34,6 +34,8 @@ def read_document(draft: Draft, data: Any) -> None:
         _add_parameters(draft, entries["parameters"].record())
     if "columns" in entries:
         draft.columns.insert(0, entries["columns"])
+    if "where" in entries:
+        draft.where.insert(0, entries["where"])
     if "set" in entries:
         draft.settings = entries["set"].record().entries
         draft.replaced |= draft.settings.keys()

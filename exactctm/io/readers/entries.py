@@ -18,7 +18,7 @@ from exactctm.model.template import Template, suggestion
 
 TOP_KEYS = (
     *("name", "units", "parameters", "defaults", "cell", "cells"),
-    *("mode", "rates", "incident", "incidents", "overlap", "set", "columns"),
+    *("mode", "rates", "incident", "incidents", "overlap", "set", "columns", "where"),
 )
 _NOT_FINITE = ("nan", "inf", "infinity")
 
@@ -124,6 +124,7 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # notes that also go into every result's JSON
     columns: list[Entry] = field(default_factory=list)  # the file's [columns], then the caller's
+    where: list[Entry] = field(default_factory=list)  # the file's [where], then the caller's
     table_kinds: set[str] = field(default_factory=set)  # "cell" and "incident", if a table held them
     settings: dict[str, Entry] = field(default_factory=dict)  # the file's [set], by name
     replaced: set[str] = field(default_factory=set)  # the names that [set] or the caller will replace

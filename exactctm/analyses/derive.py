@@ -35,6 +35,8 @@ class Formula:
         active: The simplified branch at the model's values.
         conditions: Inequalities, true at the model's values, under which the quantity equals `active`
             wherever the proviso holds.
+        values: The model's value of each sympy symbol in use.
+        model: The road.
     """
 
     name: str
@@ -45,8 +47,8 @@ class Formula:
     steps: tuple[tuple[Expr, Expr], ...] | None
     active: Expr | None
     conditions: tuple[Expr, ...] | None
-    _values: Mapping[Expr, Expr] = field(compare=False)
-    _model: Model = field(compare=False)
+    values: Mapping[Expr, Expr] = field(compare=False)
+    model: Model = field(compare=False)
 
     def latex(self, *, fragment: bool = True, exact: bool = False) -> str:
         r"""This formula as LaTeX, in the paper's notation. It needs the packages amsmath and mathrsfs.
@@ -66,7 +68,7 @@ class Formula:
         q_{2} = \frac{3\,r_{1}}{4} + r_{2}
         \end{equation}
         """
-        return Derivation({self.name: self}, self._values, self._model).latex(fragment=fragment, exact=exact)
+        return Derivation({self.name: self}, self.values, self.model).latex(fragment=fragment, exact=exact)
 
     def to_json(self) -> dict[str, Any]:
         """The attributes but `name`, with each expression in sympy's spelling.
@@ -97,11 +99,12 @@ class Derivation(Typeset):
     Attributes:
         formulas: Each `Formula`, by the name of its quantity.
         values: The model's value of each sympy symbol in use.
+        model: The road.
     """
 
     formulas: Mapping[str, Formula]
     values: Mapping[Expr, Expr]
-    _model: Model = field(compare=False)
+    model: Model = field(compare=False)
 
     _shown_by = "derive"
 
@@ -120,11 +123,9 @@ class Derivation(Typeset):
         Returns:
             What `exactctm derive --json` prints.
         """
-        return {
-            "symbols": {symbol.name: code(value) for symbol, value in self.values.items()},
-            "formulas": {name: formula.to_json() for name, formula in self.formulas.items()},
-            "warnings": list(self._model.warnings),
-        }
+        symbols = {symbol.name: code(value) for symbol, value in self.values.items()}
+        formulas = {name: formula.to_json() for name, formula in self.formulas.items()}
+        return self._json({"symbols": symbols, "formulas": formulas})
 
 
 def derive(
@@ -154,7 +155,7 @@ def derive(
     require_model(model)
     if of is None:
         wanted = list(catalogue(model).values())
-        required = [quantity for quantity in wanted if not quantity.kind.optional]
+        required = [quantity for quantity in wanted if not quantity.traits.optional]
     else:
         wanted = required = list(dict.fromkeys(q for name in _listed("of", of) for q in select(model, name)))
     if not wanted:
@@ -221,8 +222,8 @@ def _formula(trace: Trace, quantity: Quantity, forms: Forms, values: Mapping[Exp
         steps=forms.steps,
         active=forms.active,
         conditions=forms.conditions,
-        _values=values,
-        _model=trace.model,
+        values=values,
+        model=trace.model,
     )
 
 

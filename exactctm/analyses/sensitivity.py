@@ -23,6 +23,13 @@ from exactctm.symbolic.traces import Trace, bounded_work, require_name, sources
 from exactctm.symbolic.writer import Expr, Writer, piecewise
 
 _WAYS = {"left": -1, "right": 1}
+_BOUNDS = {
+    "necessary_margin": "a bound on the room for more traffic (Theorem 1's), not the true room",
+    "sufficient_margin": "a bound on the room for more traffic (Theorem 2's), not the true room",
+    "cut_margin": "a bound on the room for more traffic (the min-cut theorem's), not the true room",
+    "delay_bound": "a bound on the mean delay, not the delay itself",
+}
+_ANY_OTHER = "one term of a bound, not the true limit or delay"
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,6 +56,8 @@ class Sensitivity(Typeset):
         formulas: By side, the derivative in the symbol `wrt`, unless that is too large. The rows of a
             ranking have none.
         conditions: By side, inequalities under which the formula holds.
+        in_ranking: Whether this is a row of a ranking.
+        model: The road.
     """
 
     of: str
@@ -56,12 +65,12 @@ class Sensitivity(Typeset):
     at: Fraction
     value: Fraction | None
     sides: Mapping[str, Side]
+    model: Model = field(compare=False)
     reason: str = ""
     defined_from: tuple[str, ...] = ()
     formulas: Mapping[str, Expr] = field(default_factory=dict)
     conditions: Mapping[str, tuple[Expr, ...]] = field(default_factory=dict)
-    _model: Model | None = field(default=None, compare=False)
-    _is_row: bool = field(default=False, compare=False)
+    in_ranking: bool = field(default=False, compare=False)
 
     _shown_by = "sensitivity"
 
@@ -75,11 +84,11 @@ class Sensitivity(Typeset):
 
     @property
     def left_elasticity(self) -> Fraction | None:
-        return self._elasticity("left")
+        return elasticity(self, "left")
 
     @property
     def right_elasticity(self) -> Fraction | None:
-        return self._elasticity("right")
+        return elasticity(self, "right")
 
     @property
     def expression(self) -> Expr | None:
@@ -103,14 +112,10 @@ class Sensitivity(Typeset):
             conditions = self.conditions.get(side)
             found[f"{side}_expression"] = code(self.formulas.get(side))
             found[f"{side}_conditions"] = None if conditions is None else list(map(code, conditions))
-        return found
+        return self._json(found)
 
     def __repr__(self) -> str:
         return f"<Sensitivity: {self._rendered('headline', True)}>"
-
-    def _elasticity(self, side: str) -> Fraction | None:
-        derivative = self.sides[side].derivative
-        return None if derivative is None or not self.value else derivative * abs(self.at / self.value)
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,15 +134,16 @@ class Ranking(Reported):
         reason: Why the quantity has no value. Empty if it has one.
         demand: The sensitivity to `demand_factor`, which moves all inflows together. None if the model
             sets that name, which then has a row like any other.
+        model: The road.
     """
 
     of: str
     value: Fraction | None
     rows: tuple[Sensitivity, ...]
+    model: Model = field(compare=False)
     derived: tuple[Sensitivity, ...] = ()
     reason: str = ""
     demand: Sensitivity | None = None
-    _model: Model | None = field(default=None, compare=False)
 
     _shown_by = "ranking"
 
@@ -153,11 +159,12 @@ class Ranking(Reported):
         Returns:
             What `exactctm sensitivity --json` prints without `--wrt`.
         """
-        return _opening_json(self) | {
+        rows = {
             "ranking": list(map(_row_json, self.rows)),
             "derived": list(map(_row_json, self.derived)),
             "demand": None if self.demand is None else _row_json(self.demand),
         }
+        return self._json(_opening_json(self) | rows)
 
 
 def _opening_json(result: Sensitivity | Ranking) -> dict[str, Any]:
@@ -165,15 +172,14 @@ def _opening_json(result: Sensitivity | Ranking) -> dict[str, Any]:
         "of": result.of,
         "value": to_json(result.value),
         "reason": result.reason or None,
-        "caution": result._rendered("caution"),
-        "warnings": [] if result._model is None else list(result._model.warnings),
+        "caution": caution(result.of),
     }
 
 
 def _row_json(row: Sensitivity) -> dict[str, Any]:
     found = {"wrt": row.wrt, "at": to_json(row.at), "defined_from": list(row.defined_from)}
     for name, side in row.sides.items():
-        found |= side.to_json(name) | {f"{name}_elasticity": to_json(row._elasticity(name))}
+        found |= side.to_json(name) | {f"{name}_elasticity": to_json(elasticity(row, name))}
     return found
 
 
@@ -240,14 +246,14 @@ def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
         defined_from=sources(template_of(model), wrt),
         formulas=formulas,
         conditions=conditions,
-        _model=model,
+        model=model,
     )
 
 
 def _ranking(model: Model, quantity: Quantity) -> Ranking:
     trace = Trace(model, None)
     if reason := trace.why_no_value(quantity):
-        return Ranking(quantity.name, None, (), (), reason, _model=model)
+        return Ranking(quantity.name, None, (), model, reason=reason)
     moves, value = Sides(trace, quantity), trace.value(quantity)
     rows = [
         Sensitivity(
@@ -257,8 +263,8 @@ def _ranking(model: Model, quantity: Quantity) -> Ranking:
             value=value,
             sides={side: moves.side(name, way) for side, way in _WAYS.items()},
             defined_from=sources(template_of(model), name),
-            _model=model,
-            _is_row=True,
+            model=model,
+            in_ranking=True,
         )
         for name in trace.inputs
     ]
@@ -266,7 +272,19 @@ def _ranking(model: Model, quantity: Quantity) -> Ranking:
     demand = next((row for row in rows if row.wrt not in template_of(model).definitions), None)
     independent = tuple(row for row in rows if not row.defined_from and row is not demand)
     derived = tuple(row for row in rows if row.defined_from)
-    return Ranking(quantity.name, value, independent, derived, demand=demand, _model=model)
+    return Ranking(quantity.name, value, independent, model, derived, demand=demand)
+
+
+def elasticity(row: Sensitivity, side: str) -> Fraction | None:
+    derivative = row.sides[side].derivative
+    return None if derivative is None or not row.value else derivative * abs(row.at / row.value)
+
+
+def caution(of: str) -> str:
+    return (
+        f"This differentiates {_BOUNDS.get(of, _ANY_OTHER)}. A change can move a bound and not the "
+        "road, or the reverse. To choose a remedy, use the command `compare`."
+    )
 
 
 def effect(row: Sensitivity) -> tuple[bool, Fraction, Fraction]:

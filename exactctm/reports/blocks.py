@@ -1,7 +1,7 @@
 """The one tree in which every report is written, whatever it is then rendered as.
 
 A *report* is a headline and a list of *blocks*: paragraphs, headings, tables, lists and formulas. A block
-holds *phrases*. A phrase is a plain string, a piece of `Code` or `Math`, or a `Phrase` that joins several.
+holds *phrases*. A phrase is a plain string, some `Code` or `Math`, or a `Phrase` that joins several.
 A phrase that stands as a block is a paragraph.
 
 Strings are always plain text, which each renderer escapes. Only `Math.latex` is taken as markup.
@@ -140,4 +140,4 @@ def _maths(block: Block) -> list[Math]:
 
 def joined(separator: str, parts: Iterable[Inline]) -> Phrase:
     """As `str.join`, for phrases."""
-    return Phrase([piece for part in parts for piece in (separator, part)][1:])
+    return Phrase([each for part in parts for each in (separator, part)][1:])

@@ -28,19 +28,19 @@ def headline(derivation: Derivation) -> str:
 
 
 def report(derivation: Derivation, exact: bool) -> Report:
-    speller = Speller(derivation._model, derivation.values, exact_formulas=exact, exact_conditions=exact)
+    speller = Speller(derivation.model, derivation.values, exact_formulas=exact, exact_conditions=exact)
     return _report(derivation, speller, exact)
 
 
 def notebook(derivation: Derivation) -> Report:
     """A notebook has no --exact, so it shows the formulas whole."""
-    speller = Speller(derivation._model, derivation.values, exact_formulas=True, exact_conditions=False)
+    speller = Speller(derivation.model, derivation.values, exact_formulas=True, exact_conditions=False)
     return _report(derivation, speller, exact=False)
 
 
 def fragment(derivation: Derivation, exact: bool) -> Report:
     speller = Speller(
-        derivation._model, derivation.values, exact_formulas=exact, exact_conditions=exact, line=PAPER_LINE
+        derivation.model, derivation.values, exact_formulas=exact, exact_conditions=exact, line=PAPER_LINE
     )
     blocks: list[Block] = []
     for formula, general in _general_forms(derivation, speller):

@@ -56,16 +56,16 @@ def _is_sign(token: str) -> bool:
 def broken(latex: str, line: int) -> list[str]:
     """Lines of at most that width, where it can be done."""
     lines = [""]
-    for piece in _pieces(latex, line, _BREAKS):
-        if lines[-1] and width(lines[-1] + piece) > line:
+    for part in _parts(latex, line, _BREAKS):
+        if lines[-1] and width(lines[-1] + part) > line:
             if lines[-1].endswith(r"\,"):  # within a product
                 lines[-1] += r"\times{}"
             lines.append("")
-        lines[-1] += piece
+        lines[-1] += part
     return [text.replace(r"\allowbreak", "").strip().removeprefix("\\ ") for text in lines]
 
 
-def _pieces(latex: str, line: int, breaks: Sequence[Callable[[str, str], bool]]) -> Iterator[str]:
+def _parts(latex: str, line: int, breaks: Sequence[Callable[[str, str], bool]]) -> Iterator[str]:
     """Cut at the first kind of break, and each part that is still too wide at the next kinds.
 
     No break lies within braces or stretched brackets.
@@ -80,7 +80,7 @@ def _pieces(latex: str, line: int, breaks: Sequence[Callable[[str, str], bool]])
             parts.append("")
         parts[-1] += token
     for part in parts:
-        yield from _pieces(part, line, breaks[1:])
+        yield from _parts(part, line, breaks[1:])
 
 
 # Whether a line may end between some text and the next token, best first.

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactctm.analyses.sensitivity import Ranking, Sensitivity, effect
+from exactctm.analyses.sensitivity import Ranking, Sensitivity, caution, effect
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
-from exactctm.reports.sensitivity import caution as caution
 
 _SHORT_TABLE = 20  # rows
 
@@ -19,7 +18,7 @@ def report(ranking: Ranking, exact: bool) -> Report:
     # Absent ramps, at the edge of their range, would bury the rest of a long corridor's table.
     at_edge = {row.wrt for row in rows if any(side.status == "outside" for side in row.sides.values())}
     folded = at_edge if len(rows) > _SHORT_TABLE and len(at_edge) < len(rows) and not exact else set()
-    blocks: list[Block] = [caution(ranking)]
+    blocks: list[Block] = [caution(ranking.of)]
     if rows:
         blocks += [_key(ranking), _table([row for row in rows if row.wrt not in folded], exact)]
     if folded:

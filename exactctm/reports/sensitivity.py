@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import sympy
 
-from exactctm.analyses.sensitivity import Ranking, Sensitivity
+from exactctm.analyses.sensitivity import Sensitivity, caution, elasticity
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report
 from exactctm.reports.displays import display, where
 from exactctm.reports.latex_lines import PAGE_LINE, PAPER_LINE
@@ -13,21 +13,7 @@ from exactctm.reports.notation import quantity_symbol
 from exactctm.reports.numbers import shown
 from exactctm.reports.speller import ROUNDING_NOTE, Speller
 
-_BOUNDS = {
-    "necessary_margin": "a bound on the room for more traffic (Theorem 1's), not the true room",
-    "sufficient_margin": "a bound on the room for more traffic (Theorem 2's), not the true room",
-    "cut_margin": "a bound on the room for more traffic (the min-cut theorem's), not the true room",
-    "delay_bound": "a bound on the mean delay, not the delay itself",
-}
-_ANY_OTHER = "one term of a bound, not the true limit or delay"
 _BOTH = "both sides"
-
-
-def caution(result: Sensitivity | Ranking) -> str:
-    return (
-        f"This differentiates {_BOUNDS.get(result.of, _ANY_OTHER)}. A change can move a bound and not the "
-        "road, or the reverse. To choose a remedy, use the command `compare`."
-    )
 
 
 def headline(result: Sensitivity, exact: bool) -> str:
@@ -74,7 +60,7 @@ def _speller(
 ) -> Speller:
     values = {sympy.Symbol(result.wrt): sympy.Rational(result.at)}
     return Speller(
-        result._model, values, exact_formulas=exact_formulas, exact_conditions=exact_conditions, line=line
+        result.model, values, exact_formulas=exact_formulas, exact_conditions=exact_conditions, line=line
     )
 
 
@@ -96,7 +82,7 @@ def _report(result: Sensitivity, speller: Speller, exact: bool) -> Report:
         blocks.append(Labelled(label, _side_rows(result, side, speller, exact)))
     if speller.rounded:
         blocks.append(ROUNDING_NOTE)
-    return Report(headline(result, exact), [*blocks, caution(result)])
+    return Report(headline(result, exact), [*blocks, caution(result.of)])
 
 
 def _missing_sides(result: Sensitivity, exact: bool) -> list[str]:
@@ -114,12 +100,12 @@ def _shown_sides(result: Sensitivity) -> dict[str, str]:
 
 
 def _side_rows(result: Sensitivity, side: str, speller: Speller, exact: bool) -> list[tuple[str, Inline]]:
-    elasticity = result._elasticity(side)
+    share = elasticity(result, side)
     rows: list[tuple[str, Inline]] = [
-        ("elasticity", f"undefined, as {result.of} is 0" if elasticity is None else shown(elasticity, exact))
+        ("elasticity", f"undefined, as {result.of} is 0" if share is None else shown(share, exact))
     ]
     if side not in result.formulas:
-        return rows if result._is_row else [*rows, ("formula", "too large to be useful")]
+        return rows if result.in_ranking else [*rows, ("formula", "too large to be useful")]
     rows.append(("formula", speller.equation(_partial(result, speller), result.formulas[side])))
     if side not in result.conditions:
         return [*rows, ("where", "near this value")]

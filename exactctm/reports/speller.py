@@ -22,14 +22,14 @@ class Speller:
 
     def __init__(
         self,
-        model: Model | None,
+        model: Model,
         values: Mapping[Expr, Expr],
         *,
         exact_formulas: bool,
         exact_conditions: bool,
         line: int = PAGE_LINE,
     ) -> None:
-        self._symbols = {s.name: notation.entry_symbol(model, s.name) for s in values if model is not None}
+        self._symbols = {s.name: notation.entry_symbol(model, s.name) for s in values}
         self._values, self._line = values, line
         self._exact_formulas, self._exact_conditions = exact_formulas, exact_conditions
         self.rounded = False

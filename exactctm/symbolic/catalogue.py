@@ -1,7 +1,7 @@
 """The quantities that can be asked for, and their names.
 
-A *family*, such as `adjusted_capacity`, has one quantity for each cell, for each mode, for both, or just one.
-A quantity's name is its family's, then `_CELL`, then `[MODE]`.
+A *stem*, such as `adjusted_capacity`, has one quantity for each cell, for each mode, for both, or just one.
+A quantity's name is its stem, then `_CELL`, then `[MODE]`.
 """
 
 import re
@@ -20,7 +20,7 @@ _NAME = re.compile(r"([A-Za-z_]+?)(?:_([1-9][0-9]{0,8}))?(?:\[(.*)\])?", re.DOTA
 
 @dataclass(frozen=True)
 class Traits:
-    """What sets a family apart.
+    """What sets a stem apart.
 
     Attributes:
         by_mode: It has a quantity for each mode.
@@ -46,7 +46,7 @@ class Traits:
 
 
 # Each comes after those that it is computed from.
-FAMILIES = {
+STEMS = {
     "stationary": Traits(by_mode=True, by_stage=True),
     "lower": Traits(by_cell=True),
     "upper": Traits(by_cell=True),
@@ -72,13 +72,13 @@ class Quantity:
     """`mode` and `cell` count from 0. In an unlisted model, mode j is incident j - 1 alone."""
 
     name: str
-    family: str
+    stem: str
     mode: int | None
     cell: int | None
 
     @property
-    def kind(self) -> Traits:
-        return FAMILIES[self.family]
+    def traits(self) -> Traits:
+        return STEMS[self.stem]
 
 
 def name_parts(name: str) -> tuple[str, str | None, str | None]:
@@ -91,15 +91,15 @@ def name_parts(name: str) -> tuple[str, str | None, str | None]:
     return (match[1], match[2], match[3]) if match else (name, None, None)
 
 
-def members(model: Model, family: str) -> Iterator[Quantity]:
-    kind = FAMILIES[family]
-    for cell in range(model.cells) if kind.by_cell else [None]:
-        stem = family if cell is None else f"{family}_{cell + 1}"
-        if kind.by_mode:
+def members(model: Model, stem: str) -> Iterator[Quantity]:
+    traits = STEMS[stem]
+    for cell in range(model.cells) if traits.by_cell else [None]:
+        stem = stem if cell is None else f"{stem}_{cell + 1}"
+        if traits.by_mode:
             for mode, label in enumerate(_mode_names(model)):
-                yield Quantity(f"{stem}[{label}]", family, mode, cell)
+                yield Quantity(f"{stem}[{label}]", stem, mode, cell)
         else:
-            yield Quantity(stem, family, None, cell)
+            yield Quantity(stem, stem, None, cell)
 
 
 def _mode_names(model: Model) -> Sequence[str]:
@@ -108,27 +108,27 @@ def _mode_names(model: Model) -> Sequence[str]:
     return ["normal", *(incident.name for incident in template_of(model).incidents)]
 
 
-def families(model: Model) -> list[str]:
-    return [family for family, kind in FAMILIES.items() if model.listed or not kind.needs_modes]
+def stems(model: Model) -> list[str]:
+    return [stem for stem, traits in STEMS.items() if model.listed or not traits.needs_modes]
 
 
 def catalogue(model: Model) -> dict[str, Quantity]:
     """Every quantity of the model."""
-    return {quantity.name: quantity for family in families(model) for quantity in members(model, family)}
+    return {quantity.name: quantity for stem in stems(model) for quantity in members(model, stem)}
 
 
 def select(model: Model, name: object) -> list[Quantity]:
-    """One quantity, or all of a family such as "gamma"."""
+    """One quantity, or all of a stem such as "gamma"."""
     if not isinstance(name, str):
         raise InputError(f"of: expected the name of a quantity, not {quoted(name)}")
-    family, available = name_parts(name)[0], families(model)
-    if family in available and (found := [q for q in members(model, family) if name in (family, q.name)]):
+    stem, available = name_parts(name)[0], stems(model)
+    if stem in available and (found := [q for q in members(model, stem) if name in (stem, q.name)]):
         return found
     firsts = ", ".join(next(members(model, other)).name for other in available)
-    if family in FAMILIES and family not in available:
-        need = "belongs to Theorem 2, which goes" if FAMILIES[family].weighted else "goes"
+    if stem in STEMS and stem not in available:
+        need = "belongs to Theorem 2, which goes" if STEMS[stem].weighted else "goes"
         raise InputError(
-            f"of: {family} {need} mode by mode, and this model's incidents make more than the {MAX_MODES} "
+            f"of: {stem} {need} mode by mode, and this model's incidents make more than the {MAX_MODES} "
             f"modes that can be listed. Its quantities are named like {firsts}"
         )
     hint = suggestion(name, catalogue(model)) or f"; they are named like {firsts}"

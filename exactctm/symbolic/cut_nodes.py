@@ -30,9 +30,9 @@ class CutNodes:
         self._modes, self._incidents, self._solutions = modes, incidents, solutions
 
     def node(self, quantity: Quantity) -> Node:
-        if quantity.family == "delay_bound":
+        if quantity.stem == "delay_bound":
             return self._delay_bound
-        if quantity.family == "cut_margin":
+        if quantity.stem == "cut_margin":
             return self._incident_cuts.margin if self._incidents else self._mode_margin
         assert quantity.mode is not None
         if self._modes:
@@ -40,11 +40,11 @@ class CutNodes:
         cuts = self._incident_cuts
         return cuts.normal_spare - cuts.losses[quantity.mode - 1] if quantity.mode else cuts.normal_spare
 
-    def by_incidents(self, family: str) -> bool:
+    def by_incidents(self, stem: str) -> bool:
         """Independent incidents have a sharper bound on delay if their modes are listed."""
         if self._incidents is None or self._modes is None:
             return self._modes is None
-        return family == "cut_margin" or (family == "delay_bound" and not self._incidents.independent)
+        return stem == "cut_margin" or (stem == "delay_bound" and not self._incidents.independent)
 
     @property
     def tries_best_shifts_only(self) -> bool:

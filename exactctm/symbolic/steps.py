@@ -25,12 +25,12 @@ class Steps:
 
     def __init__(self, trace: Trace, writer: Writer, wanted: Sequence[Quantity]) -> None:
         self._writer = writer
-        self._by_incidents = trace.model.modes > FEW_MODES and all(q.kind.of_cuts for q in wanted)
+        self._by_incidents = trace.model.modes > FEW_MODES and all(q.traits.of_cuts for q in wanted)
         self._written: dict[Node, Expr] = {}
         order = cone(map(trace.node, wanted))
         self._named: dict[Node, Expr] = {}
-        for family in trace.computed_families():
-            for quantity in members(trace.model, family):
+        for stem in trace.computed_stems():
+            for quantity in members(trace.model, stem):
                 if quantity.name not in trace.inputs and trace.node(quantity).args:
                     self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
         self._name_parts(order, _long_winded(trace, wanted))
@@ -76,6 +76,6 @@ class Steps:
 def _long_winded(trace: Trace, wanted: Sequence[Quantity]) -> set[Node]:
     """The nodes that serve only the bound on delay, or a formula over many incidents."""
     many = trace.model.modes > FEW_MODES
-    long = [q for q in wanted if q.family == "delay_bound" or (many and q.kind.of_cuts)]
+    long = [q for q in wanted if q.stem == "delay_bound" or (many and q.traits.of_cuts)]
     others = [q for q in wanted if q not in long]
     return set(cone(map(trace.node, long))) - set(cone(map(trace.node, others)))

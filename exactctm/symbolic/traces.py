@@ -14,7 +14,7 @@ from exactctm.model.numbers import quoted
 from exactctm.model.road import Road
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
-from exactctm.symbolic.catalogue import FAMILIES, Quantity
+from exactctm.symbolic.catalogue import STEMS, Quantity
 from exactctm.symbolic.chains import ChainSolutions
 from exactctm.symbolic.cut_nodes import FEW_MODES, CutNodes
 from exactctm.symbolic.edges import Edge, Range, capacity_edges, known_signs, range_edges, ranges, stage_edges
@@ -112,10 +112,10 @@ class Trace:
         """The unbounded node stands also for a quantity that no value of the inputs defines."""
         if any(not node.inputs for node, _ in self._obstacles(quantity)):
             return self.graph.unbounded
-        self._asked.add(quantity.family)
-        if quantity.kind.of_cuts:
+        self._asked.add(quantity.stem)
+        if quantity.traits.of_cuts:
             return self._cuts.node(quantity)
-        found = getattr(self._quantities, quantity.family)
+        found = getattr(self._quantities, quantity.stem)
         for index in (quantity.mode, quantity.cell):
             found = found if index is None else found[index]
         return found or self.graph.unbounded
@@ -123,16 +123,16 @@ class Trace:
     def value(self, quantity: Quantity) -> Fraction | None:
         return None if self.why_no_value(quantity) else fraction(self.node(quantity).value)
 
-    def computed_families(self) -> list[str]:
+    def computed_stems(self) -> list[str]:
         """Those whose nodes exist already, as a part of what was asked for."""
         cached = vars(self._quantities) if "_quantities" in vars(self) else {}
-        of_cuts = any(FAMILIES[family].of_cuts for family in self._asked)
+        of_cuts = any(STEMS[stem].of_cuts for stem in self._asked)
         return [
-            family
-            for family, kind in FAMILIES.items()
-            if family in self._asked
-            or (family in cached and not kind.of_cuts)
-            or (of_cuts and family in ("nominal_flow", "spare_capacity"))
+            stem
+            for stem, traits in STEMS.items()
+            if stem in self._asked
+            or (stem in cached and not traits.of_cuts)
+            or (of_cuts and stem in ("nominal_flow", "spare_capacity"))
         ]
 
     def has_formula(self, node: Node) -> bool:
@@ -141,22 +141,22 @@ class Trace:
 
     def keeps_its_shift(self, quantity: Quantity) -> bool:
         """Whether this is a bound on delay that tries only the shifts that are best at the model's values."""
-        return quantity.family == "delay_bound" and self._cuts.tries_best_shifts_only
+        return quantity.stem == "delay_bound" and self._cuts.tries_best_shifts_only
 
     # Where a quantity has a meaning
 
     def proviso(self, quantity: Quantity) -> str:
         """In words. Empty if it has one in every valid model."""
         clauses = []
-        if quantity.kind.weighted:
+        if quantity.traits.weighted:
             clauses.append("nominal flow is below mean capacity in every cell")
-        if quantity.kind.boxed:
+        if quantity.traits.boxed:
             clauses.append("no ramp can overflow")
-        if quantity.family == "delay_bound":
+        if quantity.stem == "delay_bound":
             clauses.append(f"{self._delay_margin} is positive")
         if self._capacity_gaps(quantity):
             clauses.append("every incident lowers its cell's capacity")
-        if quantity.kind.by_stage and self._template.reshaped_by(self.inputs):
+        if quantity.traits.by_stage and self._template.reshaped_by(self.inputs):
             clauses.append("each duration keeps its number of stages")
         if self.keeps_its_shift(quantity):
             clauses.append("the values stay near the model's (farther off, this is a looser bound on delay)")
@@ -164,14 +164,14 @@ class Trace:
 
     def positive(self, quantity: Quantity) -> list[Node]:
         """What must be positive for the quantity to be defined, and to equal its node."""
-        if quantity.kind.weighted:
+        if quantity.traits.weighted:
             return list(self._quantities.spare_capacity)
-        margins = [self._cuts.queue.margin] if quantity.family == "delay_bound" else []
+        margins = [self._cuts.queue.margin] if quantity.stem == "delay_bound" else []
         return margins + self._capacity_gaps(quantity)
 
     def bounded(self, quantity: Quantity) -> list[Node]:
         """What must be bounded for the quantity to be defined: the upper box from the second cell on."""
-        if not quantity.kind.boxed:
+        if not quantity.traits.boxed:
             return []
         return [upper or self.graph.unbounded for upper in self._quantities.upper[1:]]
 
@@ -183,14 +183,14 @@ class Trace:
         """Such as "undefined, because ...". Empty if the quantity has a value at the model's values."""
         for _, cause in self._obstacles(quantity):
             return f"undefined, because {cause}"
-        if quantity.family != "upper" or self.node(quantity).value is not None:
+        if quantity.stem != "upper" or self.node(quantity).value is not None:
             return ""
         return "unbounded, because " + ("its ramp can overflow" if quantity.cell else "it holds the queue")
 
     def _obstacles(self, quantity: Quantity) -> Iterator[tuple[Node, str]]:
-        if quantity.family == "delay_bound" and self._cuts.queue.margin.value <= 0:
+        if quantity.stem == "delay_bound" and self._cuts.queue.margin.value <= 0:
             yield self._cuts.queue.margin, f"{self._delay_margin} is not positive"
-        for k, spare in enumerate(self.positive(quantity) if quantity.kind.weighted else ()):
+        for k, spare in enumerate(self.positive(quantity) if quantity.traits.weighted else ()):
             if spare.value <= 0:
                 yield spare, f"nominal flow is not below mean capacity in {cell_label(self.model, k)}"
         for k, upper in enumerate(self.bounded(quantity), 1):
@@ -205,7 +205,7 @@ class Trace:
 
     def _capacity_gaps(self, quantity: Quantity) -> list[Node]:
         """A listed model may let an incident raise a capacity, and its incidents then fail to describe it."""
-        if not (self._modes and self._incidents and self._cuts.by_incidents(quantity.family)):
+        if not (self._modes and self._incidents and self._cuts.by_incidents(quantity.stem)):
             return []
         own = self._incidents.normal.capacity[0]
         gaps = (own[incident.cell] - incident.capacity for incident in self._incidents.incidents)
@@ -221,7 +221,7 @@ class Trace:
 
     def stage_edges(self, quantity: Quantity) -> list[Edge]:
         """Beyond each of these, the quantity follows another formula than the one that was traced."""
-        return stage_edges(self._template, self._values, self.graph) if quantity.kind.by_stage else []
+        return stage_edges(self._template, self._values, self.graph) if quantity.traits.by_stage else []
 
     @cached_property
     def signs(self) -> dict[Node, bool]:

@@ -14,13 +14,13 @@ from exactctm.theory.delay_queue import fluid_queue
 from exactctm.theory.quantities import Quantities
 
 
-def of_cuts(model, family, mode):
+def of_cuts(model, stem, mode):
     road = road_of(model) if model.listed else incident_road_of(model)
-    if family == "delay_bound":
+    if stem == "delay_bound":
         queue = fluid_queue(road)
         return delay_bound(queue) if queue.margin > 0 else None
     cuts = ModeCuts(road) if model.listed else IncidentCuts(road)
-    if family == "cut_margin":
+    if stem == "cut_margin":
         return cuts.margin
     if model.listed:
         return cuts.mode_spare(model.mode_names.index(mode))
@@ -33,17 +33,17 @@ def exact_value():
     """A quantity's value by name, computed in plain rationals; None where unbounded or undefined."""
 
     def exact_value(model, name):
-        family, cell, mode = re.fullmatch(r"([A-Za-z_]+?)(?:_(\d+))?(?:\[(.*)\])?", name).groups()
-        if family in ("spare_capacity", "cut_margin", "delay_bound"):
-            return of_cuts(model, family, mode)
+        stem, cell, mode = re.fullmatch(r"([A-Za-z_]+?)(?:_(\d+))?(?:\[(.*)\])?", name).groups()
+        if stem in ("spare_capacity", "cut_margin", "delay_bound"):
+            return of_cuts(model, stem, mode)
         quantities = (
             Quantities(road_of(model)) if model.listed else IncidentQuantities(incident_road_of(model))
         )
-        boxed = family in ("discharge", "discharge_hat", "sufficient_margin")
-        weighted = boxed or family in ("gamma", "Gamma", "weighted_inflow")
+        boxed = stem in ("discharge", "discharge_hat", "sufficient_margin")
+        weighted = boxed or stem in ("gamma", "Gamma", "weighted_inflow")
         if (weighted and min(quantities.spare_capacity) <= 0) or (boxed and None in quantities.upper[1:]):
             return None
-        value = getattr(quantities, family)
+        value = getattr(quantities, stem)
         value = value if mode is None else value[model.mode_names.index(mode)]
         value = value if cell is None else value[int(cell) - 1]
         assert value is None or isinstance(value, Fraction)

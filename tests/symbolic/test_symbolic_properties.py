@@ -11,7 +11,7 @@ import exactctm
 from exactctm import Incident, InputError, Model, derive, sensitivity
 from exactctm.reports import printers
 from exactctm.strategies import models
-from exactctm.symbolic.catalogue import catalogue, families
+from exactctm.symbolic.catalogue import catalogue, stems
 
 STEP = Fraction(1, 10**40)
 CLOSE = Fraction(1, 10**20)
@@ -27,8 +27,8 @@ def names(model):
 
 def quantities(model):
     known = catalogue(model).values()
-    family = st.sampled_from(families(model)[::-1])
-    return family.flatmap(lambda chosen: st.sampled_from([q.name for q in known if q.family == chosen]))
+    stem = st.sampled_from(stems(model)[::-1])
+    return stem.flatmap(lambda chosen: st.sampled_from([q.name for q in known if q.stem == chosen]))
 
 
 def number(expression, values):

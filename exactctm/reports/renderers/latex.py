@@ -119,8 +119,8 @@ def _inline(phrase: Inline) -> str:
 
 def _sentence(text: str) -> str:
     """Plain text, with its quotation marks paired and its symbols in math mode."""
-    pieces = _MATHEMATICS.split(re.sub(r'"(.*?)"', r"``\1''", text))
-    words, symbols = pieces[::2], pieces[1::2]
+    parts = _MATHEMATICS.split(re.sub(r'"(.*?)"', r"``\1''", text))
+    words, symbols = parts[::2], parts[1::2]
     return escape.latex(words[0]) + "".join(
         rf"\({_symbol(symbol)}\){escape.latex(after)}" for symbol, after in zip(symbols, words[1:])
     )

@@ -94,12 +94,12 @@ def name_parts(name: str) -> tuple[str, str | None, str | None]:
 def members(model: Model, stem: str) -> Iterator[Quantity]:
     traits = STEMS[stem]
     for cell in range(model.cells) if traits.by_cell else [None]:
-        stem = stem if cell is None else f"{stem}_{cell + 1}"
+        name = stem if cell is None else f"{stem}_{cell + 1}"
         if traits.by_mode:
             for mode, label in enumerate(_mode_names(model)):
-                yield Quantity(f"{stem}[{label}]", stem, mode, cell)
+                yield Quantity(f"{name}[{label}]", stem, mode, cell)
         else:
-            yield Quantity(stem, stem, None, cell)
+            yield Quantity(name, stem, None, cell)
 
 
 def _mode_names(model: Model) -> Sequence[str]:

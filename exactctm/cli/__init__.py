@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Any
 
@@ -50,11 +51,17 @@ def _options(
     """Prove, in exact arithmetic, whether the queue on an incident-prone freeway stays bounded."""
 
 
+def _warning_line(message: Warning | str, *_: object, **__: object) -> str:
+    """In place of Python's form, which quotes a line of source."""
+    return f"warning: {escape.terminal(str(message))}\n"
+
+
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=escape.SPELL_OUT)
+    warnings.formatwarning = _warning_line
     app = typer.Typer(
         add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
     )

@@ -3,11 +3,22 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from exactctm.model.corridor import Model
+from exactctm.model.corridor import Model, Vector
+from exactctm.model.exact_roads import find_mode
 from exactctm.model.groups import Group
-from exactctm.model.incidents import IncidentRoad
+from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.road import Road
 from exactctm.model.template import Template
+
+
+def numbers_of(model: Model) -> AnyRoad[Fraction]:
+    """The model's numbers, whether or not its modes are listed."""
+    return model._numbers
+
+
+def mode_of(model: Model, mode: int | str) -> tuple[str, Vector]:
+    """The name and the capacities of a mode, as a caller gives it."""
+    return find_mode(model._numbers, model._mode_names, mode)
 
 
 def road_of(model: Model) -> Road[Fraction]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from exactctm.errors import InputError
 from exactctm.model.cell_names import CellIndex
+from exactctm.model.changes import redefined
 from exactctm.model.expressions import Expression, parse
 from exactctm.model.groups import (
     INCIDENT_STEMS,
@@ -109,7 +110,7 @@ def template_of_incidents(
     require_valid_groups(groups)
     for group in groups:
         definitions.update(derived_definitions(group, definitions))
-    return Template(normal.cells, (), definitions, groups=tuple(groups), overlap=overlap).redefined({})
+    return redefined(Template(normal.cells, (), definitions, groups=tuple(groups), overlap=overlap), {})
 
 
 def _group(name: str, cell: object, index: CellIndex) -> Group:

@@ -15,8 +15,9 @@ from exactctm.model import arguments, records
 from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import Incident, as_list, is_list, vector
 from exactctm.model.arguments import Vector as Vector
-from exactctm.model.exact_roads import road_during, validated_road
-from exactctm.model.incidents import IncidentRoad
+from exactctm.model.changes import redefined
+from exactctm.model.exact_roads import find_mode, validated_road
+from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.numbers import NumberLike, quoted
 from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road
 from exactctm.model.shorthands import DEMAND_FACTOR
@@ -85,7 +86,7 @@ class Model(Reported):
     cell_names: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    _numbers: Road[Fraction] | IncidentRoad[Fraction] = field(init=False)
+    _numbers: AnyRoad[Fraction] = field(init=False)
     _mode_names: tuple[str, ...] = field(init=False)
     _source: Template | None = field(init=False)  # None for a model that was built from lists
 
@@ -161,14 +162,13 @@ class Model(Reported):
 
     def _fill(
         self,
-        numbers: Road[Fraction] | IncidentRoad[Fraction],
+        numbers: AnyRoad[Fraction],
         mode_names: tuple[str, ...],
         source: Template | None,
         labels: Mapping[str, Any],
     ) -> None:
         """Set every field, as the constructor of a frozen dataclass does."""
-        road = numbers if isinstance(numbers, Road) else numbers.normal
-        columns = {key: getattr(road, key) for key in CELL_FIELDS}
+        columns = {key: getattr(numbers.base, key) for key in CELL_FIELDS}
         private = {"_numbers": numbers, "_mode_names": mode_names, "_source": source}
         for key, value in {**columns, **labels, **private}.items():
             object.__setattr__(self, key, value)
@@ -191,15 +191,12 @@ class Model(Reported):
 
     @cached_property
     def _normal_road(self) -> Road[Fraction]:
-        if isinstance(self._numbers, IncidentRoad):
-            return self._numbers.normal
-        normal = self._mode_names.index("normal") if "normal" in self._mode_names else 0
-        return replace(self._numbers, capacity=(self.capacity[normal],), rates=((Fraction(0),),))
+        return self._during("normal" if "normal" in self._mode_names else 0)
 
     @property
     def listed(self) -> bool:
         """Whether the modes are few enough, at most 1,024, to have `capacity`, `rates` and `mode_names`."""
-        return isinstance(self._numbers, Road)
+        return self._numbers.listed
 
     @property
     def capacity(self) -> tuple[Vector, ...]:
@@ -257,7 +254,7 @@ class Model(Reported):
         if twice := sorted(set(values or {}) & set(more)):
             raise InputError(f"{twice[0]} is set twice")
         given = {**(values or {}), **more}
-        template = self._template.redefined({key: arguments.expression(key, x) for key, x in given.items()})
+        template = redefined(self._template, {key: arguments.expression(key, x) for key, x in given.items()})
         model = Model._from_template(template, name=self.name, units=self.units, cell_names=self.cell_names)
         return model._with_notes(self.notes, self.warnings)
 
@@ -301,8 +298,7 @@ class Model(Reported):
         >>> example("example2").flows("incident", [100, 50])
         (Fraction(2250, 1), Fraction(3000, 1))
         """
-        road, row = self._in_mode(mode)
-        return road.flows(row, vector("density", as_list(density), self.cells))
+        return self._during(mode).flows(0, vector("density", as_list(density), self.cells))
 
     def vector_field(self, mode: int | str, density: Iterable[NumberLike]) -> Vector:
         """The rate of change of each cell's density (G).
@@ -321,8 +317,7 @@ class Model(Reported):
         >>> example("example2").vector_field("incident", [100, 50])
         (Fraction(600, 1), Fraction(-150, 1))
         """
-        road, row = self._in_mode(mode)
-        gains = road.net_inflow(row, vector("density", as_list(density), self.cells))
+        gains = self._during(mode).net_inflow(0, vector("density", as_list(density), self.cells))
         return tuple(gain / length for gain, length in zip(gains, self.length))
 
     def to_json(self) -> dict[str, Any]:
@@ -336,15 +331,10 @@ class Model(Reported):
             return records.listed_json(self._numbers)
         return records.incidents_json(self._numbers)
 
-    def _in_mode(self, mode: int | str) -> tuple[Road[Fraction], int]:
-        """A road that has this mode, and the mode's row in it."""
-        if isinstance(self._numbers, Road):
-            return self._numbers, self._mode_index(mode)
-        if mode in (0, "normal"):
-            return self._numbers.normal, 0
-        if not isinstance(mode, str):
-            raise InputError(f"{quoted(mode)} is not a mode of an unlisted model; name the active incidents")
-        return road_during(self._numbers, mode), 0
+    def _during(self, mode: int | str) -> Road[Fraction]:
+        """The road in this one mode."""
+        _, capacity = find_mode(self._numbers, self._mode_names, mode)
+        return replace(self._numbers.base, capacity=(capacity,), rates=((Fraction(0),),))
 
     def _mode_index(self, mode: int | str) -> int:
         if isinstance(mode, str) and mode in self.mode_names:
@@ -356,20 +346,11 @@ class Model(Reported):
     def _cell_label(self, k: int) -> str:
         return f"cell {k + 1}" + (f" ({self.cell_names[k]})" if self.cell_names[k] else "")
 
-    def _compared(self) -> tuple[object, ...]:
-        """Every number, and no name."""
-        columns = tuple(getattr(self, key) for key in CELL_FIELDS)
-        numbers = self._numbers
-        if isinstance(numbers, Road):
-            return (*columns, numbers.capacity, numbers.rates)
-        incidents = tuple((one.cell, one.capacity, one.rate, one.stages) for one in numbers.incidents)
-        return (*columns, numbers.normal.capacity, numbers.independent, incidents)
-
     def __eq__(self, other: object) -> bool:
-        return self._compared() == other._compared() if isinstance(other, Model) else NotImplemented
+        return self._numbers == other._numbers if isinstance(other, Model) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._compared())
+        return hash(self._numbers)
 
     def __repr__(self) -> str:
         if isinstance(self._numbers, Road):

@@ -14,9 +14,18 @@ from typing import Any
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT, Algebra, N
 from exactctm.model.expressions import Expression, evaluate, names_in, unparse
-from exactctm.model.groups import DEVIATION, INCIDENT_STEMS, MINUTES_PER_HOUR, Group, Member, Named
-from exactctm.model.numbers import quoted, stated
-from exactctm.model.shorthands import CELL_KEYS, DEMAND_FACTOR, DOMAINS, Domain
+from exactctm.model.fields import CELL_DOMAINS, NOT_NEGATIVE, Domain
+from exactctm.model.groups import (
+    DEVIATION,
+    INCIDENT_DOMAINS,
+    INCIDENT_STEMS,
+    MINUTES_PER_HOUR,
+    Group,
+    Member,
+    Named,
+)
+from exactctm.model.numbers import quoted
+from exactctm.model.shorthands import DEMAND_FACTOR
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -39,7 +48,7 @@ class Definitions:
             such as `remaining[crash]`; and `demand_factor`, unless it is the built-in one and is 1.
         parameters: The names that the file defines for itself.
         places: Where in its file a name is defined.
-        groups: The file's incidents. Their modes are right only after `Template.redefined`.
+        groups: The file's incidents. Their modes are right only after `changes.redefined`.
         overlap: "none" or "independent".
         mode_settings: The mode entries that were set by name, against what the incidents make them.
         source: The file, for errors about a name that has no place of its own.
@@ -99,7 +108,7 @@ class Definitions:
 
     def owner(self, name: str) -> Named | None:
         """The group or member that a name like `rate[crash]` has in its brackets."""
-        return self._owners.get(name.partition("[")[2][:-1]) if name.endswith("]") else None
+        return self.owners.get(name.partition("[")[2][:-1]) if name.endswith("]") else None
 
     def transition(self, name: str) -> tuple[int, int] | None:
         """The positions of the two modes, if `name` is a `rate[source,target]`."""
@@ -121,9 +130,9 @@ class Definitions:
         return bool(self.mode_capacity(name) or self.transition(name))
 
     def place(self, name: str) -> str:
-        return self.places.get(name) or self._in_source(name)
+        return self.places.get(name) or self.in_source(name)
 
-    def _in_source(self, text: str) -> str:
+    def in_source(self, text: str) -> str:
         return f"{self.source}: {text}" if self.source else text
 
     @cached_property
@@ -131,17 +140,20 @@ class Definitions:
         return {mode: i for i, mode in enumerate(self.mode_names)}
 
     @cached_property
-    def _owners(self) -> dict[str, Named]:
+    def owners(self) -> dict[str, Named]:
+        """The groups and their members, by name."""
         return {one.name: one for one in (*self.groups, *self.incidents)}
 
     @cached_property
     def domains(self) -> dict[str, Domain]:
-        """Ranges of the values from which others are derived, so that an error names its first cause."""
-        keys = [key for key in CELL_KEYS if key in DOMAINS]
-        domains = {f"{key}_{k + 1}": DOMAINS[key] for key in keys for k in range(self.cells)}
-        domains |= {one.entry(key): DOMAINS[key] for one in self._owners.values() for key in INCIDENT_STEMS}
+        """By name. Each value is tested before those derived from it, so an error names its first cause."""
+        domains = {
+            f"{key}_{k + 1}": domain for key, domain in CELL_DOMAINS.items() for k in range(self.cells)
+        }
+        for owner in self.owners.values():
+            domains.update({owner.entry(key): domain for key, domain in INCIDENT_DOMAINS.items()})
         if DEMAND_FACTOR not in self.parameters:
-            domains[DEMAND_FACTOR] = DOMAINS[DEMAND_FACTOR]
+            domains[DEMAND_FACTOR] = NOT_NEGATIVE
         return domains
 
     @cached_property
@@ -164,11 +176,8 @@ class Definitions:
         domains = self.domains
         for name in self.order:
             value = values[name] = self._evaluate(name, values, EXACT)
-            if name in domains and not domains[name][0](value):
-                cause = domains[name][1]
-                if value < 0:
-                    cause = cause.replace("is not positive", "is negative")
-                raise InputError(f"{self.place(name)}: {stated(value)} {cause}")
+            if name in domains and not domains[name].holds(value):
+                raise domains[name].error(self.place(name), value)
         return values
 
     def value(self, name: str) -> Fraction:

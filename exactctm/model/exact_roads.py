@@ -1,21 +1,21 @@
-"""From a template to the exact road of a valid model, and from an unlisted road to one of its modes."""
+"""From a template to the exact road of a valid model, and from a road to one of its modes."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT
+from exactctm.model.arguments import Vector
 from exactctm.model.definitions import suggestion
-from exactctm.model.incidents import IncidentRoad
+from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.numbers import quoted, stated
 from exactctm.model.road import Road
 from exactctm.model.template import Template
 from exactctm.model.validation import require_size, validate
 
 
-def validated_road(template: Template) -> Road[Fraction] | IncidentRoad[Fraction]:
-    """The listed road if the template has one, and otherwise the road with its incidents."""
+def validated_road(template: Template) -> AnyRoad[Fraction]:
+    """The template's exact numbers, which are a valid model."""
 
     def place(entry: str) -> str:
         implied = entry.startswith("capacity_") and entry not in template.definitions
@@ -23,32 +23,47 @@ def validated_road(template: Template) -> Road[Fraction] | IncidentRoad[Fraction
 
     if template.listed:
         require_size(template.cells, len(template.mode_names))
-        road = template.road(EXACT)
-        validate(road, template.mode_names, place)
-        return road
-    if described := template.incident_road(EXACT):
-        validate(described.normal, ["normal"], place)
-        return described
-    member = template.raising_capacity[0]
-    entry, own = member.entry("capacity"), f"capacity_{member.cell + 1}"
-    raise InputError(
-        f"{place(entry)}: {stated(template.value(entry))} is above the capacity of cell {member.cell + 1}, "
-        f"{stated(template.value(own))}; with too many modes to list, an incident cannot raise a capacity"
-    )
+    elif template.raising_capacity:
+        member = template.raising_capacity[0]
+        entry, own = member.entry("capacity"), f"capacity_{member.cell + 1}"
+        raised, usual = stated(template.value(entry)), stated(template.value(own))
+        raise InputError(
+            f"{place(entry)}: {raised} is above the capacity of cell {member.cell + 1}, {usual}; "
+            "with too many modes to list, an incident cannot raise a capacity"
+        )
+    road = template.numbers(EXACT)
+    validate(road.base, template.mode_names or ["normal"], place)
+    return road
 
 
-def road_during(road: IncidentRoad[Fraction], mode: str) -> Road[Fraction]:
-    """The road, in one mode, while the incidents that `mode` names are active."""
-    known = {incident.name: incident for incident in road.incidents if incident.rate}
-    names: Sequence[str] = [mode] if mode in known else mode.split("+")
-    if len(names) > 1 and not road.independent:
-        raise InputError(f"{quoted(mode)} is not a mode of this model: its incidents do not overlap")
+def find_mode(road: AnyRoad[Fraction], mode_names: Sequence[str], mode: int | str) -> tuple[str, Vector]:
+    """The name and the capacities of a mode that is given by its name, or by its index from 0.
+
+    Without a list of modes, the name is "normal", or the names of the active incidents joined by "+".
+    """
+    if not isinstance(road, Road):
+        return _mode_of_incidents(road, mode)
+    if isinstance(mode, str) and mode in mode_names:
+        mode = mode_names.index(mode)
+    if isinstance(mode, str) or mode not in range(road.modes):
+        raise InputError(f"{quoted(mode)} is not a mode of this model")
+    return mode_names[int(mode)], tuple(road.capacity[int(mode)])
+
+
+def _mode_of_incidents(road: IncidentRoad[Fraction], mode: int | str) -> tuple[str, Vector]:
     capacity = list(road.normal.capacity[0])
+    if mode in (0, "normal"):
+        return "normal", tuple(capacity)
+    known = {incident.name: incident for incident in road.incidents}
+    names = [str(mode)] if mode in known else str(mode).split("+")
     for name in names:
-        if name not in known:
+        if name not in known or not isinstance(mode, str):
             raise InputError(
-                f"{quoted(name)} is not an incident that can occur in this model{suggestion(name, known)}"
+                f"{quoted(mode)} is not a mode of this model: give 'normal', or the active incidents joined "
+                f"by '+', such as {quoted(next(iter(known)))}{suggestion(name, known)}"
             )
         incident = known[name]
         capacity[incident.cell] = min(capacity[incident.cell], incident.capacity)
-    return replace(road.normal, capacity=(tuple(capacity),))
+    if len(names) > 1 and not road.independent:
+        raise InputError(f"{quoted(mode)} is not a mode of this model, whose incidents come one at a time")
+    return str(mode), tuple(capacity)

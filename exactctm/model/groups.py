@@ -11,6 +11,7 @@ from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.model.expressions import Expression
+from exactctm.model.fields import NOT_NEGATIVE, POSITIVE, SHARE, Domain
 from exactctm.model.numbers import quoted
 
 MAX_INCIDENTS = 100_000  # ten in each cell of the longest road
@@ -26,6 +27,11 @@ INCIDENT_STEMS = {
     "duration_minutes": "duration_minutes",
     "clearance_rate": "clearance_rate",
     "duration_sd_minutes": "duration_sd_minutes",
+}
+INCIDENT_DOMAINS = dict.fromkeys(INCIDENT_STEMS, NOT_NEGATIVE) | {
+    "remaining": SHARE,
+    "duration_minutes": POSITIVE,
+    "clearance_rate": Domain(POSITIVE.holds, "is not positive, so the incident's mode cannot be left"),
 }
 # An incident gives exactly one key of each pair.
 KEY_PAIRS = (("remaining", "capacity"), ("rate_per_length", "rate"), ("duration_minutes", "clearance_rate"))

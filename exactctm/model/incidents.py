@@ -5,12 +5,12 @@ clears. While it is *active*, its cell has at most the incident's capacity. With
 incident comes and goes by itself. Otherwise one can start only while none is active.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Generic
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Generic, TypeAlias
 
 from exactctm.model.algebra import Algebra, N
-from exactctm.model.road import Road
+from exactctm.model.road import M, Road
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Stage(Generic[N]):
 class PlacedIncident(Generic[N]):
     """One incident in one cell, counted from 0. It starts in its first stage; a rate of zero is allowed."""
 
-    name: str
+    name: str = field(compare=False)
     cell: int
     capacity: N
     rate: N
@@ -44,11 +44,32 @@ class PlacedIncident(Generic[N]):
         """The rate times the mean duration: hours active for each hour in which it could start."""
         return self.rate * self.mean_duration(algebra)
 
+    def converted(self, convert: Callable[[N], M]) -> "PlacedIncident[M]":
+        stages = tuple(Stage(convert(stage.onward), convert(stage.clearing)) for stage in self.stages)
+        return PlacedIncident(self.name, self.cell, convert(self.capacity), convert(self.rate), stages)
+
 
 @dataclass(frozen=True)
 class IncidentRoad(Generic[N]):
     """`normal` is the road without incidents, in one mode. No incident's capacity is above its cell's."""
 
+    listed: ClassVar[bool] = False
+
     normal: Road[N]
     incidents: Sequence[PlacedIncident[N]]
     independent: bool
+
+    @property
+    def base(self) -> Road[N]:
+        return self.normal
+
+    def with_base(self, base: Road[N]) -> "IncidentRoad[N]":
+        return replace(self, normal=base)
+
+    def converted(self, algebra: Algebra[M], convert: Callable[[N], M]) -> "IncidentRoad[M]":
+        incidents = tuple(incident.converted(convert) for incident in self.incidents)
+        return IncidentRoad(self.normal.converted(algebra, convert), incidents, self.independent)
+
+
+# A model's numbers, listed or not. Both have `listed`, `base`, `with_base` and `converted`.
+AnyRoad: TypeAlias = Road[N] | IncidentRoad[N]

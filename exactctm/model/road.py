@@ -1,15 +1,15 @@
 """The numbers of a corridor and its dynamics, over any algebra. Cells and modes count from 0 here."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import compress, count
 from operator import is_not
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from exactctm.model.algebra import Algebra, Arithmetic, N
+from exactctm.model.fields import CELL_FIELDS as CELL_FIELDS
 
-CELL_FIELDS = ("length", "free_flow_speed", "wave_speed", "jam_density", "inflow", "mainline_ratio")
 DISTANCE_UNITS = {"us": "mi", "metric": "km"}
 M = TypeVar("M", bound=Arithmetic)
 
@@ -18,7 +18,9 @@ M = TypeVar("M", bound=Arithmetic)
 class Road(Generic[N]):
     """Unvalidated values: `capacity[mode][cell]`, and `rates[source][target]` with a zero diagonal."""
 
-    algebra: Algebra[N]
+    listed: ClassVar[bool] = True
+
+    algebra: Algebra[N] = field(compare=False)
     length: Sequence[N]
     free_flow_speed: Sequence[N]
     wave_speed: Sequence[N]
@@ -35,6 +37,14 @@ class Road(Generic[N]):
     @property
     def modes(self) -> int:
         return len(self.capacity)
+
+    @property
+    def base(self) -> "Road[N]":
+        """The part that an `IncidentRoad` has too, which here is the whole."""
+        return self
+
+    def with_base(self, base: "Road[N]") -> "Road[N]":
+        return base
 
     def converted(self, algebra: Algebra[M], convert: Callable[[N], M]) -> "Road[M]":
         def row(values: Sequence[N]) -> tuple[M, ...]:
@@ -81,12 +91,17 @@ class Road(Generic[N]):
     def flows(self, mode: int, density: Sequence[N]) -> tuple[N, ...]:
         return tuple(self.flow(mode, k, density) for k in range(self.cells))
 
+    def discharge(self, mode: int, k: int, density: Sequence[N]) -> N:
+        """g_k, all that leaves cell k. Where all of it takes the off-ramp, the next cell has no say."""
+        if self.algebra.is_zero(self.mainline_ratio[k]):
+            return self.algebra.min(self.free_flow_speed[k] * density[k], self.capacity[mode][k])
+        return self.flow(mode, k, density) / self.mainline_ratio[k]
+
     def net_inflow(self, mode: int, density: Sequence[N]) -> tuple[N, ...]:
         """l_k dn_k/dt: the vehicles that each cell gains in an hour."""
-        flows = self.flows(mode, density)
-        arriving = (self.algebra.number(0), *flows)
+        arriving = (self.algebra.number(0), *self.flows(mode, density))
         return tuple(
-            arriving[k] + self.inflow[k] - flows[k] / self.mainline_ratio[k] for k in range(self.cells)
+            arriving[k] + self.inflow[k] - self.discharge(mode, k, density) for k in range(self.cells)
         )
 
 

@@ -1,41 +1,15 @@
-"""The definitions that lanes, off-ramps and a triangular diagram stand for, and each key's valid range."""
+"""The names of a mode's values, and the definitions that lanes, off-ramps and a triangle stand for."""
 
-from collections.abc import Callable
 from fractions import Fraction
 
 from exactctm.model.expressions import Expression
-from exactctm.model.road import CELL_FIELDS
+from exactctm.model.fields import ALTERNATIVES as ALTERNATIVES
+from exactctm.model.fields import CELL_KEYS as CELL_KEYS
+from exactctm.model.fields import OWN_FIELDS as OWN_FIELDS
+from exactctm.model.fields import RATIOS as RATIOS
+from exactctm.model.fields import TRIANGLE as TRIANGLE
 
-OWN_FIELDS = (*CELL_FIELDS, "capacity")
-ALTERNATIVES = {
-    "mainline_ratio": "off_ramp_ratio",
-    "capacity": "capacity_per_lane",
-    "jam_density": "jam_density_per_lane",
-}
-CELL_KEYS = (*OWN_FIELDS, "lanes", *ALTERNATIVES.values())
-TRIANGLE = ("wave_speed", "jam_density", "capacity")
-RATIOS = ("mainline_ratio", "off_ramp_ratio", "remaining")
 DEMAND_FACTOR = "demand_factor"
-
-Domain = tuple[Callable[[Fraction], bool], str]
-_POSITIVE: Domain = (lambda x: x.numerator > 0, "is not positive")
-_NOT_NEGATIVE: Domain = (lambda x: x.numerator >= 0, "is negative")
-DOMAINS: dict[str, Domain] = {
-    "length": _POSITIVE,
-    "lanes": _POSITIVE,
-    "capacity": _NOT_NEGATIVE,
-    "capacity_per_lane": _NOT_NEGATIVE,
-    "free_flow_speed": _POSITIVE,
-    "jam_density_per_lane": _POSITIVE,
-    "off_ramp_ratio": (lambda x: 0 <= x < 1, "is outside [0, 1)"),
-    "remaining": (lambda x: 0 <= x <= 1, "is outside [0, 1]"),
-    "rate": _NOT_NEGATIVE,
-    "rate_per_length": _NOT_NEGATIVE,
-    "duration_minutes": _POSITIVE,
-    "duration_sd_minutes": _NOT_NEGATIVE,
-    "clearance_rate": (lambda x: x > 0, "is not positive, so the incident's mode cannot be left"),
-    DEMAND_FACTOR: _NOT_NEGATIVE,
-}
 
 
 def capacity_name(k: int, mode: str) -> str:

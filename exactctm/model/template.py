@@ -1,7 +1,8 @@
-"""A model as named definitions, from which its road follows in any algebra.
+"""A *template*: a model as named definitions, from which its road follows in any algebra.
 
 The *structure* of a model with incidents is which of them are switched on, and how many stages each has. It
-is fixed by the exact values. `redefined` works it out anew, while `road` and `incident_road` keep it.
+is fixed by the exact values. The roads here keep it, whatever values are `given`. Only `changes.redefined`
+works it out anew.
 """
 
 from collections.abc import Iterable, Mapping
@@ -14,17 +15,16 @@ from exactctm.model.algebra import Algebra, N
 from exactctm.model.definitions import Definitions
 from exactctm.model.definitions import suggestion as suggestion
 from exactctm.model.durations import EXPONENTIAL, DurationLaw, nearest_law
-from exactctm.model.expressions import Expression, evaluate, names_in
+from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.groups import DEVIATION, MINUTES_PER_HOUR, Member, Named
-from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
-from exactctm.model.listing import Staged, count_modes, list_modes
+from exactctm.model.incidents import AnyRoad, IncidentRoad, PlacedIncident, Stage
+from exactctm.model.listing import Staged, count_modes
 from exactctm.model.numbers import quoted
 from exactctm.model.road import CELL_FIELDS, Road
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.shorthands import capacity_name as capacity_name
 from exactctm.model.shorthands import rate_name as rate_name
 from exactctm.model.sizes import MAX_MODES
-from exactctm.model.validation import require_distinct, require_separable
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,14 @@ class Template(Definitions):
         return [(member, self.law(member)) for member in self.incidents]
 
     @cached_property
-    def _switched_on(self) -> Staged:
+    def switched_on(self) -> Staged:
+        """The incidents whose rate is not 0, each with the law of its duration."""
         return [(member, law) for member, law in self._laws if self.exact_values[member.entry("rate")]]
 
     @cached_property
     def modes(self) -> int:
         """The number of modes, listed or not."""
-        return len(self.mode_names) or count_modes(self._switched_on, self.overlap == "independent")
+        return len(self.mode_names) or count_modes(self.switched_on, self.overlap == "independent")
 
     def switched_on_by(self, names: Iterable[str]) -> list[Member]:
         """The incidents that are switched off, and whose rate these names could raise."""
@@ -80,66 +81,11 @@ class Template(Definitions):
             or (member.entry(DEVIATION) in self.definitions and member.entry("clearance_rate") in moved)
         ]
 
-    def redefined(
-        self, changes: Mapping[str, Expression], places: Mapping[str, str] | None = None
-    ) -> "Template":
-        """The template with some names defined anew, and with the modes that its incidents then make.
-
-        `places` says where the changes were written, if that was in the model's file or beside it.
-        """
-        new_places = {**self.places, **{name: name for name in changes}, **(places or {})}
-        if not self.groups:
-            self._require_names(changes, bool(places))
-            return replace(self, definitions=self._changed(self.definitions, changes), places=new_places)
-        own = {name: tree for name, tree in self.definitions.items() if not self.is_mode_entry(name)}
-        settings = {name: self.definitions[name] for name in self.mode_settings}
-        own_changes = {}
-        for name, tree in changes.items():
-            if name in own or name == DEMAND_FACTOR or name.startswith(DEVIATION):
-                own_changes[name] = tree
-            else:
-                settings[name] = tree
-        self._require_names(own_changes, bool(places))
-        definitions = self._changed(own, own_changes)
-        unlisted = replace(self, mode_names=(), definitions=definitions, places=new_places, mode_settings=())
-        template = unlisted if unlisted.modes > MAX_MODES else unlisted._with_modes_listed()
-        template._require_names(settings, bool(places))
-        if not settings:
-            return template
-        differing = tuple(name for name, tree in settings.items() if tree != template.definition(name))
-        return replace(template, definitions={**template.definitions, **settings}, mode_settings=differing)
-
-    def _require_names(self, names: Iterable[str], in_source: bool) -> None:
-        try:
-            for name in names:
-                self.definition(name)
-        except InputError as error:
-            raise InputError(self._in_source(str(error)) if in_source else str(error)) from None
-
-    def _changed(
-        self, definitions: Mapping[str, Expression], changes: Mapping[str, Expression]
-    ) -> dict[str, Expression]:
-        changed = {**definitions, **changes}
-        if DEMAND_FACTOR not in self.parameters and changed.get(DEMAND_FACTOR) == 1:
-            del changed[DEMAND_FACTOR]
-        for group in self.groups:
-            if group.entry(DEVIATION) in changes:  # it may be new, and the members must follow it
-                for member in group.members:
-                    changed.setdefault(member.entry(DEVIATION), group.entry(DEVIATION))
-        return changed
-
-    def _with_modes_listed(self) -> "Template":
-        names, entries = list_modes(self._switched_on, self.overlap == "independent")
-        try:
-            require_distinct("mode", names)
-        except InputError as error:
-            raise InputError(self._in_source(f"{error}; rename the incident")) from None
-        require_separable(names, self.source or "incidents")
-        listed = replace(self, mode_names=names, definitions={**self.definitions, **entries})
-        for rate in (one.entry("rate") for one in self._owners.values()):
-            if listed.transition(rate):
-                raise InputError(self._in_source(f"{quoted(rate)} would name two rates; take the comma out"))
-        return listed
+    def numbers(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> AnyRoad[N]:
+        """The road with its modes if they are listed, and else with its incidents."""
+        if self.listed:
+            return self.road(algebra, given)
+        return self._with_incidents(algebra, self.values(algebra, given))
 
     def road(
         self, algebra: Algebra[N], given: Mapping[str, N] | None = None, *, leave_off: bool = False
@@ -157,8 +103,9 @@ class Template(Definitions):
                 "modes for it and its rate cannot vary; set a positive rate first"
             )
         values = self.values(algebra, given)
-        normal, zero, modes = self.normal_road(algebra, values), algebra.number(0), self.mode_names
-        capacity, rates = [list(normal.capacity[0]) for _ in modes], [[zero] * len(modes) for _ in modes]
+        normal = self.normal_road(algebra, values)
+        capacity = [list(normal.capacity[0]) for _ in self.mode_names]
+        rates = [[algebra.number(0)] * self.modes for _ in self.mode_names]
         for name, value in values.items():
             if at := self.mode_capacity(name):
                 capacity[at[0]][at[1]] = value
@@ -176,9 +123,11 @@ class Template(Definitions):
         """
         if not self.groups or self.mode_settings or self.raising_capacity:
             return None
-        values = self.values(algebra, given)
         if any(map(self.is_mode_entry, given or ())):
             return None
+        return self._with_incidents(algebra, self.values(algebra, given))
+
+    def _with_incidents(self, algebra: Algebra[N], values: Mapping[str, N]) -> IncidentRoad[N]:
         incidents = []
         for member, law in self._laws:
             stages: list[Stage[N]] = []
@@ -214,6 +163,6 @@ class Template(Definitions):
 
     def unlisted_error(self) -> InputError:
         return InputError(
-            f"this needs a list of the model's modes, but its {len(self._switched_on)} incidents make more "
+            f"this needs a list of the model's modes, but its {len(self.switched_on)} incidents make more "
             f"than the limit of {MAX_MODES} modes; use fewer incidents, or switch some off with a rate of 0"
         )

@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import repeat
 
 from exactctm.errors import InputError
+from exactctm.model.fields import CELL_FIELDS, FIELDS
 from exactctm.model.numbers import quoted, stated
-from exactctm.model.road import CELL_FIELDS, Road, departures
+from exactctm.model.road import Road, departures
 from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.sizes import MAX_CELLS, MAX_MODES
 
@@ -43,13 +44,10 @@ def validate(road: Road[Fraction], mode_names: Sequence[str], place: Callable[[s
 
     require_separable(mode_names, place("rates"))
     for field in CELL_FIELDS:
+        domain = FIELDS[field].domain
         for k, value in enumerate(getattr(road, field)):
-            if field == "mainline_ratio" and not 0 < value <= 1:
-                raise refuse(f"{field}_{k + 1}", value, "is outside (0, 1]")
-            if value.numerator < 0:
-                raise refuse(f"{field}_{k + 1}", value, "is negative")
-            if not value and field != "inflow":
-                raise refuse(f"{field}_{k + 1}", value, "is not positive")
+            if not domain.holds(value):
+                raise domain.error(place(f"{field}_{k + 1}"), value)
     successors = []
     for i, mode in enumerate(mode_names):
         capacity, rates = road.capacity[i], road.rates[i]

@@ -10,6 +10,7 @@ from exactctm.io.readers.entries import Draft, Entry, listed
 from exactctm.io.readers.plausibility import doubts
 from exactctm.model.access import from_template, with_notes
 from exactctm.model.algebra import EXACT
+from exactctm.model.changes import redefined
 from exactctm.model.corridor import Model
 from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.numbers import NumberLike, quoted, stated
@@ -31,7 +32,7 @@ def assemble(
         name: entry.expression(ratio=name in draft.parameters or name.startswith((*RATIOS, DEMAND_FACTOR)))
         for name, entry in settings.items()
     }
-    template = draft.template().redefined(trees, {name: entry.place for name, entry in settings.items()})
+    template = redefined(draft.template(), trees, {name: entry.place for name, entry in settings.items()})
     model = from_template(template, name=draft.name, units=draft.units or "us", cell_names=draft.cell_names)
     _require_zero_sums(draft, template)
     remarks = [*_idle_changes(template, changes), *doubts(model, draft.lanes)]

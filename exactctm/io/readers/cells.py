@@ -8,18 +8,12 @@ from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Record, cells_text
 from exactctm.model.algebra import EXACT
 from exactctm.model.expressions import Expression, evaluate
+from exactctm.model.fields import ALTERNATIVES, DEFAULTS, OWN_FIELDS, RATIOS, TRIANGLE
 from exactctm.model.numbers import stated
-from exactctm.model.shorthands import (
-    ALTERNATIVES,
-    OWN_FIELDS,
-    RATIOS,
-    TRIANGLE,
-    from_alternative,
-    from_triangle,
-)
+from exactctm.model.shorthands import from_alternative, from_triangle
 from exactctm.model.sizes import MAX_CELLS
 
-BUILT_IN = {"length": Fraction(1), "inflow": Fraction(0), "mainline_ratio": Fraction(1)}
+BUILT_IN = DEFAULTS
 _Given = dict[str, tuple[Expression, str]]  # from a key to its value and place
 
 
@@ -92,8 +86,8 @@ def _complete(draft: Draft, k: int, given: _Given, place: str) -> str | None:
     for field in OWN_FIELDS:
         if (other := ALTERNATIVES.get(field, "")) in given:
             draft.define(f"{field}_{k + 1}", from_alternative(field, k), given[other][1])
-        elif field in BUILT_IN and field not in given:
-            draft.define(f"{field}_{k + 1}", BUILT_IN[field], f"{place}, {field}")
+        elif field in DEFAULTS and field not in given:
+            draft.define(f"{field}_{k + 1}", DEFAULTS[field], f"{place}, {field}")
         elif field not in given:
             missing.append(field)
     if not missing:

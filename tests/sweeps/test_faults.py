@@ -4,6 +4,7 @@ import builtins
 import concurrent.futures
 import os
 import socket
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -143,3 +144,22 @@ def test_a_connection_that_breaks_before_the_client_notices():
 def test_the_usage_line_names_its_arguments(run):
     usage = run("sweep", "--help")[1].splitlines()[0]
     assert "MODEL" in usage and usage.endswith("[AXIS]...")
+
+
+SLIM_CONTAINER = """
+import os, sys
+sys.modules["psutil"] = None
+os.environ["PATH"] = ""  # so there is no pgrep
+from exactctm import example, sweep
+
+def interrupt(message):
+    if message.startswith("1 of"):
+        raise KeyboardInterrupt
+
+print(len(sweep(example("example2"), {"inflow_1": "0:3000:9"}, jobs=1, progress=interrupt).rows))
+"""
+
+
+def test_an_interrupted_sweep_ends_without_psutil_and_pgrep():
+    done = subprocess.run([sys.executable, "-c", SLIM_CONTAINER], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == ("1\n", "")

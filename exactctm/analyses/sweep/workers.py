@@ -7,6 +7,7 @@ import queue
 import signal
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
@@ -50,7 +51,7 @@ def _in_pool(
     """Returns the points that were under way if a worker died."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(os.getpid(),))
+    pool = ProcessPoolExecutor(jobs, context=_context(), initializer=_start_worker, initargs=(os.getpid(),))
     running: dict[Any, Point] = {}
     try:
         while waiting or running:
@@ -65,6 +66,23 @@ def _in_pool(
     finally:
         pool.shutdown(kill_workers=bool(running))
     return []
+
+
+def _context() -> Any:
+    """To end a worker, loky lists its children by psutil or pgrep. Without both it warns, and then calls a
+    `kill` that its processes lack. These workers have no children, so `terminate` does as well.
+    """
+    from loky.backend.context import LokyContext
+
+    def process(**options: Any) -> Any:
+        worker = LokyContext.Process(**options)
+        worker.kill = worker.terminate
+        return worker
+
+    warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
+    context = LokyContext()
+    context.Process = process
+    return context
 
 
 def _start_worker(parent: int) -> None:

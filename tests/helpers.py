@@ -33,14 +33,14 @@ def drift_at(model, proof, mode, density, from_left=False):
     """A potential's drift from its definition, sharing no code with the checker."""
     lower, upper = [Fraction(x) for x in proof["box"]["lower"]], proof["box"]["upper"]
 
-    def pieces(i, k):
+    def spans(i, k):
         cell = proof["cells"][k - 1]
         return [Fraction(x) for x in cell["knots"]], [Fraction(x) for x in cell["slopes"][i]]
 
     def value(i):
         total = Fraction(proof["offsets"][i])
         for k in range(1, model.cells):
-            knots, slopes = pieces(i, k)
+            knots, slopes = spans(i, k)
             ends = [lower[k], *(min(max(x, lower[k]), density[k]) for x in knots), density[k]]
             total += model.length[k] * sum(s * (b - a) for s, (a, b) in zip(slopes, pairwise(ends)))
         return total
@@ -48,7 +48,7 @@ def drift_at(model, proof, mode, density, from_left=False):
     change = model.vector_field(mode, density)
     drift = model.length[0] * change[0]
     for k in range(1, model.cells):
-        knots, slopes = pieces(mode, k)
+        knots, slopes = spans(mode, k)
         at_top = upper[k] is not None and density[k] == Fraction(upper[k])  # paths leave it downwards only
         side = bisect_left if (from_left or at_top) and density[k] > lower[k] else bisect_right
         drift += slopes[side(knots, density[k])] * model.length[k] * change[k]

@@ -143,11 +143,9 @@ def _search(
         return _of_min_cut(model, workings, proof)
     if budget.interrupted and budget.obstacle:
         return _Open(Obstacle(Stop.INTERRUPTED, f"No proof was found: {budget.obstacle.reason}."))
-    if method == "auto" and whole.listed:
-        return _by_potential(model, workings, budget)
-    return _with_bracket(
-        model, workings, Bracket(whole, 0, budget, method), end_of_theorems(method, whole.listed)
-    )
+    if obstacle := end_of_theorems(method, whole.listed):
+        return _with_bracket(model, workings, Bracket(whole, 0, budget, method), obstacle)
+    return _by_potential(model, workings, budget)
 
 
 def _of_theorem(model: Model, decision: Decision) -> _Candidate | None:
@@ -178,11 +176,11 @@ def _of_min_cut(model: Model, workings: Workings, proof: Proof) -> _Candidate:
 
 
 def _by_potential(model: Model, workings: Workings, budget: Budget) -> _Candidate | _Open:
-    from exactctm.search.frontier import FirstCellFrontier
+    from exactctm.search.frontier import TargetSearch
     from exactctm.search.potentials.attempt import moment_bound
 
     road, demand = workings.whole.base, model.inflow[0]
-    search = FirstCellFrontier(road, workings.whole.p, budget, target=demand)
+    search = TargetSearch(workings.whole, budget)
     with budget.guard():
         search.decide()
     found = search.decided()

@@ -14,7 +14,7 @@ from exactctm.model.numbers import NumberLike, rounded, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Obstacle, Progress, Stop
 from exactctm.results import Reported
 from exactctm.search.bracket import Bracket
-from exactctm.search.frontier import bracket_for
+from exactctm.search.bracket_map import bracket_for
 from exactctm.search.theorems.axis import DIGITS, Bound
 
 if TYPE_CHECKING:

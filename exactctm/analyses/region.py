@@ -15,8 +15,7 @@ from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, rational_at, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Plotted
-from exactctm.search.bracket import end_of_theorems
-from exactctm.search.columns import Columns, Point
+from exactctm.search.bracket_map import BracketMap, Point
 from exactctm.search.strips import refine, trace_theorems
 
 
@@ -180,16 +179,17 @@ def region(
             raise InputError(
                 f"{name}: its axis has no length, as the other inflows fill the road; give a positive max"
             )
-    columns, hindrance = Columns(whole, cells, budget, method), end_of_theorems(method, whole.listed)
+    brackets = BracketMap(whole, cells, budget, method)
+    hindrance = brackets.without_potentials
     with budget.guard():
-        if columns.use_potentials:
-            hindrance = refine(columns, ends, wanted, budget)
-        # Where the theorems' curves are the answer, their steps get half of the tolerance, as in `refine`.
-        are_the_answer = method != "paper" and not columns.use_potentials
-        trace_theorems(columns, ends, wanted / 2 if are_the_answer else wanted, budget)
+        if hindrance is None:
+            hindrance = refine(brackets, ends, wanted, budget)
+        # Where the theorems' curves are the answer, their jumps get half of the tolerance, as in `refine`.
+        are_the_answer = method != "paper" and brackets.without_potentials
+        trace_theorems(brackets, ends, wanted / 2 if are_the_answer else wanted, budget)
 
     certificates, obstacle = without_rejected(
-        model, columns.brackets.values(), lambda: _certificates(model, cells, columns)
+        model, brackets.by_anchor.values(), lambda: _certificates(model, cells, brackets)
     )
     claim, by_paper, by_cut = (claim_of(certificate, RegionClaim) for certificate in certificates)
     if obstacle is None and shares(ends, claim.stable, claim.unstable)[2] > wanted:
@@ -211,7 +211,7 @@ def region(
     )
 
 
-def _certificates(model: Model, cells: Sequence[int], columns: Columns) -> list[Certificate]:
+def _certificates(model: Model, cells: Sequence[int], brackets: BracketMap) -> list[Certificate]:
     """Of the whole map, of the paper's, and of the min-cut theorem's."""
 
     def certificate(stable: Points, unstable: Points) -> Certificate:
@@ -219,9 +219,9 @@ def _certificates(model: Model, cells: Sequence[int], columns: Columns) -> list[
         claim = {"kind": "region", "vary": vary, "stable": list(stable), "unstable": list(unstable)}
         return issue(model, claim, points_proof(stable, unstable))
 
-    below, above = columns.stable_corners, columns.unstable_corners
+    below, above = brackets.stable_corners, brackets.unstable_corners
     return [
-        certificate(below(lambda column: column.stable), above(lambda column: column.unstable)),
-        certificate(below(lambda column: column.paper_stable), above(lambda column: column.paper_unstable)),
-        certificate(below(lambda column: column.cut_stable), {}),
+        certificate(below(lambda one: one.stable), above(lambda one: one.unstable)),
+        certificate(below(lambda one: one.paper_stable), above(lambda one: one.paper_unstable)),
+        certificate(below(lambda one: one.cut_stable), {}),
     ]

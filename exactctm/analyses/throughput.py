@@ -14,15 +14,14 @@ from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, rounded, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Reported
-from exactctm.search.bracket import end_of_theorems
-from exactctm.search.columns import Columns, Point
-from exactctm.search.frontier import NO_PROGRESS
+from exactctm.search.bracket import NO_PROGRESS
+from exactctm.search.bracket_map import BracketMap, Point
 from exactctm.search.throughputs import ThroughputSearch
 
 _BOUND_DIGITS = 9
 _BEFORE_ROUNDING = Fraction(999, 1000)  # of the tolerance; the rest is for rounding the bounds
-# A theorem's own bound is cheap, so it is sought far beyond the tolerance, but with few columns.
-_THEOREM_TOLERANCE, _THEOREM_COLUMNS = Fraction(1, 10**6), 40
+# A theorem's own bound is cheap, so it is sought far beyond the tolerance, but with few brackets.
+_THEOREM_TOLERANCE, _THEOREM_BRACKETS = Fraction(1, 10**6), 40
 
 
 @dataclass(frozen=True)
@@ -109,29 +108,24 @@ def throughput(
     whole, budget = start_search(model, method, time_limit, progress)
     cells = inflow_cells(model, "vary", vary)
     ends = tuple(axis_ends(model, whole, cells, max))
-    columns = Columns(whole, cells, budget, method)
-    search = ThroughputSearch(whole.base, cells, ends, columns, budget)
+    brackets = BracketMap(whole, cells, budget, method)
+    search = ThroughputSearch(whole.base, cells, ends, brackets, budget)
     hindrance = None
     with budget.guard():
-        search.run(_THEOREM_TOLERANCE, "unstable", _THEOREM_COLUMNS)  # never answer worse than Theorem 1
-        if columns.use_potentials:
+        search.run(_THEOREM_TOLERANCE, "unstable", _THEOREM_BRACKETS)  # never answer worse than Theorem 1
+        if not brackets.without_potentials:
             hindrance = search.run(wanted * _BEFORE_ROUNDING)
         else:
             search.run(wanted / 2, "unstable")
-            search.run(_THEOREM_TOLERANCE, "stable", _THEOREM_COLUMNS)
+            search.run(_THEOREM_TOLERANCE, "stable", _THEOREM_BRACKETS)
             search.run(wanted / 2, "stable")
 
-    brackets = columns.brackets.values()
     certificate, obstacle = without_rejected(
-        model, brackets, lambda: _certificate(model, cells, ends, search)
+        model, brackets.by_anchor.values(), lambda: _certificate(model, cells, ends, search)
     )
     claim = claim_of(certificate, ThroughputClaim)
     if obstacle is None and not _narrow(claim.lower, claim.upper, wanted):
-        obstacle = (
-            budget.obstacle
-            or hindrance
-            or (NO_PROGRESS if columns.use_potentials else end_of_theorems(method, whole.listed))
-        )
+        obstacle = budget.obstacle or hindrance or brackets.without_potentials or NO_PROGRESS
     names = [f"inflow_{k + 1}" for k in claim.cells]
     return Throughput(
         lower=claim.lower,
@@ -151,8 +145,8 @@ def _narrow(lower: Fraction | None, upper: Fraction, tolerance: Fraction) -> boo
 
 
 def _certificate(model: Model, cells: Sequence[int], ends: Point, search: ThroughputSearch) -> Certificate:
-    stable = search.columns.stable_corners(lambda column: column.stable)
-    unstable = search.columns.unstable_corners(lambda column: column.unstable)
+    stable = search.brackets.stable_corners(lambda bracket: bracket.stable)
+    unstable = search.brackets.unstable_corners(lambda bracket: bracket.unstable)
     best = max(stable, key=lambda point: search.value(search.within(point)), default=None)
     claim = {
         "kind": "throughput",

@@ -10,11 +10,15 @@ from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.theorems.axis import Axis, Bound
 from exactctm.theory.subject import Subject
 
+RESOLUTION = Fraction(1, 10**6)  # of a bracket's top: bounds have seven digits
+NO_PROGRESS = Obstacle(Stop.NO_PROGRESS, "finer potentials did not narrow the bracket further")
 _TOO_MANY_MODES = "every mode, or combination of active incidents, and this road has too many modes for that"
 
 
-def end_of_theorems(method: str, listed: bool) -> Obstacle:
-    """Why nothing follows the theorems. With the method "auto", that is so for an unlisted model only."""
+def end_of_theorems(method: str, listed: bool) -> Obstacle | None:
+    """Why no search for potentials follows the theorems, or None if one does."""
+    if method == "auto" and listed:
+        return None
     if method == "min-cut":
         return Obstacle(Stop.METHOD, "Theorem 1 and the min-cut theorem go no further")
     if method == "paper" and listed:
@@ -33,7 +37,7 @@ class Bracket:
         self.paper_unstable: Bound | None = None
         self.cut_stable: Bound | None = None
         self.theorem_2_unfinished = False
-        self.obstacle = end_of_theorems(method, whole.listed)
+        self.obstacle = end_of_theorems(method, whole.listed) or NO_PROGRESS
         self._stable: list[Bound] = []  # each better than the one before
         self._unstable: list[Bound] = []
 

@@ -1,58 +1,63 @@
 """Brackets on one inflow at several values of the others.
 
-A *point* gives a value to each inflow that varies. A *column* is the bracket along one of those inflows,
-above a *foot*: a point whose entry for that inflow is zero.
+A *point* gives a value to each inflow that varies. Each bracket runs along one of those inflows, from its
+*anchor*: a point whose entry for that inflow is zero.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
 from exactctm.progress import Budget
-from exactctm.search.bracket import Bracket
-from exactctm.search.frontier import bracket_for
+from exactctm.search.bracket import Bracket, end_of_theorems
+from exactctm.search.frontier import FirstCellFrontier
+from exactctm.search.ramp_frontier import RampFrontier
 from exactctm.search.theorems.axis import Bound
 from exactctm.theory.subject import Proof, Subject
 
 Point = tuple[Fraction, ...]
 
 
-class Columns:
-    """Columns run along inflow_1 if it varies, since a linear programme finds that limit directly."""
+def bracket_for(whole: Subject[Fraction], cell: int, budget: Budget, method: str) -> Bracket:
+    """The kind of bracket that the method and the model allow."""
+    if end_of_theorems(method, whole.listed):
+        return Bracket(whole, cell, budget, method)
+    return RampFrontier(whole, cell, budget) if cell else FirstCellFrontier(whole, budget)
+
+
+class BracketMap:
+    """Brackets run along inflow_1 if it varies, since a linear programme finds that limit directly."""
 
     def __init__(self, whole: Subject[Fraction], cells: Sequence[int], budget: Budget, method: str) -> None:
         self.along = cells.index(0) if 0 in cells else 0  # a position in `cells`
-        self.brackets: dict[Point, Bracket] = {}
+        self.without_potentials = end_of_theorems(method, whole.listed)
+        self.by_anchor: dict[Point, Bracket] = {}
         self._whole, self._cells, self._budget, self._method = whole, cells, budget, method
 
-    @property
-    def use_potentials(self) -> bool:
-        return self._method == "auto" and self._whole.listed
+    def at(self, anchor: Point, ceiling: Fraction) -> Bracket:
+        """The bracket at `anchor`."""
+        if anchor not in self.by_anchor:
+            whole = self._whole.with_inflows(dict(zip(self._cells, anchor)))
+            bracket = bracket_for(whole, self._cells[self.along], self._budget.silent(), self._method)
+            self.by_anchor[anchor] = bracket
+            bracket.apply_theorems(ceiling)
+        return self.by_anchor[anchor]
 
-    def at(self, foot: Point, ceiling: Fraction) -> Bracket:
-        """The column above `foot`."""
-        if foot not in self.brackets:
-            whole = self._whole.with_inflows(dict(zip(self._cells, foot)))
-            column = bracket_for(whole, self._cells[self.along], self._budget.silent(), self._method)
-            self.brackets[foot] = column
-            column.apply_theorems(ceiling)
-        return self.brackets[foot]
-
-    def point(self, foot: Point, value: Fraction) -> Point:
-        return replaced(foot, self.along, value)
+    def point(self, anchor: Point, value: Fraction) -> Point:
+        return replaced(anchor, self.along, value)
 
     def stable_corners(self, bound: Callable[[Bracket], Bound | None]) -> dict[Point, Proof]:
-        """The points of each column's `bound` that lie below no other."""
+        """The points of each bracket's `bound` that lie below no other."""
         points = self._points(bound)
         return {point: points[point] for point in _extremes(points, 1)}
 
     def unstable_corners(self, bound: Callable[[Bracket], Bound | None]) -> dict[Point, Proof]:
-        """The points of each column's `bound` that lie above no other."""
+        """The points of each bracket's `bound` that lie above no other."""
         points = self._points(bound)
         return {point: points[point] for point in _extremes(points, -1)}
 
     def _points(self, bound: Callable[[Bracket], Bound | None]) -> dict[Point, Proof]:
-        bounds = {foot: bound(column) for foot, column in self.brackets.items()}
-        return {self.point(foot, found.inflow): found.proof for foot, found in bounds.items() if found}
+        bounds = {anchor: bound(bracket) for anchor, bracket in self.by_anchor.items()}
+        return {self.point(anchor, found.inflow): found.proof for anchor, found in bounds.items() if found}
 
 
 def replaced(point: Point, axis: int, value: Fraction) -> Point:

@@ -19,19 +19,19 @@ from exactctm.search.parts import PartProver
 from exactctm.theory.subject import Proof
 
 _ROUNDS = (2, 6, 12, 24)  # attempts at a potential; each round costs several times the one before
-_MAX_STEPS = 2_000  # more leaves would take hours on a real road, and as long again to check
+_MAX_MOVES = 2_000  # more leaves would take hours on a real road, and as long again to check
 _SEEDS = 7  # tried across a gap by the theorems, when no front can move
-# A front stops when its step is below a share of the tolerance. A step of the theorems is cheap, and must be
+# A front stops when its move is below a share of the tolerance. A move of the theorems is cheap, and must be
 # short where a name both helps and harms. A potential is dear, and also stops at a share of its gap.
-_THEOREM_STEP = Fraction(1, 256)
-_POTENTIAL_STEP = Fraction(1, 16)
-_POTENTIAL_STEP_OF_GAP = Fraction(1, 6)
-_SHORTEST_STEP = Fraction(1, 10**24)  # of the range: no relative tolerance is ever met around zero
-_NO_PROGRESS = Obstacle(Stop.NO_PROGRESS, "finer potentials and shorter steps proved no more")
+_THEOREM_MOVE = Fraction(1, 256)
+_POTENTIAL_MOVE = Fraction(1, 16)
+_POTENTIAL_MOVE_OF_GAP = Fraction(1, 6)
+_SHORTEST_MOVE = Fraction(1, 10**24)  # of the range: no relative tolerance is ever met around zero
+_NO_PROGRESS = Obstacle(Stop.NO_PROGRESS, "finer potentials and shorter moves proved no more")
 _AROUND_ZERO = Obstacle(
     Stop.NO_PROGRESS, "the verdict changes at zero or very near it, where no share is small"
 )
-_TOO_MANY_STEPS = Obstacle(Stop.NO_PROGRESS, f"the search stops after {_MAX_STEPS} steps")
+_TOO_MANY_MOVES = Obstacle(Stop.NO_PROGRESS, f"the search stops after {_MAX_MOVES} moves")
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,14 @@ class _Gap:
 
 @dataclass
 class _Front:
-    """`failed` holds the values that it could not reach in one step, the nearest last."""
+    """`failed` holds the values that it could not reach in one move, the nearest last."""
 
     failed: list[Fraction] = field(default_factory=list)
     halve: bool = False  # whether the nearest of them failed from the present edge
 
 
 @dataclass(frozen=True)
-class _Advance:
+class _Move:
     gap: _Gap
     piece: Piece
     edge: Fraction
@@ -114,7 +114,7 @@ class Crossings:
         self.prover = PartProver(family, "paper" if method == "paper" else "min-cut", budget)
         self.pieces: list[Piece] = []
         self._without_potentials = self.prover.without_potentials(method)
-        self._steps_left = _MAX_STEPS
+        self._moves_left = _MAX_MOVES
         self._attempts = 0
         self._fronts: dict[tuple[Fraction, bool], _Front] = {}  # by edge, and whether it grows upward
         self._sown: set[Fraction] = set()
@@ -124,8 +124,8 @@ class Crossings:
         gaps = self._open_gaps()
         if not gaps:
             return None
-        if self.budget.obstacle or self._steps_left <= 0:
-            return self.budget.obstacle or _TOO_MANY_STEPS
+        if self.budget.obstacle or self._moves_left <= 0:
+            return self.budget.obstacle or _TOO_MANY_MOVES
         if self._only_around_zero():
             return _AROUND_ZERO
         return self._without_potentials or self.prover.trouble or _NO_PROGRESS
@@ -144,11 +144,11 @@ class Crossings:
             for end, piece in ((gap.low, gap.below), (gap.high, gap.above)):
                 if piece is None:
                     self._sow(end)
-        while self._steps_left > 0:
+        while self._moves_left > 0:
             gaps = self._open_gaps()
-            steps = [step for gap in gaps for upward in (True, False) if (step := self._step(gap, upward))]
-            if steps:
-                self._take(max(steps, key=lambda step: abs(step.target - step.edge)))
+            moves = [move for gap in gaps for upward in (True, False) if (move := self._move(gap, upward))]
+            if moves:
+                self._take(max(moves, key=lambda move: abs(move.target - move.edge)))
             elif not any(map(self._sow_across, gaps)):
                 return
 
@@ -164,10 +164,10 @@ class Crossings:
         return relative_gap(gap.low, gap.high) <= self.tolerance
 
     def _only_around_zero(self) -> bool:
-        tiny = 8 * _SHORTEST_STEP * (self.high - self.low)  # both fronts have stopped, a few steps from zero
+        tiny = 8 * _SHORTEST_MOVE * (self.high - self.low)  # both fronts have stopped, a few moves from zero
         return all(gap.is_change() and max(abs(gap.low), abs(gap.high)) <= tiny for gap in self._open_gaps())
 
-    def _step(self, gap: _Gap, upward: bool) -> _Advance | None:
+    def _move(self, gap: _Gap, upward: bool) -> _Move | None:
         """What the front on one side of a gap would try next. None if there is none, or it has stopped."""
         piece, edge, far = (gap.below, gap.low, gap.high) if upward else (gap.above, gap.high, gap.low)
         if piece is None:
@@ -177,29 +177,29 @@ class Crossings:
         target = ahead[-1] if ahead else far
         if (ahead and front.halve) or (target == far and gap.is_change()):
             target = _short_middle(*sorted((edge, target)))
-            if abs(target - edge) < self._shortest_step(gap, max(abs(edge), abs(target))):
+            if abs(target - edge) < self._shortest_move(gap, max(abs(edge), abs(target))):
                 return None
-        return _Advance(gap, piece, edge, target)
+        return _Move(gap, piece, edge, target)
 
-    def _shortest_step(self, gap: _Gap, size: Fraction) -> Fraction:
+    def _shortest_move(self, gap: _Gap, size: Fraction) -> Fraction:
         whole = self.high - self.low
         wanted = min(self.tolerance * size, whole)
         if not self._attempts:
-            return max(wanted * _THEOREM_STEP, whole * _SHORTEST_STEP)
-        return max(wanted * _POTENTIAL_STEP, (gap.high - gap.low) * _POTENTIAL_STEP_OF_GAP)
+            return max(wanted * _THEOREM_MOVE, whole * _SHORTEST_MOVE)
+        return max(wanted * _POTENTIAL_MOVE, (gap.high - gap.low) * _POTENTIAL_MOVE_OF_GAP)
 
-    def _take(self, step: _Advance) -> None:
-        self._steps_left -= 1
-        verdict, (low, high) = step.piece.verdict, sorted((step.edge, step.target))
+    def _take(self, move: _Move) -> None:
+        self._moves_left -= 1
+        verdict, (low, high) = move.piece.verdict, sorted((move.edge, move.target))
         self.budget.say(
-            f"{self.name}: {span(step.gap.low, step.gap.high)} is open; trying {verdict} on {span(low, high)}"
+            f"{self.name}: {span(move.gap.low, move.gap.high)} is open; trying {verdict} on {span(low, high)}"
         )
         proof = self.prover.prove([(low, high)], verdict, self._attempts)
-        front = self._fronts[step.edge, step.upward]
+        front = self._fronts[move.edge, move.upward]
         if proof is None:
-            self._fronts[step.edge, step.upward] = _Front([*front.failed, step.target], halve=True)
+            self._fronts[move.edge, move.upward] = _Front([*front.failed, move.target], halve=True)
             return
-        self._fronts[step.target, step.upward] = _Front(front.failed)
+        self._fronts[move.target, move.upward] = _Front(front.failed)
         self._add(Piece(verdict, (Leaf(low, high, proof),)))
 
     def _add(self, new: Piece) -> None:
@@ -232,15 +232,15 @@ class Crossings:
         # A seed with its neighbours' verdict pays only if it can grow cheaply, and has room to.
         unwanted = gap.verdicts() if self._attempts or self._narrow(gap) else set()
         borders = [gap.low + (gap.high - gap.low) * j / _SEEDS for j in range(_SEEDS + 1)]
-        strips = [(gap.low, gap.high)] if self._attempts else list(pairwise(borders))
-        return any(self._sow(_short_middle(*strip), frozenset(unwanted)) for strip in strips)
+        intervals = [(gap.low, gap.high)] if self._attempts else list(pairwise(borders))
+        return any(self._sow(_short_middle(*interval), frozenset(unwanted)) for interval in intervals)
 
     def _sow(self, value: Fraction, unwanted: frozenset[str] = frozenset()) -> bool:
         """Start a piece at a value outside all others, if that value can be decided."""
         if value in self._sown:
             return False
         self._sown.add(value)
-        self._steps_left -= 1
+        self._moves_left -= 1
         proved = self.prover.decide((value,), self._attempts)
         if proved is None or proved.verdict in unwanted:
             return False

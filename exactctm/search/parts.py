@@ -28,7 +28,7 @@ from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
 from exactctm.model.numbers import to_json
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.bracket import end_of_theorems
-from exactctm.search.frontier import FirstCellFrontier
+from exactctm.search.frontier import TargetSearch
 from exactctm.search.rate_intervals import NEARLY_NEVER, Rates, as_road, by_theorems, towards
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2
@@ -72,8 +72,8 @@ class PartProver:
 
     def without_potentials(self, method: str) -> Obstacle | None:
         """Why no potential is to be sought, or None if one is."""
-        if method != "auto" or not self.family.model.listed:
-            return end_of_theorems(method, self.family.model.listed)
+        if obstacle := end_of_theorems(method, self.family.model.listed):
+            return obstacle
         if cause := self.family.unlisted_because:
             return Obstacle(Stop.METHOD, f"a potential needs one list of modes, but {cause}")
         return None
@@ -170,16 +170,16 @@ class PartProver:
         yield from (found.proof for found in self._by_potential(search, one_side))
 
     def _stationary(self, rates: Rates) -> Sequence[Fraction]:
-        """With many modes this is the dearest step, and most names leave the rates alone."""
+        """With many modes this is the dearest task, and most names leave the rates alone."""
         if rates != self._last_chain[0]:
             self._last_chain = (rates, stationary(rates, EXACT))
         return self._last_chain[1]
 
-    def _frontier(self, c: Corridor, rates: Rates) -> FirstCellFrontier:
+    def _frontier(self, c: Corridor, rates: Rates) -> TargetSearch:
         road = as_road(c, c.capacity, rates)
-        return FirstCellFrontier(road, self._stationary(rates), self.budget.silent(), c.r[0])
+        return TargetSearch(subject(road, self._stationary(rates)), self.budget.silent())
 
-    def _by_potential(self, search: FirstCellFrontier, attempts: int | None) -> Iterator[Proved]:
+    def _by_potential(self, search: TargetSearch, attempts: int | None) -> Iterator[Proved]:
         if found := search.decide(attempts):
             verdict, bound = found
             yield Proved(verdict, bound.proof)

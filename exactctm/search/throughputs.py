@@ -1,7 +1,7 @@
 """The greatest stable throughput, by branch and bound over the inflows that vary.
 
-An unstable point rules out every inflow above it, so one column's bracket bounds a whole *strip* beside it.
-A strip reaches from its column's foot to a *far* corner, and the strips tile the other inflows' ranges.
+An unstable point rules out every inflow above it, so one bracket bounds a whole *strip* beside it.
+A strip reaches from that bracket's anchor to a *far* corner, and the strips tile the other inflows' ranges.
 """
 
 from collections.abc import Iterable, Sequence
@@ -12,21 +12,21 @@ from exactctm.checker.workbench import uncovered_corners
 from exactctm.model.numbers import span
 from exactctm.model.road import Road
 from exactctm.progress import Budget, Obstacle, Stop
-from exactctm.search.columns import Columns, Point, replaced
+from exactctm.search.bracket_map import BracketMap, Point, replaced
 from exactctm.theory.flows import nominal_flows
 from exactctm.theory.subject import with_inflows
 
 Side = Literal["stable", "unstable"]
-_MAX_COLUMNS = 2_000  # a certificate of some megabytes
-_NARROW_STRIP = Fraction(1, 4)  # of the tolerance or its column's gap; halving such a strip gains nothing
+_MAX_BRACKETS = 2_000  # a certificate of some megabytes
+_NARROW_STRIP = Fraction(1, 4)  # of the tolerance or its bracket's gap; halving such a strip gains nothing
 
 
 class ThroughputSearch:
     def __init__(
-        self, road: Road[Fraction], cells: Sequence[int], ends: Point, columns: Columns, budget: Budget
+        self, road: Road[Fraction], cells: Sequence[int], ends: Point, brackets: BracketMap, budget: Budget
     ) -> None:
-        self.columns, self._budget = columns, budget
-        self._ends, self._ceiling = ends, ends[columns.along]
+        self.brackets, self._budget = brackets, budget
+        self._ends, self._ceiling = ends, ends[brackets.along]
         flows = nominal_flows(with_inflows(road, dict.fromkeys(cells, Fraction(0))))
         self._fixed = sum((length * flow for length, flow in zip(road.length, flows)), Fraction(0))
         trips = [road.length[-1]]  # the distance that one vehicle covers on average, from the last cell back
@@ -46,62 +46,62 @@ class ThroughputSearch:
         return max(map(self.value, uncovered_corners(self._ends, unstable)), default=Fraction(0))
 
     def run(
-        self, tolerance: Fraction, side: Side | None = None, most_columns: int = _MAX_COLUMNS
+        self, tolerance: Fraction, side: Side | None = None, most_brackets: int = _MAX_BRACKETS
     ) -> Obstacle | None:
         """Gives the obstacle, if any. With a `side`, that end of each bracket counts as the true limit."""
-        columns = self.columns
+        brackets = self.brackets
         zero = tuple(Fraction(0) for _ in self._ends)
-        far = {zero: columns.point(self._ends, Fraction(0))}  # by the strip's foot
+        far = {zero: brackets.point(self._ends, Fraction(0))}  # by the strip's anchor
         exhausted: set[Point] = set()
-        inherited: dict[Point, Fraction] = {}  # what is unstable in a column is so in those beyond it
+        inherited: dict[Point, Fraction] = {}  # what is unstable in a bracket is so in those beyond it
 
-        def top(foot: Point) -> Fraction | None:
-            high = self._bracket(foot, side)[1]
-            return None if high is None else min(high, inherited.get(foot, self._ceiling))
+        def top(anchor: Point) -> Fraction | None:
+            high = self._ends_of(anchor, side)[1]
+            return None if high is None else min(high, inherited.get(anchor, self._ceiling))
 
-        def bound(foot: Point) -> Fraction:
-            high = top(foot)
-            return Fraction(-1) if high is None else self.value(columns.point(far[foot], high))
+        def bound(anchor: Point) -> Fraction:
+            high = top(anchor)
+            return Fraction(-1) if high is None else self.value(brackets.point(far[anchor], high))
 
-        def reach(foot: Point) -> Fraction:
-            low = self._bracket(foot, side)[0]
-            return Fraction(0) if low is None else self.value(columns.point(foot, min(low, self._ceiling)))
+        def reach(anchor: Point) -> Fraction:
+            low = self._ends_of(anchor, side)[0]
+            return Fraction(0) if low is None else self.value(brackets.point(anchor, min(low, self._ceiling)))
 
         bounds = {zero: bound(zero)}
         lower = max(reach(zero), reach(far[zero]))
         while True:
-            foot = max(bounds, key=bounds.__getitem__)
-            upper = bounds[foot]
+            anchor = max(bounds, key=bounds.__getitem__)
+            upper = bounds[anchor]
             if upper <= 0 or upper - lower <= tolerance * upper:
                 return None
             self._budget.tick()
-            self._budget.say(f"throughput in {span(lower, upper)}, {len(far)} columns")
-            column = columns.at(foot, self._ceiling)
-            widths = [trip * (b - a) for trip, a, b in zip(self._trips, foot, far[foot])]
-            gap = upper - sum(widths) - reach(foot)
-            if gap > sum(widths) and foot not in exhausted:
-                # The column's gap gets half of the tolerance, and the strip's width the rest.
-                if not column.improve(tolerance * upper / self._trips[columns.along] / 2):
-                    exhausted.add(foot)
+            self._budget.say(f"throughput in {span(lower, upper)}, {len(far)} brackets")
+            bracket = brackets.at(anchor, self._ceiling)
+            widths = [trip * (b - a) for trip, a, b in zip(self._trips, anchor, far[anchor])]
+            gap = upper - sum(widths) - reach(anchor)
+            if gap > sum(widths) and anchor not in exhausted:
+                # The bracket's gap gets half of the tolerance, and the strip's width the rest.
+                if not bracket.improve(tolerance * upper / self._trips[brackets.along] / 2):
+                    exhausted.add(anchor)
             elif sum(widths) <= _NARROW_STRIP * min(tolerance * upper, gap):
-                return column.obstacle
-            elif len(far) >= most_columns:
-                return Obstacle(Stop.TOO_LARGE, f"{most_columns} columns of inflows were not enough")
+                return bracket.obstacle
+            elif len(far) >= most_brackets:
+                return Obstacle(Stop.TOO_LARGE, f"{most_brackets} brackets of inflows were not enough")
             else:
                 axis = widths.index(max(widths))
-                middle = (foot[axis] + far[foot][axis]) / 2
-                twin = replaced(foot, axis, middle)
-                far[twin], far[foot] = far[foot], replaced(far[foot], axis, middle)
+                middle = (anchor[axis] + far[anchor][axis]) / 2
+                twin = replaced(anchor, axis, middle)
+                far[twin], far[anchor] = far[anchor], replaced(far[anchor], axis, middle)
                 if side is None:
-                    inherited[twin] = top(foot) or Fraction(0)
+                    inherited[twin] = top(anchor) or Fraction(0)
                 bounds[twin], lower = bound(twin), max(lower, reach(twin))
-            bounds[foot], lower = bound(foot), max(lower, reach(foot))
+            bounds[anchor], lower = bound(anchor), max(lower, reach(anchor))
 
-    def _bracket(self, foot: Point, side: Side | None) -> tuple[Fraction | None, Fraction | None]:
-        """A column's two ends. None means that no inflow is known to be stable, or that none can be."""
-        column = self.columns.at(foot, self._ceiling)
-        low = column.low if column.stable else None
-        high = column.high or None
+    def _ends_of(self, anchor: Point, side: Side | None) -> tuple[Fraction | None, Fraction | None]:
+        """A bracket's two ends. None means that no inflow is known to be stable, or that none can be."""
+        bracket = self.brackets.at(anchor, self._ceiling)
+        low = bracket.low if bracket.stable else None
+        high = bracket.high or None
         if side is None:
             return low, high
         return (low, low) if side == "stable" else (high, high)

@@ -71,16 +71,16 @@ def draw(result: Region) -> "Figure":
 
 
 def _fill(axes: "Axes", corners: Corners, origin: Place, verdict: str) -> None:
-    if steps := _steps(corners, origin):
-        axes.fill(*zip(origin, *steps), color=COLOURS[verdict], linewidth=0)
+    if stairs := _staircase(corners, origin):
+        axes.fill(*zip(origin, *stairs), color=COLOURS[verdict], linewidth=0)
 
 
 def _outline(axes: "Axes", corners: Corners, origin: Place, style: dict[str, Any]) -> None:
-    if steps := _steps(corners, origin):
-        axes.plot(*zip(*steps), **style)
+    if stairs := _staircase(corners, origin):
+        axes.plot(*zip(*stairs), **style)
 
 
-def _steps(corners: Corners, origin: Place) -> list[Place]:
+def _staircase(corners: Corners, origin: Place) -> list[Place]:
     """The outline of the union of the rectangles between `origin` and each corner."""
     points = sorted(((float(x), float(y)) for x, y in corners), reverse=origin[0] > 0)
     outline, last = [], origin[0]

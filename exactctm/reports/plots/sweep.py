@@ -92,7 +92,7 @@ def _brackets(axes: Any, names: Sequence[str], rows: Rows) -> None:
         x = [float(row[names[0]]) for row in group]
         low = [float(row["stable_below"] or 0) for row in group]
         high = [max(0.0, float(row["unstable_above"])) for row in group]
-        below, above = [0] * len(x), [top - foot for foot, top in zip(low, high)]
+        below, above = [0] * len(x), [top - bottom for bottom, top in zip(low, high)]
         axes.errorbar(x, low, [below, above], fmt="o", markersize=3, capsize=4, **style)
     axes.set_ylabel("largest stable inflow_1 (veh/h)")
     axes.grid(alpha=0.3)

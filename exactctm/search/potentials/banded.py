@@ -1,7 +1,7 @@
 """An interior-point method (Mehrotra's, with Gondzio's correctors) for programmes that run along a road.
 
 Their normal equations are banded, so LAPACK factors them many times faster than a general sparse solver.
-Every iterate is feasible, so the search can stop at any step with a usable potential.
+Every iterate is feasible, so the search can stop at any iteration with a usable potential.
 
 Terms:
     slack: By how much a row holds. It stays positive.
@@ -19,22 +19,22 @@ from scipy.linalg import lapack
 from exactctm.search.potentials.programme import Programme
 from exactctm.search.potentials.unknowns import Array
 
-_MAX_STEPS = 200  # several times what a solution takes; only a stalled method gets this far
+_MAX_ITERATIONS = 200  # several times what a solution takes; only a stalled method gets this far
 _CORRECTORS = 2  # each costs a back-substitution and saves factorisations; a third seldom pays
-_TO_BOUNDARY = 0.97  # the share of the longest step that is taken, so that the iterate stays inside
+_TO_BOUNDARY = 0.97  # the share of the longest move that is taken, so that the iterate stays inside
 _LEAST_TARGET = 0.01  # of the mean product: a bolder aim leaves the iterate badly centred
-_SHORT_STEP = 0.1  # of primal times dual length; below it, the second-order term is too large to trust
-_TRIAL_REACH = 0.25  # how much longer a step each corrector aims for
+_SHORT_MOVE = 0.1  # of primal times dual length; below it, the second-order term is too large to trust
+_TRIAL_REACH = 0.25  # how much longer a move each corrector aims for
 _SPREAD = 10  # a corrector pulls the products to within this factor of the target
-_LEAST_GAIN = 1.01  # a corrector that lengthens the step by less is dropped
+_LEAST_GAIN = 1.01  # a corrector that lengthens the move by less is dropped
 _SHIFTS = (1e-14, 1e-12, 1e-10)  # relative, on the diagonal, tried in turn when rounding spoils a pivot
 
 
-class _Step(NamedTuple):
+class _Move(NamedTuple):
     y: Array
     slack: Array
     multiplier: Array
-    primal: float  # the longest step that keeps the slacks positive
+    primal: float  # the longest move that keeps the slacks positive
     dual: float  # the same for the multipliers
 
 
@@ -51,43 +51,43 @@ def iterates(programme: Programme) -> Iterator[tuple[Array, float]]:
     newton = _Newton(programme.matrix)
     y, multiplier = programme.start, programme.weights
     slack = programme.bound - programme.matrix @ y
-    for _ in range(_MAX_STEPS):
+    for _ in range(_MAX_ITERATIONS):
         if not newton.factor(slack, multiplier):
             return
-        step = _corrected_step(newton, slack, multiplier)
-        y = y + _TO_BOUNDARY * step.primal * step.y
-        slack = slack + _TO_BOUNDARY * step.primal * step.slack
-        multiplier = multiplier + _TO_BOUNDARY * step.dual * step.multiplier
+        move = _corrected_move(newton, slack, multiplier)
+        y = y + _TO_BOUNDARY * move.primal * move.y
+        slack = slack + _TO_BOUNDARY * move.primal * move.slack
+        multiplier = multiplier + _TO_BOUNDARY * move.dual * move.multiplier
         if not np.isfinite(y).all():
             return
         yield y, float(slack @ multiplier)
 
 
-def _corrected_step(newton: "_Newton", slack: Array, multiplier: Array) -> _Step:
-    # Mehrotra: the further a step straight at the optimum gets, the lower the products are aimed.
+def _corrected_move(newton: "_Newton", slack: Array, multiplier: Array) -> _Move:
+    # Mehrotra: the further a move straight at the optimum gets, the lower the products are aimed.
     mean = float(slack @ multiplier) / len(slack)
-    step = newton.step(np.zeros(len(slack)))
-    reached = (slack + step.primal * step.slack) @ (multiplier + step.dual * step.multiplier) / len(slack)
+    move = newton.move(np.zeros(len(slack)))
+    reached = (slack + move.primal * move.slack) @ (multiplier + move.dual * move.multiplier) / len(slack)
     target = mean * np.clip((reached / mean) ** 3, _LEAST_TARGET, 1)
-    trust = min(1, 1 / _SHORT_STEP * step.primal * step.dual)
-    products = target - step.slack * step.multiplier * trust
-    step = newton.step(products)
+    trust = min(1, 1 / _SHORT_MOVE * move.primal * move.dual)
+    products = target - move.slack * move.multiplier * trust
+    move = newton.move(products)
 
-    # Gondzio: correct the products that a longer step would leave far from the target.
+    # Gondzio: correct the products that a longer move would leave far from the target.
     for _ in range(_CORRECTORS):
-        trial = slack + min(1, step.primal + _TRIAL_REACH) * step.slack
-        trial *= multiplier + min(1, step.dual + _TRIAL_REACH) * step.multiplier
+        trial = slack + min(1, move.primal + _TRIAL_REACH) * move.slack
+        trial *= multiplier + min(1, move.dual + _TRIAL_REACH) * move.multiplier
         correction = np.clip(trial, target / _SPREAD, target * _SPREAD) - trial
         corrected = products + np.maximum(correction, -_SPREAD * target)
-        better = newton.step(corrected)
-        if better.primal + better.dual < _LEAST_GAIN * (step.primal + step.dual):
+        better = newton.move(corrected)
+        if better.primal + better.dual < _LEAST_GAIN * (move.primal + move.dual):
             break
-        products, step = corrected, better
-    return step
+        products, move = corrected, better
+    return move
 
 
 class _Newton:
-    """Newton steps towards given products of slack and multiplier."""
+    """Newton moves towards given products of slack and multiplier."""
 
     def __init__(self, matrix: Any) -> None:
         self._matrix, self._transpose = matrix, matrix.T.tocsr()
@@ -104,14 +104,14 @@ class _Newton:
                 return True
         return False
 
-    def step(self, products: Array) -> _Step:
+    def move(self, products: Array) -> _Move:
         pull = products / self._slack
         right = -(self._transpose @ pull)
         right[-1] -= 1  # the objective
         y = lapack.dpbtrs(self._band, right, lower=1)[0]
         slack = -(self._matrix @ y)
         multiplier = pull - self._multiplier - self._ratio * slack
-        return _Step(y, slack, multiplier, _reach(self._slack, slack), _reach(self._multiplier, multiplier))
+        return _Move(y, slack, multiplier, _reach(self._slack, slack), _reach(self._multiplier, multiplier))
 
 
 def _assembly(matrix: Any, height: int) -> tuple[Array, Any]:

@@ -1,6 +1,6 @@
-"""Refusing a step of an attempt before it starts, when it would not fit in memory or in the time left.
+"""Refusing a task of an attempt before it starts, when it would not fit in memory or in the time left.
 
-The clock is read only between steps, so a step that cannot be interrupted is judged by an estimate. The
+The clock is read only between tasks, so a task that cannot be interrupted is judged by an estimate. The
 estimates are seconds of one core of an ordinary machine, and need be right only within a factor of two.
 """
 
@@ -21,7 +21,7 @@ _MAX_CLARABEL_ROWS = 150_000  # beyond this, its factors fill in and a solution 
 
 _MESH_SECONDS_PER_CELL = 3e-4  # closing the grids, in rationals
 _EXACT_SECONDS_PER_CELL = 4e-4  # the checker closes the grids again, and reads the box and the slopes
-_EXACT_SECONDS_PER_PAIR = 1.2e-6  # a step of the checker's dynamic programme
+_EXACT_SECONDS_PER_PAIR = 1.2e-6  # a pair of states in the checker's dynamic programme
 _EXACT_PASSES = 2  # a potential is evaluated by the search, and again when its certificate is issued
 _FLOPS_PER_SECOND = 2.5e10  # LAPACK on a wide band
 _CLARABEL_SECONDS_PER_SQUARED_ENTRY = 1e-12  # the ordering in its set-up is quadratic where rows are long

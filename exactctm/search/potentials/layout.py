@@ -1,11 +1,11 @@
 """One mode's potential on a mesh, as linear functions of the few numbers that fix it.
 
 Terms:
-    piece: A stretch of one cell's densities on which the potential has a single slope.
-    height: What one cell adds to the potential at some density. It is 0 at the foot of the box.
-    column: One of the numbers that fix a mode's potential: its slope in the first cell, its offset, the
-        height at the upper end of a piece, or the slope of a last piece that has no upper end.
-    state: A piece, and one grid point in it. The drift is greatest where every cell is in some state.
+    span: An interval of one cell's densities on which the potential has a single slope.
+    height: What one cell adds to the potential at some density. It is 0 at the lower end of the box.
+    coordinate: One of the numbers that fix a mode's potential: its slope in the first cell, its offset, the
+        height at the upper end of a span, or the slope of a last span that has no upper end.
+    state: A span, and one grid point in it. The drift is greatest where every cell is in some state.
     send, take: What a cell in some state offers downstream and accepts from upstream, capacities aside.
     exit: An imaginary cell after the last, which has one state and takes everything.
 
@@ -21,7 +21,7 @@ from scipy import sparse
 from exactctm.search.potentials.failures import SolverFailure
 from exactctm.search.potentials.mesh import Mesh
 
-FIRST_SLOPE, OFFSET = 0, 1  # the first cell's two columns
+FIRST_SLOPE, OFFSET = 0, 1  # the first cell's two coordinates
 
 
 class _Term(NamedTuple):
@@ -31,60 +31,60 @@ class _Term(NamedTuple):
 
 
 class Layout:
-    """The pieces, columns and states of one mode, each numbered along the road. All modes are alike.
+    """The spans, coordinates and states of one mode, each numbered along the road. All modes are alike.
 
     Attributes:
         exit: The exit's number as a cell.
-        cell, piece, send, take: Those of each state.
-        first_piece: The first piece of each cell and of the exit, and then the number of pieces.
-        column_cell: The cell of each column.
-        endless_pieces, endless_columns: The last pieces that have no upper end, and their slopes' columns.
-        slope: The matrix that gives each piece's slope from the columns.
-        height: The matrix that gives each state's height from the columns. The first cell's is the offset.
+        cell, span, send, take: Those of each state.
+        first_span: The first span of each cell and of the exit, and then the number of spans.
+        coordinate_cell: The cell of each coordinate.
+        endless_spans, endless_coordinates: The last spans that have no upper end, and their slopes.
+        slope: The matrix that gives each span's slope from the coordinates.
+        height: The same for each state's height. The first cell's is the offset.
     """
 
     def __init__(self, mesh: Mesh, stable: bool, unit: float) -> None:
         self._states: list[tuple[int, int, float, float]] = []
         self._slope_terms: list[_Term] = []
         self._height_terms: list[_Term] = []
-        self._column_cell: list[int] = []
+        self._coordinate_cell: list[int] = []
         self._endless: list[tuple[int, int]] = []
-        self._pieces = 0
+        self._spans = 0
 
-        first_piece = [0]
+        first_span = [0]
         self._add_first_cell(stable)
         for k in mesh.corridor.cells[1:]:
-            first_piece.append(self._pieces)
+            first_span.append(self._spans)
             self._add_cell(mesh, k, mesh.weights[k] / unit)
         self.exit = len(mesh.corridor.cells)
-        first_piece.append(self._pieces)
-        self._states.append((self.exit, self._new_piece(), 0.0, np.inf))
+        first_span.append(self._spans)
+        self._states.append((self.exit, self._new_span(), 0.0, np.inf))
 
-        self.pieces, self.columns, self.states = self._pieces, len(self._column_cell), len(self._states)
-        self.first_piece = np.array([*first_piece, self.pieces])
-        self.column_cell = np.array(self._column_cell)
-        self.endless_pieces, self.endless_columns = np.array(self._endless, dtype=int).reshape(-1, 2).T
-        cell, piece, self.send, self.take = np.array(self._states).T
-        self.cell, self.piece = cell.astype(int), piece.astype(int)
-        self.slope = _matrix(self._slope_terms, (self.pieces, self.columns))
-        self.height = _matrix(self._height_terms, (self.states, self.columns))
+        self.spans, self.coordinates, self.states = self._spans, len(self._coordinate_cell), len(self._states)
+        self.first_span = np.array([*first_span, self.spans])
+        self.coordinate_cell = np.array(self._coordinate_cell)
+        self.endless_spans, self.endless_coordinates = np.array(self._endless, dtype=int).reshape(-1, 2).T
+        cell, span, self.send, self.take = np.array(self._states).T
+        self.cell, self.span = cell.astype(int), span.astype(int)
+        self.slope = _matrix(self._slope_terms, (self.spans, self.coordinates))
+        self.height = _matrix(self._height_terms, (self.states, self.coordinates))
 
-    def _new_piece(self) -> int:
-        self._pieces += 1
-        return self._pieces - 1
+    def _new_span(self) -> int:
+        self._spans += 1
+        return self._spans - 1
 
-    def _new_column(self, cell: int) -> int:
-        self._column_cell.append(cell)
-        return len(self._column_cell) - 1
+    def _new_coordinate(self, cell: int) -> int:
+        self._coordinate_cell.append(cell)
+        return len(self._coordinate_cell) - 1
 
     def _add_first_cell(self, stable: bool) -> None:
         """Stability needs the drift only while a queue waits. Instability needs it for an empty cell too."""
-        piece = self._new_piece()
-        self._column_cell += [0, 0]
-        self._slope_terms.append(_Term(piece, FIRST_SLOPE, 1.0))
+        span = self._new_span()
+        self._coordinate_cell += [0, 0]
+        self._slope_terms.append(_Term(span, FIRST_SLOPE, 1.0))
         for send in (np.inf,) if stable else (np.inf, 0.0):
             self._height_terms.append(_Term(len(self._states), OFFSET, 1.0))
-            self._states.append((0, piece, send, 0.0))
+            self._states.append((0, span, send, 0.0))
 
     def _add_cell(self, mesh: Mesh, k: int, scale: float) -> None:
         c = mesh.corridor
@@ -92,34 +92,34 @@ class Layout:
         v, w, full = float(c.v[k]) * scale, float(c.w[k]) * scale, float(c.full(k))
         length = float(c.length[k]) * scale
 
-        def add_state(piece: int, density: float) -> None:
-            self._states.append((k, piece, v * density, max(0.0, w * (full - density))))
+        def add_state(span: int, density: float) -> None:
+            self._states.append((k, span, v * density, max(0.0, w * (full - density))))
 
-        below: int | None = None  # the column of the height at the piece's lower end; the foot has none
+        below: int | None = None  # the coordinate of the height at the span's lower end; the first has none
         for first, last in pairwise(ends):
-            piece, above = self._new_piece(), self._new_column(k)
+            span, above = self._new_span(), self._new_coordinate(k)
             width = grid[last] - grid[first]
             if not width:
                 raise SolverFailure(f"cell {k + 1}'s densities are too close together for floating point")
-            self._slope_terms.append(_Term(piece, above, 1 / (width * length)))
+            self._slope_terms.append(_Term(span, above, 1 / (width * length)))
             if below is not None:
-                self._slope_terms.append(_Term(piece, below, -1 / (width * length)))
+                self._slope_terms.append(_Term(span, below, -1 / (width * length)))
             for density in grid[first : last + 1]:
                 share = (density - grid[first]) / width
                 self._height_terms.append(_Term(len(self._states), above, share))
                 if below is not None:
                     self._height_terms.append(_Term(len(self._states), below, 1 - share))
-                add_state(piece, density)
+                add_state(span, density)
             below = above
 
-        # An unbounded cell ends in an endless piece. A box that is a single point is treated as one.
+        # An unbounded cell ends in an endless span. A box that is a single point is treated as one.
         if mesh.box[1][k] is None or below is None:
-            piece, column = self._new_piece(), self._new_column(k)
-            self._endless.append((piece, column))
-            self._slope_terms.append(_Term(piece, column, 1.0))
+            span, coordinate = self._new_span(), self._new_coordinate(k)
+            self._endless.append((span, coordinate))
+            self._slope_terms.append(_Term(span, coordinate, 1.0))
             if below is not None:
                 self._height_terms.append(_Term(len(self._states), below, 1.0))
-            add_state(piece, grid[-1])
+            add_state(span, grid[-1])
 
 
 def _matrix(terms: list[_Term], shape: tuple[int, int]) -> Any:

@@ -3,7 +3,6 @@
 Terms:
     knot: A density at which a cell's share of the potential may bend.
     grid: A cell's knots and the kinks of its flows. The drift is linear between grid points.
-    foot: The lower end of a cell's box.
     level: A value of inflow_1. It stands for the nominal flow that it causes in every cell, and gives each
         cell a knot at the free-flow density of that flow and one at its congested density.
     a mode's level: The highest level that all cells carry in that mode. The best mode's is the top level.
@@ -18,12 +17,12 @@ from operator import truediv
 
 from exactctm.checker.workbench import Bounds, Corridor, closed_grids
 
-# With each step of fineness a mesh gains this many levels of each kind: few, since rows grow as their square.
+# For each degree of fineness a mesh gains this many levels of each kind: few, as rows grow as their square.
 _DISCHARGE_LEVELS, _MODE_LEVELS = 2, 3
-_OVERSHOOT = 1 / 4  # of the levels' span: a queue empties at more than the top level, so knots go on above it
+_OVERSHOOT = 1 / 4  # of the levels' range: a queue empties above the top level, so knots go on there
 _LEAST_TAIL_KNOTS = 4  # enough to follow the potential's one bend there
 _TAIL_GROWTH = 33  # the last knot is (33 - 1) / 2 = 16 typical queues out, where a queue hardly ever is
-_NARROWEST = 2000  # a piece spans at least the cell's range over this, or the programme is ill-conditioned
+_NARROWEST = 2000  # a span covers at least the cell's range over this, or the programme is ill-conditioned
 # Knots are short decimals, which keep the exact check quick. A flow needs most digits, to meet a capacity.
 _FLOW_DIGITS, _DENSITY_DIGITS, _QUEUE_DIGITS = 9, 7, 4
 _SAME_FLOW = 1e-9  # a flow within this share of a capacity is that capacity, but for rounding
@@ -46,7 +45,7 @@ class Mesh:
         return len(self.corridor.modes) * sum(a * b for a, b in pairwise([*states, 1])) // 2
 
     def knots(self, k: int) -> list[Fraction]:
-        """An unbounded cell's last piece starts at its last point."""
+        """An unbounded cell's last span starts at its last point."""
         ends = self.ends[k]
         inner = ends[1:] if self.box[1][k] is None else ends[1:-1]
         return [self.grids[k][j] for j in inner]
@@ -87,21 +86,21 @@ class Levels:
 
 def make_mesh(c: Corridor, box: Bounds, fineness: int) -> Mesh:
     """Fineness 0 bends at one level, and 1 at the kinks too. 2 adds the discharge levels, the modes' levels
-    and the ramps' tails. Each further step doubles a set of evenly spaced knots.
+    and the ramps' tails. Each further degree doubles a set of evenly spaced knots.
     """
     levels = Levels(c)
     even = 2 ** (fineness - 1) if fineness >= 3 else 0
     knots = level_knots(c, levels, _wanted_levels(c, levels, fineness, even))
     # On a longer road the even levels give most of the knots, and those line up from cell to cell.
-    pieces = even if len(c.cells) == 2 else even // 4
+    spans = even if len(c.cells) == 2 else even // 4
     for k in c.cells[1:]:
         low, high = box[0][k], box[1][k]
         full = max(c.full(k), c.critical(k), low)
         knots[k].append(c.full(k))
-        span = (full if high is None else high) - low
-        knots[k] += [_short(float(low + span * j / pieces), _DENSITY_DIGITS) for j in range(1, pieces)]
+        extent = (full if high is None else high) - low
+        knots[k] += [_short(float(low + extent * j / spans), _DENSITY_DIGITS) for j in range(1, spans)]
         if high is None and fineness >= 2:
-            knots[k] += _tail(c, levels, k, full, max(_LEAST_TAIL_KNOTS, pieces))
+            knots[k] += _tail(c, levels, k, full, max(_LEAST_TAIL_KNOTS, spans))
     grids = closed_grids(c, box, knots)
     ends = [[], *(_ends(grids[k], None if fineness else set(knots[k]), c.jam[k]) for k in c.cells[1:])]
     return Mesh(c, box, grids, ends, levels.weights)
@@ -154,7 +153,7 @@ def _tail(c: Corridor, levels: Levels, k: int, start: Fraction, count: int) -> l
 
 
 def _ends(grid: list[Fraction], allowed: set[Fraction] | None, jam: Fraction) -> list[int]:
-    """The points at which pieces end: those `allowed`, or all. A very narrow piece joins its neighbour."""
+    """The points at which spans end: those `allowed`, or all. A very narrow span joins its neighbour."""
     narrow = min(grid[-1] - grid[0], jam) / _NARROWEST
     ends = [0]
     for j, n in enumerate(grid[1:-1], 1):

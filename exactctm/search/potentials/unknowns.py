@@ -1,10 +1,10 @@
-"""The states of all modes, and the unknowns of the linear programme. `layout` defines state and column.
+"""The states of all modes, and the unknowns of the linear programme. `layout` defines state and coordinate.
 
 Terms:
     running maximum: The greatest drift that the cells up to some state's can add up to, given that state.
         The exit's is the greatest drift of all, which is the objective.
     own terms: What a state adds to the drift by itself, through its ramp and through changes of mode.
-    group: Neighbouring states of one piece that share a running maximum, which halves the programme. States
+    group: Neighbouring states of one span that share a running maximum, which halves the programme. States
         that send alike share it after their own terms. Others share it before those, if they take alike.
     doubt: A switching rate that is known only to lie in a range.
     excess: For one doubt, the most that the cells up to some cell can add to the drift as the rate moves.
@@ -34,7 +34,7 @@ class States:
     """Every mode's states, one mode after another. Each attribute has an entry for each state.
 
     Attributes:
-        mode, cell, piece: Where the state lies. Pieces are numbered through all modes.
+        mode, cell, span: Where the state lies. Spans are numbered through all modes.
         send, take: Its flows, cut to its mode's capacities.
         group: The number of its group.
         leads: Whether it is the first of its group.
@@ -47,7 +47,7 @@ class States:
         self._exit = layout.exit
         self.mode = np.repeat(np.arange(modes), layout.states)
         self.cell = np.tile(layout.cell, modes)
-        self.piece = np.tile(layout.piece, modes) + self.mode * layout.pieces
+        self.span = np.tile(layout.span, modes) + self.mode * layout.spans
         with_exit = np.pad(capacity, ((0, 0), (0, 1)))
         self.send = np.minimum(np.tile(layout.send, modes), with_exit[self.mode, self.cell])
         self.take = np.minimum(np.tile(layout.take, modes), with_exit[self.mode, self.cell - 1])
@@ -59,8 +59,8 @@ class States:
         self.group = np.cumsum(self.leads) - 1
 
     def _like_previous(self, flow: Array) -> Array:
-        same_piece = self.piece == _of_previous(self.piece)
-        alike: Array = same_piece & np.isclose(flow, _of_previous(flow), rtol=_ALIKE, atol=0)
+        same_span = self.span == _of_previous(self.span)
+        alike: Array = same_span & np.isclose(flow, _of_previous(flow), rtol=_ALIKE, atol=0)
         return alike
 
     def neighbours(self) -> tuple[Array, Array]:
@@ -91,7 +91,7 @@ class Unknowns:
 
     Attributes:
         count: How many there are.
-        of_column: The unknown of each mode and column, or ZERO or ONE.
+        of_coordinate: The unknown of each mode and coordinate, or ZERO or ONE.
         of_excess: The unknown of each doubt and cell.
         of_group: The unknown of each group's running maximum, or ZERO.
     """
@@ -103,24 +103,26 @@ class Unknowns:
         group_cell, group_mode = states.cell[states.leads], states.mode[states.leads]
 
         # Every candidate has a position on the road. Half of the modes put their maxima before a cell's
-        # columns and half after them: all modes use those columns, so that narrows the band.
+        # coordinates and half after them: all modes use those coordinates, so that narrows the band.
         early = (2 * group_mode < modes - 1) & (group_cell < layout.exit)
-        column_position = np.tile(layout.column_cell, modes)
+        coordinate_position = np.tile(layout.coordinate_cell, modes)
         excess_position = np.tile(np.arange(layout.exit + 1), doubts)
         group_position = group_cell + np.where(early, -0.25, 0.25)
-        position = np.concatenate([column_position, excess_position, group_position])
+        position = np.concatenate([coordinate_position, excess_position, group_position])
 
         # Each candidate stands for itself, unless it is constant or the same as another.
-        columns = np.arange(len(column_position)).reshape(modes, -1)
-        excesses = columns.size + np.arange(len(excess_position))
-        groups = columns.size + excesses.size + np.arange(len(group_position))
-        columns[:, FIRST_SLOPE] = ONE
-        columns[0, OFFSET] = ZERO  # only differences of offsets matter
-        columns[:, layout.endless_columns] = columns[0, layout.endless_columns]  # as the checker demands
+        coordinates = np.arange(len(coordinate_position)).reshape(modes, -1)
+        excesses = coordinates.size + np.arange(len(excess_position))
+        groups = coordinates.size + excesses.size + np.arange(len(group_position))
+        coordinates[:, FIRST_SLOPE] = ONE
+        coordinates[0, OFFSET] = ZERO  # only differences of offsets matter
+        coordinates[:, layout.endless_coordinates] = coordinates[
+            0, layout.endless_coordinates
+        ]  # as the checker demands
         groups[group_cell == 0] = ZERO
         groups[group_cell == layout.exit] = groups[-1]
 
-        standing = np.concatenate([columns.ravel(), excesses, groups])
+        standing = np.concatenate([coordinates.ravel(), excesses, groups])
         free = np.unique(standing[standing >= 0])
         number = np.zeros(len(position), dtype=int)
         number[free[np.argsort(position[free], kind="stable")]] = np.arange(len(free))
@@ -129,7 +131,7 @@ class Unknowns:
             return np.where(candidates >= 0, number[candidates], candidates)
 
         self.count = len(free)
-        self.of_column = numbered(columns)
+        self.of_coordinate = numbered(coordinates)
         self.of_excess = numbered(excesses).reshape(doubts, layout.exit + 1)
         self.of_group = numbered(groups)
 

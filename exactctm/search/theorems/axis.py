@@ -18,9 +18,9 @@ from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2, theorem_2
 from exactctm.theory.subject import Proof, Subject
 
 DIGITS = 7  # of a bound: one more than reports print
-NUDGE = Fraction(1, 10**9)  # a relative step inside an edge, which clears the error of floats
+NUDGE = Fraction(1, 10**9)  # a relative distance inside an edge, which clears the error of floats
 _SCAN = 16  # points at which Theorem 2 is tried along the axis
-_ROOT_STEPS = 60  # the margins are nearly linear, and take about ten
+_ROOT_ITERATIONS = 60  # the margins are nearly linear, and take about ten
 _JUST_ABOVE_ZERO = Fraction(1, 10**6)  # veh/h; proved unstable where the other inflows fill a cell exactly
 _QUICK_SIZE = 10_000  # cells times modes, up to which a whole scan is too quick to need the clock
 
@@ -95,12 +95,12 @@ class Axis:
             require_time_for_theorem_2(q.road, budget)
             return q.sufficient_margin
 
-        margin, step = self._guided(sufficient_margin), ceiling / _SCAN
+        margin, spacing = self._guided(sufficient_margin), ceiling / _SCAN
         for j in range(_SCAN, -1, -1):
-            inflow = step * j
-            if (fails_above is not None and inflow > fails_above + step) or margin(inflow) <= 0:
+            inflow = spacing * j
+            if (fails_above is not None and inflow > fails_above + spacing) or margin(inflow) <= 0:
                 continue
-            edge = inflow if j == _SCAN else _edge(margin, inflow, inflow + step) * (1 - NUDGE)
+            edge = inflow if j == _SCAN else _edge(margin, inflow, inflow + spacing) * (1 - NUDGE)
             for short in (rounded(edge, DIGITS, "down"), rounded(inflow, DIGITS, "down")):
                 at = self._at(short)
                 if proof := by_theorem_2(at, at.shortened().quantities(), budget=budget).proof:
@@ -135,12 +135,12 @@ def _edge(margin: Margin, yes: Fraction, no: Fraction) -> Fraction:
     at_yes, at_no = margin(yes), margin(no)
     close = max(yes, no) * NUDGE
     last_moved = None
-    for _ in range(_ROOT_STEPS):
+    for _ in range(_ROOT_ITERATIONS):
         if at_yes <= 0 or at_no > 0 or abs(no - yes) <= 4 * close:
             break
-        least_step = close / abs(no - yes)
-        step = min(max(at_yes / (at_yes - at_no), least_step), 1 - least_step)
-        probe = rounded(yes + (no - yes) * step, 12)
+        least_share = close / abs(no - yes)
+        share = min(max(at_yes / (at_yes - at_no), least_share), 1 - least_share)
+        probe = rounded(yes + (no - yes) * share, 12)
         value = margin(probe)
         # An end that stays put twice has its value halved, which draws the next probe towards it.
         if value > 0:

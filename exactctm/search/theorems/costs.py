@@ -1,6 +1,6 @@
 """How long the closed-form theorems take on a large model, so that a time limit can be kept.
 
-Their exact arithmetic, and the checker's, cannot be interrupted. So a step that would overrun the limit is
+Their exact arithmetic, and the checker's, cannot be interrupted. So a task that would overrun the limit is
 not begun. The rates below were measured on a loaded two-core machine, and err on the long side. An *entry*
 is one cell in one mode.
 """

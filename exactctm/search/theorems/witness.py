@@ -76,7 +76,9 @@ class Inequalities:
             digits += 1 + digits // 4
         return None
 
-    def _bracket(self, solver: Callable[[Fraction], Vector | None], steps: int) -> tuple[Fraction, Fraction]:
+    def _bracket(
+        self, solver: Callable[[Fraction], Vector | None], halvings: int
+    ) -> tuple[Fraction, Fraction]:
         """A feasible b and an infeasible one, or 0 for the first if none is found."""
         high, shrink = self._ceiling or Fraction(1), 2
         while solver(low := high / shrink) is None:
@@ -86,7 +88,7 @@ class Inequalities:
         while high > 2 * low:
             middle = low * 2 ** max(1, int(high / low).bit_length() // 2)
             low, high = (low, middle) if solver(middle) is None else (middle, high)
-        for _ in range(steps):
+        for _ in range(halvings):
             middle = (low + high) / 2
             low, high = (low, middle) if solver(middle) is None else (middle, high)
         return low, high

@@ -8,8 +8,10 @@ docs/certificates.md specifies every rule, and the theory pages prove that the r
 The rest of exactctm uses the names here, and those of `workbench`, and no others.
 """
 
+from fractions import Fraction
 from typing import Any
 
+from . import cuts
 from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim
 from .delay import DelayClaim, delay_claim
 from .incidents import IncidentCorridor
@@ -35,6 +37,7 @@ __all__ = [
     "Unreadable",
     "VerdictClaim",
     "conclude",
+    "cut_margin_of",
     "format_of",
     "read_json",
     "verify",
@@ -54,6 +57,11 @@ def conclude(certificate: Any) -> Claim:
     if claim["kind"] == "delay":
         return delay_claim(corridor, claim, proof)
     return inflow_claim(corridor, claim, proof)
+
+
+def cut_margin_of(model: Any, proof: Any) -> Fraction:
+    """The cut margin, of either sign, that a proof by the min-cut theorem gives a certificate's model."""
+    return cuts.cut_margin(read_model(model), proof)
 
 
 def verify(certificate: Any) -> str:

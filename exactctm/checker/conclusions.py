@@ -34,14 +34,19 @@ class Moment:
 
 @dataclass(frozen=True)
 class VerdictClaim(Claim):
+    """A proof by the min-cut theorem gives a `cut_margin`. It is exact, or rounded down if it grew long."""
+
     verdict: str
     method: str
     moment: Moment | None
+    cut_margin: Fraction | None = None
 
     def words(self) -> str:
         if self.verdict == "unstable":
             return "The model is unstable: a queue grows without bound."
         stable = "The model is stable: its queues stay bounded."
+        if self.cut_margin is not None:
+            stable += f" Its cut margin is at least {down(self.cut_margin)}."
         if (moment := self.moment) is None:
             return stable
         starts = "any start" if moment.starts is None else "any start in the proof's box"

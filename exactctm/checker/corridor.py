@@ -1,5 +1,6 @@
 """The model, its flows, and invariant boxes, in the paper's symbols. Cells and modes count from 0."""
 
+import dataclasses
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -28,6 +29,11 @@ class Cells:
     @property
     def cells(self) -> range:
         return range(len(self.length))
+
+    def by_key(self) -> dict[str, Vector]:
+        """The vectors, by their keys in a certificate."""
+        vectors = [getattr(self, field.name) for field in dataclasses.fields(Cells)]
+        return dict(zip(CELL_KEYS.split(), vectors, strict=True))
 
     def apex(self, k: int) -> Fraction:
         """The flow at which the free-flow and congested branches meet."""

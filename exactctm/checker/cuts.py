@@ -11,7 +11,7 @@ from typing import Any
 from .corridor import Cells, Corridor, Vector
 from .incidents import IncidentCorridor
 from .means import greatest_mean, weights_key
-from .reading import ZERO, fields, require
+from .reading import ZERO, fields
 from .rounding import ceiling, floor
 
 
@@ -39,7 +39,7 @@ class Cuts:
 def mode_spares(c: Corridor) -> Vector:
     """For each mode, at most the spare capacity of its tightest cell."""
     cuts = Cuts(c)
-    best = [max(column) for column in zip(*c.capacity)]
+    best = [max(by_mode) for by_mode in zip(*c.capacity)]
     at_best = min(cuts.spare(k, best[k]) for k in c.cells)
     # Spare capacity rises with capacity, so only the cells that a mode reduces can be tighter than that.
     return [
@@ -54,14 +54,12 @@ def incident_losses(c: IncidentCorridor) -> tuple[Fraction, Vector]:
     return normal, [max(ZERO, normal - cuts.spare(one.cell, one.capacity)) for one in c.incidents]
 
 
-def min_cut(c: Corridor | IncidentCorridor, proof: Any, more_keys: str = "") -> None:
-    """Stable. `more_keys` are the proof's keys that the caller goes on to verify."""
+def cut_margin(c: Corridor | IncidentCorridor, proof: Any, more_keys: str = "") -> Fraction:
+    """At most the mean spare capacity. `more_keys` are the proof's keys that the caller goes on to verify."""
     if isinstance(c, IncidentCorridor):
         fields(proof, "proof", f"method {more_keys}")
         normal, losses = incident_losses(c)
         _, most_lost = c.mean_loss(losses)
-        margin = normal - most_lost
-    else:
-        fields(proof, "proof", f"method {weights_key(proof)} {more_keys}")
-        margin = -greatest_mean(c, proof, [-spare for spare in mode_spares(c)])
-    require(margin > 0, "cut-margin", "the mean spare capacity of the tightest cell is not positive")
+        return normal - most_lost
+    fields(proof, "proof", f"method {weights_key(proof)} {more_keys}")
+    return -greatest_mean(c, proof, [-spare for spare in mode_spares(c)])

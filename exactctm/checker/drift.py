@@ -38,8 +38,8 @@ class GridCell:
 
 
 def on_grid(length: Fraction, grid: Vector, knots: Vector, slopes: list[Vector], endless: bool) -> GridCell:
-    """`slopes` go by mode and piece. Every knot between the grid's ends must be a grid point."""
-    # A segment has the number of its left end, and the slope of the piece to the right of that point.
+    """`slopes` go by mode and span. Every knot between the grid's ends must be a grid point."""
+    # A segment has the number of its left end, and the slope to the right of that point.
     segment_slopes = Scaled.of(slopes).columns([bisect_right(knots, n) for n in grid])
     last = len(grid) - 1
     states = [(segment, end) for segment in range(last) for end in (segment, segment + 1)]
@@ -91,7 +91,7 @@ def _boundary(c: Corridor, k: int, cell: GridCell, after: GridCell | None) -> _B
 def _cross(
     capacity: int, upstream: Iterable[tuple[int, int, int]], downstream: Iterable[tuple[int, int]]
 ) -> list[int]:
-    """One step of the programme, in one mode: the totals of the downstream states.
+    """The programme across one boundary, in one mode: the totals of the downstream states.
 
     An upstream state is (total, send, loss), and a downstream one (take, gain).
     """

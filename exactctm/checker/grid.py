@@ -1,4 +1,4 @@
-"""A grid in each cell, such that every vertex of the drift's linear pieces is a grid point.
+"""A grid in each cell, such that every vertex of the regions where the drift is linear is a grid point.
 
 The drift bends in three ways. At a *knot* the potential's slope changes. At a *kink* a flow changes its
 formula because of one cell's density. And two neighbours' densities are *partners* where the first cell
@@ -61,7 +61,7 @@ def closed_grids(c: Corridor, box: Bounds, knots: list[Vector]) -> list[Vector]:
     """The sorted points of each cell; the first cell's list is empty. `knots` go by cell too."""
     lower, upper = box
     grids = _Growing(box, len(c.modes))
-    capacities = [set(column) for column in zip(*c.capacity)]
+    capacities = [set(by_mode) for by_mode in zip(*c.capacity)]
     for k in c.cells[1:]:
         for n in (lower[k], upper[k], *kinks(c, k, capacities[k], capacities[k - 1]), *knots[k]):
             if n is not None:

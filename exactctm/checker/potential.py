@@ -1,8 +1,9 @@
 """Proofs by a potential: a function of the state whose expected rate of change, its *drift*, has one sign.
 
 In mode i the potential is W_i(n) = l_1 n_1 + c_i + Σ l_k h_ik(n_k), with the sum over the cells after the
-first. The c_i are its *offsets*. Each h is continuous, linear between its *knots*, and 0 at the box's lower
-corner. grid.py finds the densities at which the drift can be greatest, and drift.py takes the greatest.
+first. The c_i are its *offsets*. Each h is continuous, linear on each *span* between its *knots*, and 0 at
+the box's lower corner. grid.py finds the densities at which the drift can be greatest, and drift.py takes
+the greatest.
 """
 
 from fractions import Fraction
@@ -66,13 +67,13 @@ class Potential:
                 if not high:
                     continue
                 if high != c.rates[i][j]:
-                    rates[i][j], allowance = worse_end(c.rates[i][j], high, *self._span(j, i))
+                    rates[i][j], allowance = worse_end(c.rates[i][j], high, *self._extremes(j, i))
                     constants[i] += allowance
                 constants[i] += rates[i][j] * (self.offsets[j] - self.offsets[i])
         drifts = greatest_drifts(c, rates, self.cells)
         return max(constant + drift for constant, drift in zip(constants, drifts))
 
-    def _span(self, j: int, i: int | None = None) -> tuple[Fraction, Fraction]:
+    def _extremes(self, j: int, i: int | None = None) -> tuple[Fraction, Fraction]:
         """The least and greatest W_j - W_i over the box; without i, of W_j - l_1 n_1 on a bounded box."""
         least = most = self.offsets[j] if i is None else self.offsets[j] - self.offsets[i]
         for cell in self.cells[1:]:
@@ -84,7 +85,7 @@ class Potential:
 
     def swing(self) -> Fraction:
         """Half the range of W - l_1 n_1 over all modes and a bounded box."""
-        leasts, mosts = zip(*(self._span(i) for i in self.c.modes))
+        leasts, mosts = zip(*(self._extremes(i) for i in self.c.modes))
         return Fraction(max(mosts) - min(leasts), 2)
 
     def moment(self, margin: Fraction, theta: Fraction) -> tuple[Fraction, Fraction]:
@@ -131,7 +132,7 @@ def unsaturated_rise(c: Corridor, least_second_slope: Fraction) -> Fraction:
 def _read_cell(
     entry: Any, place: str, modes: int, endless: bool, stable: bool
 ) -> tuple[Vector, list[Vector]]:
-    """A cell's knots, and its slopes by mode and piece, negated for a claim of instability."""
+    """A cell's knots, and its slopes by mode and span, negated for a claim of instability."""
     knots, rows = fields(entry, place, "knots slopes")
     knots = numbers(knots, f"{place}'s knots", 0, MAX_POINTS)
     require(all(a < b for a, b in pairwise(knots)), "knots-order", f"{place}'s knots must rise")

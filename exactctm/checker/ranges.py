@@ -39,7 +39,7 @@ class ClaimOnRanges(Claim):
 
     ranges: tuple[NamedRange, ...]
 
-    def spans(self) -> str:
+    def in_words(self) -> str:
         return " and ".join(one.words() for one in self.ranges)
 
 
@@ -66,7 +66,7 @@ class MixedClaim(ClaimOnRanges):
     unstable_at: Point
 
     def words(self) -> str:
-        return f"The model is stable for some {self.spans()}, and unstable for others."
+        return f"The model is stable for some {self.in_words()}, and unstable for others."
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class PiecewiseClaim(ClaimOnRanges):
 
 
 def _sentence(claims: tuple[RangeClaim, ...]) -> str:
-    clauses = ", and ".join(f"{claim.verdict} for every {claim.spans()}" for claim in claims)
+    clauses = ", and ".join(f"{claim.verdict} for every {claim.in_words()}" for claim in claims)
     laws = " Of each incident's duration, only the mean matters to this." if claims[0].any_law else ""
     return f"The model is {clauses}, with the entries that the claim defines from them.{laws}"
 
@@ -151,14 +151,14 @@ class _Models:
 
 
 def _piecewise(models: _Models, whole: NamedRange, pieces: Any, covers: Any) -> PiecewiseClaim:
-    verdicts, spans = [], []
+    verdicts, ranges = [], []
     for piece in items(pieces, "claim.pieces", 1, MAX_RANGES):
         verdict, start, end = fields(piece, "a piece", "verdict from to")
         verdicts.append(verdict)
-        spans.append(_named(whole.name, start, end))
-    rising = all(before.high < after.low for before, after in pairwise(spans))
+        ranges.append(_named(whole.name, start, end))
+    rising = all(before.high < after.low for before, after in pairwise(ranges))
     require(rising, "pieces-order", "each piece must start after the one before it ends")
-    inside = whole.low <= spans[0].low and spans[-1].high <= whole.high
+    inside = whole.low <= ranges[0].low and ranges[-1].high <= whole.high
     require(inside, "pieces-inside", "a piece lies outside the range")
-    by_piece = zip(spans, verdicts, items(covers, "proof.cover", len(spans)))
-    return PiecewiseClaim((whole,), tuple(models.covered((span,), *proved) for span, *proved in by_piece))
+    by_piece = zip(ranges, verdicts, items(covers, "proof.cover", len(ranges)))
+    return PiecewiseClaim((whole,), tuple(models.covered((one,), *proved) for one, *proved in by_piece))

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 Rounding = Callable[[Fraction], Fraction]
 KEPT_BITS = 200  # some 60 digits: far below any margin that a search can find
-LONGEST_BITS = 2 * KEPT_BITS  # so that one rounding leaves room for several exact steps
+LONGEST_BITS = 2 * KEPT_BITS  # so that one rounding leaves room for several exact operations
 
 
 def floor(value: Fraction) -> Fraction:

@@ -1,11 +1,11 @@
 """The verdict on one model, by whichever method its proof names."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .conclusions import Moment, VerdictClaim
 from .corridor import Corridor, box_ends
-from .cuts import min_cut
+from .cuts import cut_margin
 from .delay_tail import moment as tail_moment
 from .incidents import IncidentCorridor
 from .potential import potential
@@ -22,43 +22,46 @@ _FOR_LISTED_MODES = [
 ]
 
 
-def prove(
-    c: AnyCorridor, verdict: Any, proof: Any, theta: Fraction | None = None
-) -> tuple[Fraction, Fraction] | None:
-    """Verify one verdict. Given theta, gives the factor and exponent of the moment bound that follows."""
+class Proved(NamedTuple):
+    """What a proof gives beside its verdict. `moment` is the factor and the exponent of a moment bound."""
+
+    cut_margin: Fraction | None = None
+    moment: tuple[Fraction, Fraction] | None = None
+
+
+def prove(c: AnyCorridor, verdict: Any, proof: Any, theta: Fraction | None = None) -> Proved:
+    """Verify one verdict, and with theta the moment bound that follows."""
     method = proof.get("method") if isinstance(proof, dict) else None
     allowed = _FOR_LISTED_MODES if isinstance(c, Corridor) else _FOR_ANY_MODEL
     require((verdict, method) in allowed, "method", "the proof's method cannot give the claimed verdict")
     if isinstance(c, Corridor) and method == "theorem-2":
-        return theorem_2(c, proof, theta)
+        return Proved(moment=theorem_2(c, proof, theta))
     if isinstance(c, Corridor) and method == "potential":
-        return potential(c, proof, verdict == "stable", theta)
-    if method == "min-cut" and theta is not None:
-        min_cut(c, proof, more_keys="tail")
-        return tail_moment(c, proof["tail"], theta)
-    if method == "min-cut":
-        min_cut(c, proof)
-    else:
+        return Proved(moment=potential(c, proof, verdict == "stable", theta))
+    if method == "theorem-1":
         theorem_1(c, proof)
-    return None
+        return Proved()
+    margin = cut_margin(c, proof, more_keys="" if theta is None else "tail")
+    require(margin > 0, "cut-margin", "the mean spare capacity of the tightest cell is not positive")
+    return Proved(margin, None if theta is None else tail_moment(c, proof["tail"], theta))
 
 
 def verdict_claim(c: AnyCorridor, claim: Any, proof: Any) -> VerdictClaim:
     verdict, moment = fields(claim, "claim", "verdict", optional="moment")
     require(verdict in ("stable", "unstable"), "verdict", 'claim.verdict must be "stable" or "unstable"')
     if moment is None:
-        prove(c, verdict, proof)
-        return VerdictClaim(verdict, proof["method"], None)
+        margin = prove(c, verdict, proof).cut_margin
+        return VerdictClaim(verdict, proof["method"], None, margin)
     constants = fields(moment, "claim.moment", "theta factor exponent")
     theta, factor, exponent = numbers(constants, "claim.moment", 3)
     require(
         verdict == "stable" and theta > 0, "theta-positive", "a moment bound needs stability and theta > 0"
     )
-    proved = prove(c, verdict, proof, theta)
+    margin, proved = prove(c, verdict, proof, theta)
     require(proved and proved[0] <= factor, "moment-factor", "the moment bound's factor is too small")
     require(proved and proved[1] <= exponent, "moment-exponent", "the moment bound's exponent is too small")
     starts = None
     if proof["method"] != "min-cut":
         lower, upper = box_ends(c, proof["box"])
         starts = (tuple(lower), tuple(upper))
-    return VerdictClaim(verdict, proof["method"], Moment(theta, factor, exponent, starts))
+    return VerdictClaim(verdict, proof["method"], Moment(theta, factor, exponent, starts), margin)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from .corridor import AnyCells, Cells, Corridor, Vector, require_not_negative, valid, valid_cells
+from .corridor import CELL_KEYS, AnyCells, Cells, Corridor, Vector, require_not_negative, valid, valid_cells
 from .incidents import PlacedIncident, Stage
 from .intervals import MAX_STEPS, Interval, enclosures
 from .reading import ZERO, items, position, require
@@ -52,14 +52,7 @@ def worst_model(c: AnyCorridor, steps: Any, entries: Any, part: list[Interval], 
 
 def _tables(c: AnyCorridor) -> Tables:
     """A fresh copy of the model's entries. A vector is a table of one row."""
-    tables = {
-        "length": [c.length],
-        "free_flow_speed": [c.v],
-        "wave_speed": [c.w],
-        "jam_density": [c.jam],
-        "inflow": [c.r],
-        "mainline_ratio": [c.beta],
-    }
+    tables = {key: [vector] for key, vector in c.by_key().items()}
     if isinstance(c, Corridor):
         tables |= {"capacity": c.capacity, "rates": c.rates}
     else:
@@ -73,14 +66,7 @@ def _tables(c: AnyCorridor) -> Tables:
 
 
 def _cells(tables: Tables) -> Cells:
-    return Cells(
-        length=tables["length"][0],
-        v=tables["free_flow_speed"][0],
-        w=tables["wave_speed"][0],
-        jam=tables["jam_density"][0],
-        r=tables["inflow"][0],
-        beta=tables["mainline_ratio"][0],
-    )
+    return Cells(*(tables[key][0] for key in CELL_KEYS.split()))
 
 
 def _with_cells(c: AnyCells, road: Cells, demand: Cells) -> AnyCells:

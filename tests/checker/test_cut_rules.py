@@ -10,11 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exactctm import certify, check, example
-from exactctm.checker import VerdictClaim, conclude, verify
+from exactctm.checker import VerdictClaim, conclude, cut_margin_of, verify
 from exactctm.checker.cuts import Cuts, mode_spares
 from exactctm.checker.rounding import ceiling, floor
 from exactctm.checker.workbench import read_model
 from exactctm.model.access import road_of
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.theory.cuts import ModeCuts
 
 # Eleven incidents are too many to list. Each is active a tenth of the time.
@@ -77,6 +78,19 @@ def test_the_claim_is_typed_and_verify_gives_its_words():
     assert isinstance(claim, VerdictClaim)
     assert (claim.verdict, claim.method, claim.moment.starts) == ("stable", "min-cut", None)
     assert verify(content) == claim.words() and "From any start, " in claim.words()
+
+
+def test_the_claim_carries_the_cut_margin():
+    content = honest("listed").to_json()
+    assert conclude(content).cut_margin == 100 and "cut margin is at least 100." in verify(content)
+    assert conclude(honest("unstable").to_json()).cut_margin is None
+    assert cut_margin_of(example("example1").to_json(), BY_SHARES["proof"]) == -420
+
+
+@pytest.mark.parametrize("name", ["listed", "stable"])
+def test_a_model_as_read_has_every_field_of_a_cell(name):
+    c = read_model(honest(name).to_json()["model"])
+    assert list(c.by_key()) == list(CELL_FIELDS)
 
 
 def test_offsets_serve_in_place_of_the_stationary_distribution():

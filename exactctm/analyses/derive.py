@@ -50,13 +50,16 @@ class Formula:
     values: Mapping[Expr, Expr] = field(compare=False)
     model: Model = field(compare=False)
 
-    def latex(self, *, fragment: bool = True, exact: bool = False) -> str:
+    def latex(
+        self, *, fragment: bool = True, exact: bool = False, notation: Mapping[str, str] | None = None
+    ) -> str:
         r"""This formula as LaTeX, in the paper's notation. It needs the packages amsmath and mathrsfs.
 
         Args:
             fragment: Give `equation`, `align` and `cases` environments to paste into a paper. Otherwise
                 give a whole document for pdflatex.
             exact: Give long numbers whole, in place of short decimals.
+            notation: Your own symbols, as LaTeX by name: {"drop": r"\Delta", "cut_margin": "M"}.
 
         Returns:
             LaTeX source.
@@ -68,7 +71,8 @@ class Formula:
         q_{2} = \frac{3\,r_{1}}{4} + r_{2}
         \end{equation}
         """
-        return Derivation({self.name: self}, self.values, self.model).latex(fragment=fragment, exact=exact)
+        alone = Derivation({self.name: self}, self.values, self.model)
+        return alone.latex(fragment=fragment, exact=exact, notation=notation)
 
     def to_json(self) -> dict[str, Any]:
         """The attributes but `name`, with each expression in sympy's spelling.

@@ -9,13 +9,19 @@ AsLatex = Annotated[bool, typer.Option("--latex", help="Print a LaTeX document, 
 AsFragment = Annotated[
     bool, typer.Option("--fragment", help="With --latex: print only equations, to paste into a paper.")
 ]
+Notations = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--notation", metavar="NAME=SYMBOL", help=r"With --latex: your own symbol, as in drop='\Delta'."
+    ),
+]
 
 
-def require_one_format(as_json: bool, latex: bool, fragment: bool) -> None:
+def require_one_format(as_json: bool, latex: bool, fragment: bool, notation: list[str] | None) -> None:
     if as_json and latex:
         raise InputError("--latex and --json: choose one")
-    if fragment and not latex:
-        raise InputError("--fragment is a form of LaTeX: add --latex")
+    if (fragment or notation) and not latex:
+        raise InputError(f"{'--fragment' if fragment else '--notation'} shapes LaTeX: add --latex")
 
 
 @common.reads_model
@@ -32,19 +38,21 @@ def command(
     ] = None,
     latex: AsLatex = False,
     fragment: AsFragment = False,
+    notation: Notations = None,
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
     """Give the theorems' quantities as formulas in chosen symbols."""
     from exactctm.analyses.derive import derive
 
-    require_one_format(as_json, latex, fragment)
+    require_one_format(as_json, latex, fragment, notation)
+    chosen = common.assignments("--notation", notation)
     result = derive(
         reading.load(model),
         ",".join(of) if of else None,
         ",".join(symbols) if symbols else None,
     )
     if latex:
-        print(result.latex(fragment=fragment, exact=exact), flush=True)
+        print(result.latex(fragment=fragment, exact=exact, notation=chosen), flush=True)
     else:
         common.emit(result, as_json, exact)

@@ -1,6 +1,6 @@
 """A derivation in words: as a report to read, and as a fragment to paste into a paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,7 +10,7 @@ from exactctm.analyses.derive import Derivation, Formula
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report, joined
 from exactctm.reports.displays import display, where
 from exactctm.reports.latex_lines import PAPER_LINE
-from exactctm.reports.notation import quantity_symbol, word
+from exactctm.reports.notation import upright
 from exactctm.reports.numbers import count, shown
 from exactctm.reports.printers import latex
 from exactctm.reports.speller import ROUNDING_NOTE, Speller
@@ -27,8 +27,10 @@ def headline(derivation: Derivation) -> str:
     return f"{of} in {count(len(derivation.values), 'symbol')}"
 
 
-def report(derivation: Derivation, exact: bool) -> Report:
-    speller = Speller(derivation.model, derivation.values, exact_formulas=exact, exact_conditions=exact)
+def report(derivation: Derivation, exact: bool, chosen: Mapping[str, str] | None = None) -> Report:
+    speller = Speller(
+        derivation.model, derivation.values, chosen, exact_formulas=exact, exact_conditions=exact
+    )
     return _report(derivation, speller, exact)
 
 
@@ -38,9 +40,14 @@ def notebook(derivation: Derivation) -> Report:
     return _report(derivation, speller, exact=False)
 
 
-def fragment(derivation: Derivation, exact: bool) -> Report:
+def fragment(derivation: Derivation, exact: bool, chosen: Mapping[str, str] | None) -> Report:
     speller = Speller(
-        derivation.model, derivation.values, exact_formulas=exact, exact_conditions=exact, line=PAPER_LINE
+        derivation.model,
+        derivation.values,
+        chosen,
+        exact_formulas=exact,
+        exact_conditions=exact,
+        line=PAPER_LINE,
     )
     blocks: list[Block] = []
     for formula, general in _general_forms(derivation, speller):
@@ -49,7 +56,7 @@ def fragment(derivation: Derivation, exact: bool) -> Report:
 
 
 def _displays(formula: Formula, general: list[Math], speller: Speller) -> list[Block]:
-    own = quantity_symbol(formula.name)
+    own = speller.notation.quantity(formula.name)
     proviso: list[Block] = [f"provided that {formula.proviso}."] if formula.proviso else []
     if formula.value is None and not formula.proviso and formula.general == sympy.oo:
         general = []
@@ -77,7 +84,7 @@ def _report(derivation: Derivation, speller: Speller, exact: bool) -> Report:
     numbers = _numbered_conditions(derivation)
     for formula, general in _general_forms(derivation, speller):
         rows = _general_rows(formula, general, exact) + _active_rows(formula, speller, numbers)
-        blocks.append(Labelled(_title(formula, exact), rows))
+        blocks.append(Labelled(_title(formula, speller, exact), rows))
     if numbers:
         rows = [(f"({number})", speller.condition(condition)) for condition, number in numbers.items()]
         blocks.append(Labelled("inequalities", rows))
@@ -86,22 +93,22 @@ def _report(derivation: Derivation, speller: Speller, exact: bool) -> Report:
     return Report(headline(derivation), blocks)
 
 
-def _title(formula: Formula, exact: bool) -> Inline:
+def _title(formula: Formula, speller: Speller, exact: bool) -> Inline:
     if formula.value is None:
         return f"{formula.name} is {formula.reason}"
-    own = rf"{word(formula.name)}\colon\quad {quantity_symbol(formula.name)}"
+    own = rf"{upright(formula.name)}\colon\quad {speller.notation.quantity(formula.name)}"
     return _valued(f"{formula.name} = ", own, sympy.Rational(formula.value), exact)
 
 
 def _valued(opening: str, symbol: str, value: Expr, exact: bool) -> Math:
-    return Math(opening + shown(Fraction(value.p, value.q), exact), f"{symbol} = {latex(value, {}, exact)}")
+    return Math(opening + shown(Fraction(value.p, value.q), exact), f"{symbol} = {latex(value, str, exact)}")
 
 
 def _general_forms(derivation: Derivation, speller: Speller) -> Iterator[tuple[Formula, list[Math]]]:
     """Each formula with its equation, and then those that define its symbols, unless given elsewhere."""
     defined: set[Expr] = set()
     for formula in derivation.formulas.values():
-        own = quantity_symbol(formula.name)
+        own = speller.notation.quantity(formula.name)
         if formula.general is not None and (formula.steps is None or size(formula.general) <= _SHORT):
             is_number = formula.general.is_Number and formula.general == formula.active
             yield formula, [] if is_number else [speller.equation(own, formula.general)]
@@ -138,7 +145,7 @@ def _active_rows(formula: Formula, speller: Speller, numbers: dict[Expr, int]) -
     if not _has_own_branch(formula):
         return []
     rows: list[tuple[str, Inline]] = [
-        ("active", speller.equation(quantity_symbol(formula.name), formula.active))
+        ("active", speller.equation(speller.notation.quantity(formula.name), formula.active))
     ]
     conditions = formula.conditions or ()
     if numbers and conditions:

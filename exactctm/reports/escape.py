@@ -21,6 +21,16 @@ _LATEX = {c: "\\" + c for c in "&%$#_{}"} | {
     "[": "{[}",
     "]": "{]}",
 }
+# The math-mode LaTeX of each Greek letter. Those that look like Latin ones have no command.
+GREEK = {
+    "α": r"\alpha", "β": r"\beta", "γ": r"\gamma", "δ": r"\delta", "ε": r"\varepsilon", "ϵ": r"\epsilon",
+    "ζ": r"\zeta", "η": r"\eta", "θ": r"\theta", "ϑ": r"\vartheta", "ι": r"\iota", "κ": r"\kappa",
+    "λ": r"\lambda", "\N{MICRO SIGN}": r"\mu", "μ": r"\mu", "ν": r"\nu", "ξ": r"\xi", "ο": "o", "π": r"\pi",
+    "ρ": r"\rho", "ς": r"\varsigma", "σ": r"\sigma", "τ": r"\tau", "υ": r"\upsilon", "φ": r"\varphi",
+    "ϕ": r"\phi", "χ": r"\chi", "ψ": r"\psi", "ω": r"\omega", "Γ": r"\Gamma", "Δ": r"\Delta", "Θ": r"\Theta",
+    "Λ": r"\Lambda", "Ξ": r"\Xi", "Π": r"\Pi", "Σ": r"\Sigma", "Υ": r"\Upsilon", "Φ": r"\Phi", "Ψ": r"\Psi",
+    "Ω": r"\Omega",
+} | {greek: rf"\mathrm{{{latin}}}" for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX")}  # fmt: skip
 _SPELLINGS = {
     "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~", "±": "+/-", "×": "x", "·": "*", "∞": "inf", "→": "->",
     "−": "-", "–": "-", "—": "-", "‘": "'", "’": "'", "“": '"', "”": '"', "⟨": "<", "⟩": ">",
@@ -31,11 +41,14 @@ _SPELLINGS = {
 
 
 def latex(text: str) -> str:
-    """Text-mode LaTeX. Characters past Latin-1 letters, which pdflatex may lack, become code points."""
-    return "".join(
-        _LATEX.get(c, c) if c.isascii() or ("À" <= c <= "ÿ" and c not in "ÐÞðþ") else f"(U+{ord(c):04X})"
-        for c in terminal(text)
-    )
+    """Text-mode LaTeX. What is not Latin-1 or Greek becomes a code point, as pdflatex may lack it."""
+    return "".join(map(_latex_character, terminal(text)))
+
+
+def _latex_character(character: str) -> str:
+    if character.isascii() or ("À" <= character <= "ÿ" and character not in "ÐÞðþ"):
+        return _LATEX.get(character, character)
+    return rf"\({GREEK[character]}\)" if character in GREEK else f"(U+{ord(character):04X})"
 
 
 def markdown(text: str) -> str:
@@ -63,7 +76,7 @@ def plot_label(text: str) -> str:
     return "\N{ZERO WIDTH SPACE}" + label if label.startswith("_") else label
 
 
-def _spelled(character: str) -> str:
+def spelled(character: str) -> str:
     """In ASCII. A letter of another script has no such spelling, and keeps its code point."""
     if character in _SPELLINGS:
         return _SPELLINGS[character]
@@ -76,7 +89,7 @@ def _spelled(character: str) -> str:
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
-    return "".join(map(_spelled, error.object[error.start : error.end])), error.end
+    return "".join(map(spelled, error.object[error.start : error.end])), error.end
 
 
 codecs.register_error(SPELL_OUT, _spell_out)

@@ -1,14 +1,13 @@
 """Sympy expressions as text and as LaTeX: the two spellings of a `Math` in the block tree."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import sympy
 from sympy.printing.latex import LatexPrinter
 
 from exactctm.model.numbers import exact_text
-from exactctm.reports import notation
 from exactctm.reports.latex_lines import PAGE_LINE, broken, width
 from exactctm.reports.long_numbers import as_float, float_text, is_long, rescaled
 from exactctm.symbolic.code import CodePrinter
@@ -55,12 +54,12 @@ class _Text(CodePrinter):
 class _Latex(LatexPrinter):  # type: ignore[misc]
     """What is wider than a `line` is written without the boxes that TeX cannot break."""
 
-    def __init__(self, symbols: Mapping[str, str], exact: bool, line: int) -> None:
+    def __init__(self, symbol_of: Callable[[str], str], exact: bool, line: int) -> None:
         super().__init__({"mul_symbol": r"\,"})
-        self._symbols, self._exact, self._line = symbols, exact, line
+        self._symbol_of, self._exact, self._line = symbol_of, exact, line
 
     def _print_Symbol(self, symbol: Expr, style: str = "plain") -> str:
-        return self._symbols.get(symbol.name) or notation.quantity_symbol(symbol.name)
+        return self._symbol_of(symbol.name)
 
     def _print_Rational(self, number: Expr) -> str:
         if not self._exact and is_long(number):
@@ -144,9 +143,11 @@ def _cases(rows: Sequence[str]) -> str:
     return r"\begin{cases}" + end_of_row.join(rows) + r"\end{cases}"
 
 
-def latex(expression: Expr, symbols: Mapping[str, str], exact: bool = True, line: int = PAGE_LINE) -> str:
-    """`symbols` has the LaTeX of the model's names. Any other symbol is a quantity."""
-    return str(_Latex(symbols, exact, line).doprint(expression))
+def latex(
+    expression: Expr, symbol_of: Callable[[str], str], exact: bool = True, line: int = PAGE_LINE
+) -> str:
+    """`symbol_of` gives the LaTeX of a symbol's name."""
+    return str(_Latex(symbol_of, exact, line).doprint(expression))
 
 
 def text(expression: Expr, exact: bool) -> str:

@@ -1,5 +1,6 @@
 """One derivative in words: as a report to read, and as a fragment to paste into a paper."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 import sympy
@@ -7,11 +8,11 @@ import sympy
 from exactctm.analyses.sensitivity import Sensitivity, caution, elasticity
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report
 from exactctm.reports.displays import display, where
-from exactctm.reports.latex_lines import PAGE_LINE, PAPER_LINE
+from exactctm.reports.latex_lines import PAPER_LINE
 from exactctm.reports.long_numbers import is_long
-from exactctm.reports.notation import quantity_symbol
 from exactctm.reports.numbers import shown
 from exactctm.reports.speller import ROUNDING_NOTE, Speller
+from exactctm.symbolic.writer import Expr
 
 _BOTH = "both sides"
 
@@ -28,19 +29,23 @@ def headline(result: Sensitivity, exact: bool) -> str:
     return f"{start}: left {number(result.left)}, right {number(result.right)}"
 
 
-def report(result: Sensitivity, exact: bool) -> Report:
-    return _report(result, _speller(result, exact, exact), exact)
+def report(result: Sensitivity, exact: bool, chosen: Mapping[str, str] | None = None) -> Report:
+    speller = Speller(result.model, _values(result), chosen, exact_formulas=exact, exact_conditions=exact)
+    return _report(result, speller, exact)
 
 
 def notebook(result: Sensitivity) -> Report:
     """A notebook has no --exact, so it shows the formulas whole."""
-    return _report(result, _speller(result, exact_formulas=True, exact_conditions=False), exact=False)
+    speller = Speller(result.model, _values(result), exact_formulas=True, exact_conditions=False)
+    return _report(result, speller, exact=False)
 
 
-def fragment(result: Sensitivity, exact: bool) -> Report:
+def fragment(result: Sensitivity, exact: bool, chosen: Mapping[str, str] | None) -> Report:
     if result.value is None:
         return Report("", [f"{headline(result, exact)}."])
-    speller = _speller(result, exact, exact, PAPER_LINE)
+    speller = Speller(
+        result.model, _values(result), chosen, exact_formulas=exact, exact_conditions=exact, line=PAPER_LINE
+    )
     partial = _partial(result, speller)
     at = speller.equation(speller.symbol(sympy.Symbol(result.wrt)), sympy.Rational(result.at))
     blocks: list[Block] = []
@@ -55,18 +60,13 @@ def fragment(result: Sensitivity, exact: bool) -> Report:
     return Report("", [*blocks, *_missing_sides(result, exact)])
 
 
-def _speller(
-    result: Sensitivity, exact_formulas: bool, exact_conditions: bool, line: int = PAGE_LINE
-) -> Speller:
-    values = {sympy.Symbol(result.wrt): sympy.Rational(result.at)}
-    return Speller(
-        result.model, values, exact_formulas=exact_formulas, exact_conditions=exact_conditions, line=line
-    )
+def _values(result: Sensitivity) -> dict[Expr, Expr]:
+    return {sympy.Symbol(result.wrt): sympy.Rational(result.at)}
 
 
 def _partial(result: Sensitivity, speller: Speller) -> str:
     wrt = speller.symbol(sympy.Symbol(result.wrt))
-    return rf"\frac{{\partial {quantity_symbol(result.of)}}}{{\partial {wrt}}}"
+    return rf"\frac{{\partial {speller.notation.quantity(result.of)}}}{{\partial {wrt}}}"
 
 
 def _report(result: Sensitivity, speller: Speller, exact: bool) -> Report:

@@ -7,10 +7,10 @@ import sympy
 
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import Direction, rounded
-from exactctm.reports import notation
 from exactctm.reports.blocks import Math
 from exactctm.reports.latex_lines import PAGE_LINE
 from exactctm.reports.long_numbers import DIGITS, as_float, divided, has_long, scale_of
+from exactctm.reports.notation import Notation
 from exactctm.reports.printers import latex, text
 from exactctm.symbolic.writer import Expr
 
@@ -24,18 +24,19 @@ class Speller:
         self,
         model: Model,
         values: Mapping[Expr, Expr],
+        chosen: Mapping[str, str] | None = None,
         *,
         exact_formulas: bool,
         exact_conditions: bool,
         line: int = PAGE_LINE,
     ) -> None:
-        self._symbols = {s.name: notation.entry_symbol(model, s.name) for s in values}
+        self.notation = Notation(model, chosen, (symbol.name for symbol in values))
         self._values, self._line = values, line
         self._exact_formulas, self._exact_conditions = exact_formulas, exact_conditions
         self.rounded = False
 
     def symbol(self, symbol: Expr) -> str:
-        return latex(symbol, self._symbols)
+        return self.notation.symbol(symbol.name)
 
     def equation(self, left: str, expression: Expr) -> Math:
         """In LaTeX the whole equation, with `left` as its left side. In text only the right side."""
@@ -69,5 +70,6 @@ class Speller:
 
     def _spelled(self, expression: Expr, *, exact: bool, opening: str = "") -> Math:
         return Math(
-            text(expression, exact), lambda: opening + latex(expression, self._symbols, exact, self._line)
+            text(expression, exact),
+            lambda: opening + latex(expression, self.notation.symbol, exact, self._line),
         )

@@ -99,8 +99,7 @@ def test_names_are_ordinary(write):
     assert sympy.expand(derivation["nominal_flow_2"].general - beta * (e + offset) - gamma) == 0
     assert sympy.cancel(derivation["mean_capacity_1"].general - (6000 * rate + i * s) / (rate + s)) == 0
     latex = derivation.latex()
-    assert r"\mathrm{beta}" in latex
-    assert r"\beta" not in latex
+    assert r"\beta" in latex and r"\mathrm{lower\_1}" in latex
     assert r"\underline{n}_{1} =" in latex
     assert r"\input" not in latex
     for result in (derivation, sensitivity(model, f"discharge[{model.mode_names[1]}]", "I")):

@@ -231,7 +231,7 @@ def test_latex_reads_back_as_the_same_value(model, data):
     formula = derivation[of]
     for expression in (formula.general, formula.active):
         if formula.value is not None and expression is not None and not expression.has(sympy.Piecewise):
-            assert read_latex(printers.latex(expression, symbols)) == formula.value
+            assert read_latex(printers.latex(expression, symbols.get)) == formula.value
 
 
 def test_a_case_whose_symbols_cancel_is_settled():

@@ -41,9 +41,7 @@ _LONG_DISPLAY = 10  # lines; a longer one may run over the end of a page
 _HEADINGS = ("section", "subsection", "subsubsection")
 
 # The symbols that reports use in their sentences.
-_SYMBOLS = {
-    "β": r"\beta", "γ": r"\gamma", "Γ": r"\Gamma", "Δ": r"\Delta", "ε": r"\varepsilon", "θ": r"\theta",
-    "κ": r"\kappa", "λ": r"\lambda", "Λ": r"\Lambda", "μ": r"\mu", "ν": r"\nu", "Σ": r"\Sigma",
+_SYMBOLS = escape.GREEK | {
     "𝓡": r"\mathscr{R}", "𝓕": r"\mathscr{F}", "∞": r"\infty", "×": r"\times", "±": r"\pm",
     "≈": r"{\approx}", "≤": r"\le", "≥": r"\ge", "≠": r"\ne", "→": r"\to", "<": "<", ">": ">", "|": "|",
 }  # fmt: skip

@@ -23,16 +23,16 @@ Speeds = dict[Node, Number]
 
 
 class ChainSolutions:
-    """`rates` gives the chain of the listed modes. It is called only if `stationary` is asked for."""
+    """`rates` are those between a road's modes. An unlisted road has the normal mode only."""
 
-    def __init__(self, graph: Graph, rates: Callable[[], Sequence[Sequence[Node]]]) -> None:
+    def __init__(self, graph: Graph, rates: Sequence[Sequence[Node]]) -> None:
         self._graph, self._rates = graph, rates
         self._hidden_bits = 0
         self._followers: list[_HiddenShares | _HiddenOffsets] = []
 
     @cached_property
     def stationary(self) -> Sequence[Node]:
-        rates = self._rates()
+        rates = self._rates
         moves = any(rate.inputs for row in rates for rate in row)
         if moves and (recorded := self._recorded(lambda: stationary(rates, self._graph))):
             return recorded

@@ -1,7 +1,7 @@
 """The quantities of the min-cut theorem and the bound on delay, as nodes.
 
-A road with few modes is taken mode by mode, which gives the plainest formulas. One with many is taken by its
-incidents, wherever that gives the same value.
+A listed road with few modes is taken mode by mode, which gives the plainest formulas. One with many takes the
+*shortcut* through its incidents, wherever that gives the same value.
 """
 
 from collections.abc import Sequence
@@ -9,42 +9,42 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import takewhile
 
-from exactctm.model.incidents import IncidentRoad
-from exactctm.model.road import Road
+from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.symbolic.catalogue import Quantity
 from exactctm.symbolic.chains import ChainSolutions, at_values
 from exactctm.symbolic.graph import Node, fraction
 from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.delay import best_shift, delay_bound, queue_of_one_chain
-from exactctm.theory.delay_queue import Chain, FluidQueue, fluid_queue
+from exactctm.theory.delay_queue import Chain, FluidQueue
+from exactctm.theory.subject import Subject, subject
 
 FEW_MODES = 16  # a sum over more modes is too long to read
 
 
 class CutNodes:
-    """`modes` is the listed road, if there is one. `incidents` is given to take the road by them."""
-
     def __init__(
-        self, modes: Road[Node] | None, incidents: IncidentRoad[Node] | None, solutions: ChainSolutions
+        self, road: AnyRoad[Node], shortcut: IncidentRoad[Node] | None, solutions: ChainSolutions
     ) -> None:
-        self._modes, self._incidents, self._solutions = modes, incidents, solutions
+        self._road, self._shortcut, self._solutions = road, shortcut, solutions
 
     def node(self, quantity: Quantity) -> Node:
         if quantity.stem == "delay_bound":
             return self._delay_bound
         if quantity.stem == "cut_margin":
-            return self._incident_cuts.margin if self._incidents else self._mode_margin
+            return self._margin
         assert quantity.mode is not None
-        if self._modes:
-            return self._mode_cuts.mode_spare(quantity.mode)
-        cuts = self._incident_cuts
-        return cuts.normal_spare - cuts.losses[quantity.mode - 1] if quantity.mode else cuts.normal_spare
+        return self._spares[quantity.mode]
 
-    def by_incidents(self, stem: str) -> bool:
-        """Independent incidents have a sharper bound on delay if their modes are listed."""
-        if self._incidents is None or self._modes is None:
-            return self._modes is None
-        return stem == "cut_margin" or (stem == "delay_bound" and not self._incidents.independent)
+    @cached_property
+    def whole(self) -> Subject[Node]:
+        """The road without a shortcut."""
+        return subject(self._road, self._solutions.stationary)
+
+    def shortcut(self, stem: str) -> IncidentRoad[Node] | None:
+        """If this stem takes it. Independent incidents have a sharper bound on delay by their modes."""
+        if self._shortcut is None or stem not in ("cut_margin", "delay_bound"):
+            return None
+        return None if stem == "delay_bound" and self._shortcut.independent else self._shortcut
 
     @property
     def tries_best_shifts_only(self) -> bool:
@@ -54,25 +54,22 @@ class CutNodes:
 
     @cached_property
     def queue(self) -> FluidQueue[Node]:
-        if self._incidents and self.by_incidents("delay_bound"):
-            return fluid_queue(self._incidents)
-        assert self._modes
-        return fluid_queue(self._modes, self._solutions.stationary)
+        return self._subject("delay_bound").fluid_queue()
+
+    def _subject(self, stem: str) -> Subject[Node]:
+        shortcut = self.shortcut(stem)
+        return self.whole if shortcut is None else subject(shortcut)
 
     @cached_property
-    def _incident_cuts(self) -> IncidentCuts[Node]:
-        assert self._incidents
-        return IncidentCuts(self._incidents)
+    def _spares(self) -> Sequence[Node]:
+        if not isinstance(self._road, IncidentRoad):
+            return ModeCuts(self._road).spares
+        cuts = IncidentCuts(self._road)
+        return [cuts.normal_spare, *(cuts.normal_spare - loss for loss in cuts.losses)]
 
     @cached_property
-    def _mode_cuts(self) -> ModeCuts[Node]:
-        assert self._modes
-        return ModeCuts(self._modes)
-
-    @cached_property
-    def _mode_margin(self) -> Node:
-        assert self._modes
-        return ModeCuts(self._modes, self._solutions.stationary).margin
+    def _margin(self) -> Node:
+        return self._subject("cut_margin").cuts().margin
 
     @cached_property
     def _delay_bound(self) -> Node:

@@ -1,21 +1,17 @@
 """The valid ranges of a model's values: which inputs have a known sign, and what lies at an end."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactctm.model.fields import CELL_FIELDS, FIELDS, NOT_NEGATIVE, Domain
 from exactctm.model.groups import MINUTES_PER_HOUR
-from exactctm.model.incidents import IncidentRoad
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.incidents import AnyRoad, IncidentRoad
+from exactctm.model.road import Road
 from exactctm.model.template import Template, capacity_name, rate_name
 from exactctm.symbolic.graph import Graph, Node
 
-_Test = Callable[[Fraction], bool]
-Range = tuple[str, Node, _Test]  # a name, its node, and which values are valid. Each range ends at 0 or 1.
-_FIELD_TESTS: dict[str, _Test] = {
-    **dict.fromkeys(("inflow", "capacity", "rate"), lambda x: x >= 0),
-    "mainline_ratio": lambda x: 0 < x <= 1,
-}
+Range = tuple[str, Node, Domain]  # a name, its node, and which values are valid. Each range ends at 0 or 1.
 
 
 @dataclass(frozen=True)
@@ -33,35 +29,34 @@ def edge_nodes(edges: Iterable[Edge]) -> list[Node]:
 
 def ranges(template: Template, values: Mapping[str, Node], road: Road[Node]) -> list[Range]:
     """Of all that can move: the numbers of the road, and the values that they are defined from."""
-    found = [
-        (name, node, _FIELD_TESTS.get(field, lambda x: x > 0))
-        for field, name, node in _entries(template, road)
-    ]
     domains = template.domains
-    return found + [(name, x, domains[name][0]) for name, x in values.items() if x.inputs and name in domains]
+    named = [(name, node, domains[name]) for name, node in values.items() if node.inputs and name in domains]
+    return [*_entries(template, road), *named]
 
 
-def _entries(template: Template, road: Road[Node]) -> Iterator[tuple[str, str, Node]]:
+def _entries(template: Template, road: Road[Node]) -> Iterator[Range]:
     for field in CELL_FIELDS:
         for k, node in enumerate(getattr(road, field)):
             if node.inputs:
-                yield field, f"{field}_{k + 1}", node
+                yield f"{field}_{k + 1}", node, FIELDS[field].domain
     modes = template.mode_names or ("normal",)
     seen: set[Node] = set()  # most modes share most capacities
     for mode, capacities, rates in zip(modes, road.capacity, road.rates):
         for k, node in enumerate(capacities):
             if node.inputs and node not in seen:
                 seen.add(node)
-                yield "capacity", capacity_name(k, mode), node
-        yield from (("rate", rate_name(mode, to), node) for to, node in zip(modes, rates) if node.inputs)
+                yield capacity_name(k, mode), node, NOT_NEGATIVE
+        yield from (
+            (rate_name(mode, to), node, NOT_NEGATIVE) for to, node in zip(modes, rates) if node.inputs
+        )
 
 
 def range_edges(graph: Graph, of: list[Range]) -> list[Edge]:
     breaches: dict[tuple[Node, Node], str] = {}
-    for name, node, valid in of:
-        if not node.value and not valid(Fraction(-1)):
+    for name, node, domain in of:
+        if not node.value and not domain.holds(Fraction(-1)):
             breaches.setdefault((graph.zero, node), f"{name} would be negative")
-        elif node.value == 1 and not valid(Fraction(2)):
+        elif node.value == 1 and not domain.holds(Fraction(2)):
             breaches.setdefault((node, graph.one), f"{name} would be above 1")
     return [Edge(low, high, breach) for (low, high), breach in breaches.items()]
 
@@ -69,14 +64,16 @@ def range_edges(graph: Graph, of: list[Range]) -> list[Edge]:
 def known_signs(of: list[Range]) -> dict[Node, bool]:
     """The inputs that no valid model makes negative, and whether they cannot be zero either."""
     signs: dict[Node, bool] = {}
-    for _, node, valid in of:
-        if node.op == "input" and not valid(Fraction(-1)):
-            signs[node] = signs.get(node, False) or not valid(Fraction(0))
+    for _, node, domain in of:
+        if node.op == "input" and not domain.holds(Fraction(-1)):
+            signs[node] = signs.get(node, False) or not domain.holds(Fraction(0))
     return signs
 
 
-def capacity_edges(road: IncidentRoad[Node]) -> list[Edge]:
-    """In an unlisted model, no incident may leave more than its cell's capacity."""
+def capacity_edges(road: AnyRoad[Node]) -> list[Edge]:
+    """On a road that is given by its incidents, none may leave more than its cell's capacity."""
+    if not isinstance(road, IncidentRoad):
+        return []
     own = road.normal.capacity[0]
     return [
         Edge(one.capacity, own[one.cell], f"{one.name} would raise its cell's capacity")

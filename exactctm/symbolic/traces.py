@@ -11,7 +11,6 @@ from exactctm.model.corridor import Model
 from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import quoted
-from exactctm.model.road import Road
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 from exactctm.symbolic.catalogue import STEMS, Quantity
@@ -19,8 +18,7 @@ from exactctm.symbolic.chains import ChainSolutions
 from exactctm.symbolic.cut_nodes import FEW_MODES, CutNodes
 from exactctm.symbolic.edges import Edge, Range, capacity_edges, known_signs, range_edges, ranges, stage_edges
 from exactctm.symbolic.graph import MAX_NODES, Graph, LocalGraph, Node, TooLarge, fraction
-from exactctm.theory.cell_quantities import CellQuantities, IncidentQuantities
-from exactctm.theory.quantities import Quantities
+from exactctm.theory.cell_quantities import CellQuantities
 
 
 def require_name(template: Template, option: str, name: object) -> None:
@@ -102,10 +100,9 @@ class Trace:
             self.graph = Graph()
             self.inputs = {n: self.graph.input(n, self.graph.number(template.value(n))) for n in names}
         self._values = template.values(self.graph, self.inputs)
-        self._modes = template.road(self.graph, self.inputs, leave_off=True) if model.listed else None
-        self._incidents = self._incident_road() if model.modes > FEW_MODES else None
-        self.solutions = ChainSolutions(self.graph, lambda: self._road.rates)
-        self._cuts = CutNodes(self._modes, self._incidents, self.solutions)
+        self._road = template.numbers(self.graph, self.inputs)
+        self.solutions = ChainSolutions(self.graph, self._road.base.rates)
+        self._cuts = CutNodes(self._road, self._shortcut(), self.solutions)
         self._asked: set[str] = set()
 
     def node(self, quantity: Quantity) -> Node:
@@ -205,10 +202,9 @@ class Trace:
 
     def _capacity_gaps(self, quantity: Quantity) -> list[Node]:
         """A listed model may let an incident raise a capacity, and its incidents then fail to describe it."""
-        if not (self._modes and self._incidents and self._cuts.by_incidents(quantity.stem)):
+        if (road := self._cuts.shortcut(quantity.stem)) is None:
             return []
-        own = self._incidents.normal.capacity[0]
-        gaps = (own[incident.cell] - incident.capacity for incident in self._incidents.incidents)
+        gaps = (road.normal.capacity[0][incident.cell] - incident.capacity for incident in road.incidents)
         return [gap for gap in gaps if gap.inputs]
 
     # The ends of the valid ranges
@@ -216,8 +212,7 @@ class Trace:
     @cached_property
     def edges(self) -> list[Edge]:
         """Beyond each of these there is no valid model."""
-        found = range_edges(self.graph, self._ranges)
-        return found + capacity_edges(self._incidents) if self._incidents else found
+        return range_edges(self.graph, self._ranges) + capacity_edges(self._road)
 
     def stage_edges(self, quantity: Quantity) -> list[Edge]:
         """Beyond each of these, the quantity follows another formula than the one that was traced."""
@@ -230,25 +225,17 @@ class Trace:
 
     @cached_property
     def _ranges(self) -> list[Range]:
-        return ranges(self._template, self._values, self._road)
+        return ranges(self._template, self._values, self._road.base)
 
     # The roads
 
-    @property
-    def _road(self) -> Road[Node]:
-        if self._modes:
-            return self._modes
-        assert self._incidents, "the incidents describe every unlisted model"
-        return self._incidents.normal
-
     @cached_property
     def _quantities(self) -> CellQuantities[Node]:
-        if self._modes:
-            return Quantities(self._modes, p=self.solutions.stationary)
-        assert self._incidents
-        return IncidentQuantities(self._incidents)
+        return self._cuts.whole.quantities()
 
-    def _incident_road(self) -> IncidentRoad[Node] | None:
-        """None unless the incidents describe every model nearby."""
+    def _shortcut(self) -> IncidentRoad[Node] | None:
+        """The incidents of a model that lists many modes, if they describe every model nearby."""
+        if len(self._template.mode_names) <= FEW_MODES:
+            return None
         road = self._template.incident_road(self.graph, self.inputs)
-        return None if road is None or (self._modes and capacity_edges(road)) else road
+        return None if road is None or capacity_edges(road) else road

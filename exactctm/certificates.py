@@ -2,9 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any, TypeVar
 
 from exactctm import checker
@@ -12,8 +11,7 @@ from exactctm.checker import workbench
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import count, quoted, to_json
-from exactctm.model.road import CELL_FIELDS
+from exactctm.model.numbers import quoted, to_json
 from exactctm.results import Reported
 
 AnyClaim = TypeVar("AnyClaim", bound=checker.Claim)
@@ -79,13 +77,16 @@ class Check(Reported):
     Attributes:
         valid: Whether the certificate proves its claim, and is about the model if one was given.
         reason: The proved claim in words, or why the certificate fails.
+        model: The model that it had to be about, or None.
+        content: The JSON of a valid certificate, or None.
     """
 
     _shown_by = "check"
 
     valid: bool
     reason: str
-    _content: Any = field(default=None, repr=False, compare=False)
+    model: Model | None = field(default=None, repr=False, compare=False)
+    content: Any = field(default=None, repr=False, compare=False)
     _claim: checker.Claim | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
@@ -95,14 +96,9 @@ class Check(Reported):
         """The result as `--json` prints it.
 
         Returns:
-            `valid` and `reason`.
+            `valid` and `reason`, and the model's `warnings`.
         """
-        return {"valid": self.valid, "reason": self.reason}
-
-
-def as_read(checked: Check) -> tuple[workbench.AnyCorridor, Any]:
-    """A valid certificate's model as the checker read it, and its claim's JSON."""
-    return workbench.read_model(checked._content["model"]), checked._content["claim"]
+        return self._json({"valid": self.valid, "reason": self.reason})
 
 
 def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model | None = None) -> Check:
@@ -118,8 +114,9 @@ def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model 
     Raises:
         InputError: If the file cannot be read as JSON. A certificate that is wrong raises nothing.
 
-    >>> check({"format": 3, "model": {}, "claim": {}, "proof": {}}).reason
-    'this checker reads format 1, which lists modes, and 2, which lists incidents (rule format)'
+    >>> from exactctm import certify, example
+    >>> check(certify(example("example1")).certificate, example("example2")).reason
+    'the certificate holds, but is not about this model: inflow, entry 1, is 4320 there and 3600 here'
     """
     if model is not None:
         require_model(model)
@@ -127,10 +124,10 @@ def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model 
     try:
         claim = checker.conclude(content)
     except checker.Rejected as error:
-        return Check(False, str(error))
+        return Check(False, str(error), model)
     if model is not None and (difference := _difference(content, claim, model)):
-        return Check(False, f"the certificate holds, but is not about this model: {difference}")
-    return Check(True, claim.words(), content, claim)
+        return Check(False, f"the certificate holds, but is not about this model: {difference}", model)
+    return Check(True, claim.words(), model, content, claim)
 
 
 def _content(certificate: object) -> Any:
@@ -148,48 +145,45 @@ def _content(certificate: object) -> Any:
 
 def _difference(content: Any, claim: checker.Claim, model: Model) -> str | None:
     if not isinstance(claim, checker.ClaimOnRanges):
-        return _difference_in_numbers(content["model"], model.to_json())
+        return _first_difference(content["model"], model.to_json(), "")
     from exactctm.model.family import claimed_family
 
     try:
         family = claimed_family(model, claim.ranges, content["format"])
     except InputError as error:
         return str(error)
-    if difference := _difference_in_numbers(content["model"], family.numbers):
+    if difference := _first_difference(content["model"], family.numbers, ""):
         return difference
     return None if family.agrees_with(content["claim"]) else "its entries depend on the ranges in another way"
 
 
-def _difference_in_numbers(their_numbers: Any, our_numbers: Any) -> str | None:
-    theirs, ours = workbench.read_model(their_numbers), workbench.read_model(our_numbers)
-    if _size(theirs) != _size(ours):
-        return f"it has {_size(theirs)}, not {_size(ours)}"
-    for (name, their_values), (_, our_values) in zip(_vectors(theirs), _vectors(ours), strict=True):
-        if len(their_values) != len(our_values):
-            return f"{name} has {len(their_values)} entries there and {len(our_values)} here"
-        for k, (their, our) in enumerate(zip(their_values, our_values), 1):
-            if their != our:
-                return f"{name}, entry {k}, is {quoted(their)} there and {quoted(our)} here"
-    return None
+def _first_difference(theirs: Any, ours: Any, place: str) -> str | None:
+    """Between two models' JSON. It knows no key by name, so none can be forgotten."""
+    if theirs == ours:
+        return None
+    if isinstance(theirs, dict) and isinstance(ours, dict):
+        if key := min(theirs.keys() ^ ours.keys(), default=None):
+            return f"{place}{key} is given {'there but not here' if key in theirs else 'here but not there'}"
+        pairs = [(theirs[key], ours[key], key) for key in ours]
+    elif isinstance(theirs, list) and isinstance(ours, list):
+        if len(theirs) != len(ours):
+            return f"{place}the entries number {len(theirs)} there and {len(ours)} here"
+        pairs = list(zip(theirs, ours, (f"entry {k + 1}" for k in range(len(ours)))))
+    elif isinstance(theirs, list) or isinstance(ours, list):  # one number may stand for a whole list
+        size = len(theirs if isinstance(theirs, list) else ours)
+        theirs, ours = (one if isinstance(one, list) else [one] * size for one in (theirs, ours))
+        return _first_difference(theirs, ours, place)
+    else:
+        their, our = exact_numbers([theirs, ours])
+        return None if their == our else f"{place}is {quoted(their)} there and {quoted(our)} here"
+    found = (_first_difference(their, our, f"{place}{part}, ") for their, our, part in pairs)
+    return next(filter(None, found), None)
 
 
-def _size(c: workbench.AnyCorridor) -> str:
-    if isinstance(c, workbench.Corridor):
-        return f"{count(len(c.cells), 'cell')} and {count(len(c.modes), 'mode')}"
-    overlap = "independent" if c.independent else "one at a time"
-    return f"{count(len(c.cells), 'cell')} and {count(len(c.incidents), 'incident')} ({overlap})"
-
-
-def _vectors(c: workbench.AnyCorridor) -> Iterator[tuple[str, Sequence[Fraction | int]]]:
-    """Every number of a model, in named lists."""
-    yield from zip(CELL_FIELDS, (c.length, c.v, c.w, c.jam, c.r, c.beta))
-    if isinstance(c, workbench.Corridor):
-        yield from ((f"capacity of mode {i}", row) for i, row in enumerate(c.capacity, 1))
-        yield from ((f"rates from mode {i}", row) for i, row in enumerate(c.rates, 1))
-        return
-    yield "capacity", c.own_capacity
-    yield "the incidents' cells", [one.cell + 1 for one in c.incidents]
-    yield "the incidents' capacities", [one.capacity for one in c.incidents]
-    yield "the incidents' rates", [one.rate for one in c.incidents]
-    for j, one in enumerate(c.incidents, 1):
-        yield f"the stages' rates of incident {j}", [rate for stage in one.stages for rate in stage]
+def exact_numbers(value: Any) -> Any:
+    """Part of an accepted certificate, with each number as the checker reads it. Words stay as they are."""
+    if isinstance(value, dict):
+        return {key: exact_numbers(entry) for key, entry in value.items()}
+    if isinstance(value, list):
+        return list(map(exact_numbers, value))
+    return value if value is None or str(value).isalpha() else workbench.number(value, "a number")

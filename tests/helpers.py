@@ -8,8 +8,8 @@ from unittest.mock import patch
 
 from exactctm import Incident, Model
 from exactctm.model.access import incident_road_of
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.numbers import to_json
-from exactctm.model.road import CELL_FIELDS
 
 
 def paper_road(**fields):

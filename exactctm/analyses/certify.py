@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from exactctm.analyses import explanation
 from exactctm.analyses.options import start_search
 from exactctm.analyses.own_witness import Trial, read_witness, try_witness
-from exactctm.analyses.verdict import Verdict, Workings
+from exactctm.analyses.verdict import Verdict
+from exactctm.analyses.workings import Workings
 from exactctm.certificates import claim_of, issue
 from exactctm.checker import Rejected, VerdictClaim, workbench
 from exactctm.model.corridor import Model
@@ -31,11 +32,14 @@ _BLAME_THE_BOX = "Your box leaves this open, but the default box does not."
 
 @dataclass(frozen=True)
 class _Candidate:
-    """A verdict that the search believes it can prove. The checker has yet to see it."""
+    """A verdict that the search believes it can prove. The checker has yet to see it.
+
+    The reason for a verdict by the min-cut theorem begins with the checker's margin, so it is added later.
+    """
 
     verdict: str
     proof: Proof
-    reason: str
+    reason: str = ""
     moment: MomentBound | None = None
     witness: Witness | None = None
 
@@ -88,17 +92,18 @@ def certify(
     >>> certify(example("example2"), witness_a=[10, 17], witness_b="1e-4").witness_holds
     True
     """
-    whole, budget = start_search(model, method, time_limit, progress)
+    whole, budget = start_search(method, time_limit, progress)
     if box is not None:
         require_invariant(model, box)
     witness = read_witness(model, witness_a, witness_b)
     trial = None if witness is None else try_witness(model, whole, box, witness)
     decision = _by_paper(whole, method, box, trial, budget)
-    workings = Workings(whole, box, decision.quantities, trial, theorem_2_unfinished=budget.stop is not None)
+    unfinished = budget.stop is not None
+    workings = Workings(model, whole, box, decision.quantities, trial, theorem_2_unfinished=unfinished)
     try:
-        outcome = _search(model, workings, decision, method, budget)
+        outcome = _search(workings, decision, method, budget)
         if isinstance(outcome, _Candidate):
-            return _checked(model, workings, outcome)
+            return _checked(workings, outcome)
     except Rejected as error:
         outcome = _Open(
             Obstacle(Stop.REJECTED, f"The checker did not accept the proof that was found: {error}.")
@@ -121,12 +126,10 @@ def _by_paper(
     return decision
 
 
-def _search(
-    model: Model, workings: Workings, decision: Decision, method: str, budget: Budget
-) -> _Candidate | _Open:
+def _search(workings: Workings, decision: Decision, method: str, budget: Budget) -> _Candidate | _Open:
+    model, whole = workings.model, workings.whole
     if candidate := _of_theorem(model, decision):
         return candidate
-    whole = workings.whole
     if method == "paper" and (stopped := budget.obstacle):
         return _Open(
             Obstacle(stopped.stop, f"{explanation.NO_OVERLOAD} Theorem 2 was not settled: {stopped.reason}.")
@@ -140,12 +143,12 @@ def _search(
     if on_default_box:
         return replace(on_default_box, reason=f"{_BLAME_THE_BOX} On that box, {on_default_box.reason}")
     if proof := by_min_cut(whole):
-        return _of_min_cut(model, workings, proof)
+        return _of_min_cut(workings, proof)
     if budget.interrupted and budget.obstacle:
         return _Open(Obstacle(Stop.INTERRUPTED, f"No proof was found: {budget.obstacle.reason}."))
     if obstacle := end_of_theorems(method, whole.listed):
-        return _with_bracket(model, workings, Bracket(whole, 0, budget, method), obstacle)
-    return _by_potential(model, workings, budget)
+        return _with_bracket(workings, Bracket(whole, 0, budget, method), obstacle)
+    return _by_potential(workings, budget)
 
 
 def _of_theorem(model: Model, decision: Decision) -> _Candidate | None:
@@ -158,61 +161,63 @@ def _of_theorem(model: Model, decision: Decision) -> _Candidate | None:
     return _Candidate("unstable", decision.proof, explanation.theorem_1(model, q))
 
 
-def _of_min_cut(model: Model, workings: Workings, proof: Proof) -> _Candidate:
+def _of_min_cut(workings: Workings, proof: Proof) -> _Candidate:
     from exactctm.search.delay_moment import moment_witness
 
-    reason = explanation.min_cut(workings.short_cuts.margin)
-    witness = moment_witness(workings.whole.road, workings.whole.p or None)
+    witness = moment_witness(workings.whole.road, workings.whole.p)
     if witness is None:
-        return _Candidate("stable", proof, reason)
+        return _Candidate("stable", proof)
     tail = to_json(witness.tail)
     try:
-        factor, exponent = workbench.moment(workbench.read_model(model.to_json()), tail, witness.theta)
-    except Rejected as error:
-        return _Candidate(
-            "stable", proof, f"{reason} The checker rejected a moment bound, so none is given: {error}."
+        factor, exponent = workbench.moment(
+            workbench.read_model(workings.model.to_json()), tail, witness.theta
         )
-    return _Candidate("stable", proof | {"tail": tail}, reason, short_bound(witness.theta, factor, exponent))
+    except Rejected as error:
+        return _Candidate("stable", proof, f"The checker rejected a moment bound, so none is given: {error}.")
+    return _Candidate("stable", proof | {"tail": tail}, moment=short_bound(witness.theta, factor, exponent))
 
 
-def _by_potential(model: Model, workings: Workings, budget: Budget) -> _Candidate | _Open:
+def _by_potential(workings: Workings, budget: Budget) -> _Candidate | _Open:
     from exactctm.search.frontier import TargetSearch
     from exactctm.search.potentials.attempt import moment_bound
 
-    road, demand = workings.whole.base, model.inflow[0]
     search = TargetSearch(workings.whole, budget)
     with budget.guard():
         search.decide()
     found = search.decided()
     if found is None:
-        return _with_bracket(model, workings, search, budget.obstacle or search.obstacle)
+        return _with_bracket(workings, search, budget.obstacle or search.obstacle)
     verdict, bound = found
     moment = None
     if verdict == "stable" and bound.threshold is not None:
-        moment = moment_bound(road, bound.proof, bound.threshold - demand)
+        moment = moment_bound(workings.whole.base, bound.proof, bound.threshold - search.target)
     return _Candidate(verdict, bound.proof, explanation.potential(verdict), moment)
 
 
-def _with_bracket(model: Model, workings: Workings, search: Bracket, obstacle: Obstacle) -> _Open:
+def _with_bracket(workings: Workings, search: Bracket, obstacle: Obstacle) -> _Open:
     from exactctm.analyses.limit import proved_limit
 
+    model = workings.model
     with search.budget.guard():
         search.apply_theorems(ceiling=model.inflow[0])
     sentences = [
         f"No proof was found: {obstacle.reason}.",
         explanation.NO_OVERLOAD,
-        explanation.no_cut_margin(workings.short_cuts.margin),
+        explanation.no_cut_margin(workings.cut_margin),
     ]
     return _Open(Obstacle(obstacle.stop, " ".join(sentences)), proved_limit(model, search, Fraction(0)))
 
 
-def _checked(model: Model, workings: Workings, candidate: _Candidate) -> Verdict:
-    """The verdict, its method and its moment bound are the checker's. Raises `Rejected` if it has none."""
+def _checked(workings: Workings, candidate: _Candidate) -> Verdict:
+    """The verdict and its figures are the checker's. Raises `Rejected` if it gives none."""
     stated: dict[str, Any] = {"verdict": candidate.verdict}
     if (hoped := candidate.moment) is not None:
         stated["moment"] = {"theta": hoped.theta, "factor": hoped.factor, "exponent": hoped.exponent}
-    certificate = issue(model, stated, candidate.proof)
+    certificate = issue(workings.model, stated, candidate.proof)
     claim = claim_of(certificate, VerdictClaim)
+    reason = candidate.reason
+    if claim.cut_margin is not None:
+        reason = f"{explanation.min_cut(claim.cut_margin)} {reason}".strip()
     moment_bound = None
     if (moment := claim.moment) is not None:
         starts = None if moment.starts is None else Box(*moment.starts)
@@ -220,9 +225,9 @@ def _checked(model: Model, workings: Workings, candidate: _Candidate) -> Verdict
     return Verdict(
         claim.verdict,
         claim.method,
-        candidate.reason,
+        reason,
         None,
-        model,
+        workings.model,
         workings,
         certificate,
         candidate.witness,

@@ -107,7 +107,7 @@ class CriticalValue(Reported):
         """
         values = {key: getattr(self, key) for key in _KEYS.split()}
         values["proved"] = [{"verdict": one.verdict, "from": one.low, "to": one.high} for one in self.proved]
-        return {**to_json(values), "warnings": list(self.model.warnings)}
+        return self._json(to_json(values))
 
     def _widest_between_changes(self) -> list[ProvedRange]:
         """Of each run of ranges with one verdict, the widest."""

@@ -78,9 +78,7 @@ class Limit(Reported):
         """
         keys = """stable_below unstable_above paper_stable_below paper_unstable_above min_cut_stable_below
             width tolerance reached stop reason headroom"""
-        return {key: to_json(getattr(self, key)) for key in keys.split()} | {
-            "warnings": list(self.model.warnings)
-        }
+        return self._json({key: to_json(getattr(self, key)) for key in keys.split()})
 
 
 def relative_width(low: Fraction | None, high: Fraction | None) -> Fraction | None:

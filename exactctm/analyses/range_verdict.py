@@ -64,4 +64,4 @@ class RangeVerdict(Reported):
             The attributes but for `model` and `certificate`, with numbers as exact text, and `warnings`.
         """
         values = {key: to_json(getattr(self, key)) for key in _KEYS.split()}
-        return values | {"warnings": list(self.model.warnings)}
+        return self._json(values)

@@ -110,9 +110,7 @@ class Region(Plotted):
         """
         keys = """undecided_share paper_undecided_share x y max tolerance reached stop reason
             stable unstable paper_stable paper_unstable min_cut_stable"""
-        return {key: to_json(getattr(self, key)) for key in keys.split()} | {
-            "warnings": list(self.model.warnings)
-        }
+        return self._json({key: to_json(getattr(self, key)) for key in keys.split()})
 
 
 def shares(

@@ -69,7 +69,7 @@ class Throughput(Reported):
             The attributes but `model` and `certificate`, and the model's `warnings`.
         """
         keys = ("lower", "upper", "inflow", "max", "width", "tolerance", "reached", "stop", "reason")
-        return {key: to_json(getattr(self, key)) for key in keys} | {"warnings": list(self.model.warnings)}
+        return self._json({key: to_json(getattr(self, key)) for key in keys})
 
 
 def throughput(

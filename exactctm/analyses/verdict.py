@@ -6,22 +6,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactctm.analyses import explanation
-from exactctm.analyses.own_witness import Trial
-from exactctm.certificates import Certificate
-from exactctm.model.algebra import EXACT
+from exactctm.analyses.profile import Profile
+from exactctm.analyses.workings import Workings
+from exactctm.certificates import Certificate, claim_of
+from exactctm.checker import VerdictClaim
 from exactctm.model.corridor import Model, Vector
-from exactctm.model.incidents import IncidentRoad
-from exactctm.model.numbers import bits, rounded, to_json
+from exactctm.model.numbers import bits, to_json
 from exactctm.progress import Stop
 from exactctm.results import Plotted
-from exactctm.search.theorems.paper import weight_bits
 from exactctm.search.theorems.witness import Inequalities, Witness
-from exactctm.theory.cell_quantities import CellQuantities
-from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.moments import MomentBound
 from exactctm.theory.own_box import Box
-from exactctm.theory.quantities import Quantities
-from exactctm.theory.subject import LONGEST_EXACT_MARGIN, Subject
+from exactctm.theory.subject import LONGEST_EXACT_MARGIN
 
 if TYPE_CHECKING:
     from exactctm.analyses.limit import Limit
@@ -43,64 +39,9 @@ PAPER_KEYS = (
     "b_star",
 )
 _OTHER_KEYS = """verdict method reason reached stop cut_margin tightest_cell bottleneck nominal_flow
-    mean_adjusted_capacity necessary_margin witness_holds witness_slack"""
+    mean_capacity mean_adjusted_capacity necessary_margin witness_holds witness_slack witness_fault"""
 _LONGEST_WEIGHTS = 200_000_000  # bits, over all cells: some 60 MB of JSON
-_ROUNDED_DIGITS = 20  # of a cut margin that is too long to give exactly; shortening keeps twice as many
-
-
-@dataclass(frozen=True)
-class Workings:
-    """The theorems' quantities behind a verdict. Exact ones can be long, so they wait until asked for."""
-
-    whole: Subject[Fraction]
-    own_box: Box | None
-    short: CellQuantities[Fraction]
-    trial: Trial | None
-    theorem_2_unfinished: bool
-
-    @cached_property
-    def short_cuts(self) -> ModeCuts[Fraction] | IncidentCuts[Fraction]:
-        return self.whole.shortened().cuts()
-
-    @cached_property
-    def exact(self) -> CellQuantities[Fraction]:
-        return self.whole.quantities(self.own_box)
-
-    @cached_property
-    def weight_bits(self) -> int:
-        return weight_bits(self.whole.base)
-
-    @cached_property
-    def listed(self) -> Quantities[Fraction] | None:
-        """The exact quantities, if they go by mode too."""
-        return self.exact if isinstance(self.exact, Quantities) else None
-
-    @cached_property
-    def weighted(self) -> Quantities[Fraction] | None:
-        """The same, if γ is defined as well."""
-        return self.listed if self.listed and min(self.listed.spare_capacity) > 0 else None
-
-    @property
-    def summed(self) -> Quantities[Fraction] | None:
-        """The same, if sums over Γ are short enough to compute as well."""
-        return self.weighted if self.weight_bits <= LONGEST_EXACT_MARGIN else None
-
-    @property
-    def bounded(self) -> Quantities[Fraction] | None:
-        """The same, if the box is bounded and there was time for Theorem 2 as well."""
-        if self.theorem_2_unfinished:
-            return None
-        return self.summed if self.summed and None not in self.summed.upper[1:] else None
-
-    @cached_property
-    def cut_margin_is_short(self) -> bool:
-        """Each off-ramp, and each incident's share of time, can multiply its denominator."""
-        road = self.whole.road
-        factors = [ratio for ratio in self.whole.base.mainline_ratio if ratio != 1]
-        if isinstance(road, IncidentRoad):
-            loads = [incident.load(EXACT) for incident in road.incidents]
-            factors += loads if road.independent else {Fraction(load.denominator) for load in loads}
-        return sum(map(bits, factors)) <= LONGEST_EXACT_MARGIN
+_SURELY_EXACT = 150  # bits; a number that the checker has rounded is longer
 
 
 @dataclass(frozen=True)
@@ -122,7 +63,9 @@ class Verdict(Plotted):
         bracket: If a search left the model undecided, the `Limit` on inflow_1 that it did prove.
         moment_bound: The `MomentBound` of a stable verdict, where one follows.
         cut_margin: The long-run mean of the tightest cell's spare capacity. The min-cut theorem holds if it
-            is positive, and inflow_1 can rise by anything less.
+            is positive, and inflow_1 can rise by anything less. The checker computes it, and rounds it down
+            if it grows long.
+        profile: The road from end to end, as a `Profile`.
         tightest_cell: The cell, from 1, that fills first in normal times as inflow_1 grows.
         bottleneck: The cell, from 1, whose mean adjusted capacity is least above its demand.
         necessary_margin: That cell's mean adjusted capacity less its demand. Theorem 1 holds if it is
@@ -132,6 +75,7 @@ class Verdict(Plotted):
         box: The invariant `Box` that these quantities rest on: yours, or else Proposition 1's.
         adjusted_capacity: F-tilde, by mode and then cell: capacity, cut to what the next cell can take.
         mean_adjusted_capacity: Its mean, by cell.
+        mean_capacity: The mean of the capacity itself, by cell.
         gamma: γ, the weight of each cell's flow.
         Gamma: Γ, the weight of each cell's vehicles.
         weighted_inflow: 𝓡.
@@ -140,7 +84,9 @@ class Verdict(Plotted):
         sufficient_margin: -Σ p (𝓡 - 𝓕). Theorem 2 holds if it is positive.
         witness: The `Witness` in a proof by Theorem 2.
         b_star: An interval around the end of Theorem 2's feasible b. Its top is None if every b is feasible.
-        witness_holds: Whether the checker accepted your own witness. None if you gave none.
+        own_witness: The `Witness` that you gave, or None.
+        witness_holds: Whether the checker accepted it. None if you gave none.
+        witness_fault: Why it did not, or None.
         witness_slack: For your own witness, by mode, how far the inequality's left side is below -1.
         notes: What was left out or rounded, and why.
     """
@@ -165,16 +111,19 @@ class Verdict(Plotted):
     def reached(self) -> bool:
         return self.verdict != "undecided"
 
-    @cached_property
+    @property
     def cut_margin(self) -> Fraction:
-        if self._workings.cut_margin_is_short:
-            return self._workings.whole.cuts().margin
-        return rounded(self._workings.short_cuts.margin, _ROUNDED_DIGITS, "down")
+        claimed = self.certificate and claim_of(self.certificate, VerdictClaim).cut_margin
+        return claimed or self._workings.cut_margin
+
+    @cached_property
+    def profile(self) -> Profile:
+        return self._workings.profile()
 
     @property
     def tightest_cell(self) -> int:
-        spares = self._workings.short_cuts.normal_cell_spares
-        return spares.index(min(spares)) + 1
+        spare = self.profile.spare
+        return spare.index(min(spare)) + 1
 
     @property
     def bottleneck(self) -> int:
@@ -195,6 +144,10 @@ class Verdict(Plotted):
     @property
     def adjusted_capacity(self) -> tuple[Vector, ...] | None:
         return q.adjusted_capacity if (q := self._workings.listed) else None
+
+    @property
+    def mean_capacity(self) -> Vector:
+        return self._workings.exact.mean_capacity
 
     @property
     def mean_adjusted_capacity(self) -> Vector:
@@ -237,6 +190,14 @@ class Verdict(Plotted):
         return Inequalities(self.model.rates, q.drift).largest_b() or (self.witness.b, None)
 
     @property
+    def own_witness(self) -> Witness | None:
+        return trial.witness if (trial := self._workings.trial) else None
+
+    @property
+    def witness_fault(self) -> str | None:
+        return trial.fault if (trial := self._workings.trial) else None
+
+    @property
     def witness_holds(self) -> bool | None:
         return trial.decision is not None if (trial := self._workings.trial) else None
 
@@ -254,29 +215,25 @@ class Verdict(Plotted):
             notes.append(f"The exact weights have some {digits} digits, so some values are left out.")
         if workings.theorem_2_unfinished:
             notes.append("There was no time for Theorem 2, so its discharge and margin are left out.")
-        if not workings.cut_margin_is_short:
-            notes.append(f"The exact cut margin is very long, so it is rounded to {_ROUNDED_DIGITS} digits.")
+        if bits(self.cut_margin) > _SURELY_EXACT:
+            notes.append("The cut margin is long, so the checker may have rounded it down very slightly.")
         return tuple(notes)
 
     def to_json(self) -> dict[str, Any]:
         """The result as `--json` prints it.
 
         Returns:
-            The attributes but `model` and `certificate`, and the model's `warnings`. In place of `bracket`
-            stand its `stable_below` and `unstable_above`.
+            The attributes but `model`, `certificate`, `profile` and `own_witness`, and the model's
+            `warnings`. In place of `bracket` stand its `stable_below` and `unstable_above`.
         """
         witness, bracket = self.witness, self.bracket
-        return {key: to_json(getattr(self, key)) for key in (*_OTHER_KEYS.split(), *PAPER_KEYS)} | {
+        plain = {key: to_json(getattr(self, key)) for key in (*_OTHER_KEYS.split(), *PAPER_KEYS)}
+        nested = {
             "box": self.box.to_json(),
             "witness": None if witness is None else to_json({"a": witness.a, "b": witness.b}),
             "moment_bound": None if self.moment_bound is None else self.moment_bound.to_json(),
             "stable_below": None if bracket is None else to_json(bracket.stable_below),
             "unstable_above": None if bracket is None else to_json(bracket.unstable_above),
             "notes": list(self.notes),
-            "warnings": list(self.model.warnings),
         }
-
-
-def workings_of(verdict: Verdict) -> Workings:
-    """For the report and the plot, which show more than the result exports."""
-    return verdict._workings
+        return self._json(plain | nested)

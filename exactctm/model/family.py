@@ -15,11 +15,12 @@ from exactctm.model.access import incident_road_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.durations import nearest_law
 from exactctm.model.extents import Extent, Extents
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.groups import MINUTES_PER_HOUR, Member
 from exactctm.model.numbers import quoted, stated
 from exactctm.model.recording import Recorder, entries_of, same_formulas
 from exactctm.model.records import incidents_json
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.road import Road
 from exactctm.model.template import Template
 
 Ranges = dict[str, tuple[Fraction, Fraction]]

@@ -4,55 +4,59 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactctm.certificates import Check, as_read
-from exactctm.checker import IncidentCorridor
+from exactctm.certificates import Check, exact_numbers
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import written
 from exactctm.model.recording import definitions
-from exactctm.model.road import CELL_FIELDS
 from exactctm.reports import model as model_report
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
 
-_INCIDENT_ROWS = 12  # --exact lists them all
+_ROWS = 12  # of a long table; --exact lists them all
 
 
 def report(result: Check, exact: bool) -> Report:
+    """Every key of the model is either taken out and shown, or passed on. So none can be overlooked."""
     if not result.valid:
         return Report("REJECTED", [result.reason])
-    c, claim = as_read(result)
+    numbers, claim = exact_numbers(result.content["model"]), result.content["claim"]
     blocks: list[Block] = [result.reason, "The model, as the checker read it:"]
-    if isinstance(c, IncidentCorridor):
-        blocks += _with_incidents(c, exact)
+    if "incidents" in numbers:
+        blocks += _with_incidents(exact, **numbers)
     else:
-        cells: dict[str, Any] = dict(zip(CELL_FIELDS, (c.length, c.v, c.w, c.jam, c.r, c.beta)))
-        blocks += model_report.report(Model(**cells, capacity=c.capacity, rates=c.rates), exact).blocks
+        blocks += model_report.report(Model(**numbers), exact).blocks
     if claim.get("kind") == "range" and claim["entries"]:
         blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
     return Report("VALID", blocks)
 
 
-def _with_incidents(c: IncidentCorridor, exact: bool) -> list[Block]:
-    def texts(values: Sequence[Fraction]) -> list[str]:
-        return [written(value) if exact else shown(value) for value in values]
+def _with_incidents(
+    exact: bool, incidents: list[dict[str, Any]], overlap: str, **by_cell: Sequence[Fraction]
+) -> list[Block]:
+    cells = [[_text(x, exact) for x in (k, *values)] for k, values in enumerate(zip(*by_cell.values()), 1)]
+    manner = "independent of each other" if overlap == "independent" else "one at a time"
+    return [
+        Table(["cell", *by_cell], cells),
+        f"It has {count(len(incidents), 'incident')}, {manner}. Stages give their onward and clearing rates.",
+        *_records(incidents, exact),
+    ]
 
-    columns = (c.length, c.v, c.w, c.jam, c.r, c.beta, c.own_capacity)
-    cells = [[str(k), *texts(values)] for k, values in enumerate(zip(*columns), 1)]
-    listed = c.incidents if exact else c.incidents[:_INCIDENT_ROWS]
-    incidents = [
-        [
-            str(one.cell + 1),
-            *texts([one.capacity, one.rate]),
-            "; ".join(", ".join(texts(stage)) for stage in one.stages),
-        ]
-        for one in listed
-    ]
-    overlap = "independent of each other" if c.independent else "one at a time"
-    blocks: list[Block] = [
-        Table(["cell", *CELL_FIELDS, "capacity"], cells),
-        f"It has {count(len(c.incidents), 'incident')}, {overlap}:",
-        Table(["cell", "capacity", "rate", "each stage's rates of moving on and of clearing"], incidents),
-    ]
-    if more := len(c.incidents) - len(listed):
+
+def _records(records: Sequence[dict[str, Any]], exact: bool) -> list[Block]:
+    """A table with a column for every key that any record has."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    listed = records if exact else records[:_ROWS]
+    rows = [[_text(record.get(key, ""), exact) for key in keys] for record in listed]
+    blocks: list[Block] = [Table(keys, rows)] if rows else []
+    if more := len(records) - len(listed):
         blocks.append(f"--exact lists {more} more.")
     return blocks
+
+
+def _text(value: Any, exact: bool) -> str:
+    if isinstance(value, list):
+        separator = "; " if isinstance(value[0], list) else ", "
+        return separator.join(_text(entry, exact) for entry in value)
+    if isinstance(value, Fraction):
+        return written(value) if exact else shown(value)
+    return "unlimited" if value is None else str(value)

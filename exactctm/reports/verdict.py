@@ -2,19 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from exactctm.analyses.margins import Taker, takers
-from exactctm.analyses.own_witness import Trial
-from exactctm.analyses.verdict import MEANINGS, PAPER_KEYS, Verdict, workings_of
+from exactctm.analyses.profile import Profile, Taker
+from exactctm.analyses.verdict import MEANINGS, PAPER_KEYS, Verdict
 from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import rounded
 from exactctm.progress import Stop
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
-from exactctm.theory.cell_quantities import CellQuantities
 
 # The report should fit one screen.
 _CELL_ROWS = 4
@@ -26,26 +25,24 @@ _SUMMED_DIGITS = 12  # an exact sum over thousands of incidents would be slow, a
 
 
 def report(result: Verdict, exact: bool) -> Report:
-    model, workings = result.model, workings_of(result)
-    q = workings.exact if exact else workings.short
+    model, profile = result.model, _exact_profile(result) if exact else result.profile
     blocks: list[Block] = [result.reason]
     if (bracket := result.bracket) is not None:
         low = bracket.stable_below
         stable = "no stable value" if low is None else f"stable up to {shown(low, exact, 'down')}"
         high = unstable_from(bracket.unstable_above, exact)
         blocks.append(f"Proved so far for inflow_1: {stable}; unstable from {high}.")
-    if workings.trial is not None:
-        blocks += _own_witness(model, workings.trial, exact)
-    blocks += [_tightest(result, q, exact), _cells(model, q, result.tightest_cell - 1, exact)]
-    blocks += _takers(result, exact)
+    blocks += _own_witness(result, exact)
+    blocks += [_tightest(result, profile, exact), _cells(model, profile, result.tightest_cell - 1, exact)]
+    blocks += _takers(profile, result.cut_margin, exact)
     if exact:
         blocks += [_exact_values(result), *result.notes]
-    elif model.listed and max(model.cells, model.modes) <= _SMALL_MODEL:
+    elif max(model.cells, model.modes) <= _SMALL_MODEL:
         blocks += _papers_quantities(result)
     if result.witness and not result.witness_holds and model.modes <= _WITNESS_MODES:
         a = ", ".join(shown(x, exact, digits=12) for x in result.witness.a)
         blocks.append(f"Witness: a = ({a}), b = {shown(result.witness.b, exact)}.")
-    if result.stop is Stop.METHOD and bracket is None and workings.short_cuts.margin > 0:
+    if result.stop is Stop.METHOD and bracket is None and result.cut_margin > 0:
         blocks.append("A positive cut margin is what the min-cut theorem needs: try without --method paper.")
     if result.verdict == "stable":
         blocks.append(
@@ -55,10 +52,24 @@ def report(result: Verdict, exact: bool) -> Report:
     return Report(f"{result.verdict.upper()}: {MEANINGS[result.verdict]}{name}", blocks)
 
 
-def _tightest(result: Verdict, q: CellQuantities[Fraction], exact: bool) -> str:
+def _exact_profile(result: Verdict) -> Profile:
+    return replace(
+        result.profile,
+        demand=result.nominal_flow,
+        mean_capacity=result.mean_capacity,
+        mean_adjusted_capacity=result.mean_adjusted_capacity,
+        box=result.box,
+    )
+
+
+def _margins(profile: Profile) -> list[Fraction]:
+    return [mean - flow for mean, flow in zip(profile.mean_adjusted_capacity, profile.demand)]
+
+
+def _tightest(result: Verdict, profile: Profile, exact: bool) -> str:
     """Two senses of "bottleneck", which often name different cells."""
     model, k = result.model, result.tightest_cell - 1
-    spare = workings_of(result).short_cuts.normal_cell_spares[k]
+    spare = profile.spare[k]
     if spare >= 0:
         fills = f"It fills first as upstream demand grows, after {shown(spare)} veh/h more."
     else:
@@ -66,37 +77,37 @@ def _tightest(result: Verdict, q: CellQuantities[Fraction], exact: bool) -> str:
     return (
         f"Tightest in normal times: {cell_label(model, k)}. {fills} Least room on average, incidents "
         f"included: {cell_label(model, result.bottleneck - 1)}, with a margin of "
-        f"{shown(q.necessary_margin, exact)} veh/h over its own demand."
+        f"{shown(min(_margins(profile)), exact)} veh/h over its own demand."
     )
 
 
-def _cells(model: Model, q: CellQuantities[Fraction], tightest: int, exact: bool) -> Table:
+def _cells(model: Model, profile: Profile, tightest: int, exact: bool) -> Table:
+    margins, box = _margins(profile), profile.box
     cells: Sequence[int] = range(model.cells)
     if not exact:
         # The tightest cell, and those with the least margin.
-        ranked = sorted(cells, key=lambda k: (k != tightest, q.cell_margins[k]))
+        ranked = sorted(cells, key=lambda k: (k != tightest, margins[k]))
         cells = sorted(ranked[:_CELL_ROWS])
-    columns = (q.nominal_flow, q.mean_capacity, q.mean_adjusted_capacity, q.cell_margins)
+    columns = (profile.demand, profile.mean_capacity, profile.mean_adjusted_capacity, margins)
     rows = []
     for k in cells:
-        top = bound_text(q.upper[k], exact, "nearest", missing="unbounded")
+        top = bound_text(box.upper[k], exact, "nearest", missing="unbounded")
         name = f"{k + 1} {model.cell_names[k][:_NAME_LENGTH]}".strip()
         rows.append(
-            [name, *(shown(column[k], exact) for column in columns), f"{shown(q.lower[k], exact)} to {top}"]
+            [name, *(shown(column[k], exact) for column in columns), f"{shown(box.lower[k], exact)} to {top}"]
         )
     first = "cell" if len(rows) == model.cells else f"cell ({len(rows)} of {model.cells})"
     return Table([first, "demand", "mean capacity", "with spillback", "margin", "density box"], rows)
 
 
-def _takers(result: Verdict, exact: bool) -> list[Block]:
-    cuts = workings_of(result).short_cuts
-    found = [taker for taker in takers(result.model, cuts) if taker.taken > 0]
+def _takers(profile: Profile, cut_margin: Fraction, exact: bool) -> list[Block]:
+    found = [taker for taker in profile.takers if taker.taken > 0]
     if not found:
         return []
     rows = [
         [
             one.name[:_NAME_LENGTH],
-            str(one.cell + 1),
+            str(one.cell),
             shown(one.capacity),
             percent(one.active, "nearest"),
             shown(one.taken, digits=4),
@@ -104,8 +115,7 @@ def _takers(result: Verdict, exact: bool) -> list[Block]:
         for one in found[:_TAKER_ROWS]
     ]
     rows += _totals(found)
-    margin = shown(result.cut_margin if exact else cuts.margin, exact)
-    normal = shown(min(cuts.normal_cell_spares))
+    normal, margin = shown(min(profile.spare)), shown(cut_margin, exact)
     return [
         f"Incidents lower the spare capacity from {normal} to a mean of {margin} veh/h, the cut margin:",
         Table(["incident", "cell", "capacity left", "share of time", "takes (veh/h)"], rows),
@@ -125,12 +135,14 @@ def _totals(found: Sequence[Taker]) -> list[list[str]]:
     return [[label, "", "", "", shown(totals[label], digits=4)] for label in ranked[:_TAKER_ROWS]]
 
 
-def _own_witness(model: Model, trial: Trial, exact: bool) -> list[Block]:
-    outcome = "holds" if trial.decision else "does not hold"
-    sentence = f"Your witness, with b = {shown(trial.witness.b, exact)}, {outcome}."
-    if trial.fault:
-        sentence += f" {trial.fault}"
-    if trial.slack is None:
+def _own_witness(result: Verdict, exact: bool) -> list[Block]:
+    if (witness := result.own_witness) is None:
+        return []
+    outcome = "holds" if result.witness_holds else "does not hold"
+    sentence = f"Your witness, with b = {shown(witness.b, exact)}, {outcome}."
+    if result.witness_fault:
+        sentence += f" {result.witness_fault}"
+    if result.witness_slack is None:
         return [sentence]
     rows = [
         [
@@ -140,7 +152,7 @@ def _own_witness(model: Model, trial: Trial, exact: bool) -> list[Block]:
             shown(slack, exact, "down"),
             "yes" if slack >= 0 else "no",
         ]
-        for mode, a, slack in zip(model.mode_names, trial.witness.a, trial.slack)
+        for mode, a, slack in zip(result.model.mode_names, witness.a, result.witness_slack)
     ]
     return [
         sentence,

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactctm.model.incidents import IncidentRoad
+from exactctm.model.incidents import AnyRoad
 from exactctm.model.numbers import rounded
-from exactctm.model.road import Road
 from exactctm.search.delay_offsets import Vectors, short_offsets, shown_margin, widest_drain
 from exactctm.theory.delay_queue import Chain, FluidQueue
 from exactctm.theory.subject import subject
@@ -31,9 +30,7 @@ class MomentWitness:
     tail: dict[str, Any]
 
 
-def moment_witness(
-    road: Road[Fraction] | IncidentRoad[Fraction], p: Sequence[Fraction] | None = None
-) -> MomentWitness | None:
+def moment_witness(road: AnyRoad[Fraction], p: Sequence[Fraction] | None = None) -> MomentWitness | None:
     """`p` is the stationary distribution of listed modes, if it is known already.
 
     None if the cut margin is not positive, or if the summed losses of independent incidents leave no margin.

@@ -9,17 +9,18 @@ are exact until they do, and are then cut. Floats only guide.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, ClassVar, Generic
+from typing import Any, Generic
 
-from exactctm.model.access import incident_road_of, road_of
+from exactctm.model.access import numbers_of
 from exactctm.model.algebra import EXACT, FLOATS, N, Shortened
 from exactctm.model.corridor import Model
-from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
+from exactctm.model.fields import CELL_FIELDS
+from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.numbers import bits
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.road import Road
 from exactctm.theory.cell_quantities import CellQuantities, IncidentQuantities
 from exactctm.theory.cuts import AnyCuts, IncidentCuts, ModeCuts
 from exactctm.theory.delay_queue import FluidQueue, queue_of_incidents, queue_of_modes
@@ -47,12 +48,14 @@ def with_inflows(road: Road[N], changes: Mapping[int, N]) -> Road[N]:
 class Subject(ABC, Generic[N]):
     """`p` is the stationary distribution of listed modes, and is otherwise empty."""
 
-    listed: ClassVar[bool]
-
-    road: Road[N] | IncidentRoad[N]
+    road: AnyRoad[N]
     p: Sequence[N] = ()
     schedule: Any = None
     meters: Sequence[Any] = ()
+
+    @property
+    def listed(self) -> bool:
+        return self.road.listed
 
     @property
     def varies(self) -> bool:
@@ -61,7 +64,7 @@ class Subject(ABC, Generic[N]):
     @property
     def base(self) -> Road[N]:
         """The cells, with every mode if they are listed, and else with the normal one."""
-        return self.road if isinstance(self.road, Road) else self.road.normal
+        return self.road.base
 
     @property
     @abstractmethod
@@ -91,14 +94,10 @@ class Subject(ABC, Generic[N]):
 
     def in_floats(self: "Subject[Fraction]") -> "Subject[float]":
         """Raises OverflowError if a value is beyond their range."""
-        base = self.base.converted(FLOATS, float)
-        if isinstance(self.road, Road):
-            return subject(base, [float(share) for share in self.p])
-        incidents = [_converted(incident, float) for incident in self.road.incidents]
-        return subject(IncidentRoad(base, incidents, self.road.independent))
+        return subject(self.road.converted(FLOATS, float), [float(share) for share in self.p])
 
     def _with_base(self, base: Road[N]) -> "Subject[N]":
-        return replace(self, road=base if isinstance(self.road, Road) else replace(self.road, normal=base))
+        return replace(self, road=self.road.with_base(base))
 
     def _require_constant(self) -> None:
         if self.varies:
@@ -107,7 +106,6 @@ class Subject(ABC, Generic[N]):
 
 @dataclass(frozen=True)
 class _Listed(Subject[N]):
-    listed = True
     road: Road[N]
 
     @property
@@ -134,7 +132,6 @@ class _Listed(Subject[N]):
 
 @dataclass(frozen=True)
 class _Unlisted(Subject[N]):
-    listed = False
     road: IncidentRoad[N]
 
     @property
@@ -154,7 +151,7 @@ class _Unlisted(Subject[N]):
 
 
 def subject(
-    road: Road[N] | IncidentRoad[N],
+    road: AnyRoad[N],
     p: Sequence[N] | None = None,
     schedule: Any = None,
     meters: Sequence[Any] = (),
@@ -166,10 +163,4 @@ def subject(
 
 
 def subject_of(model: Model) -> Subject[Fraction]:
-    incidents = None if model.listed else incident_road_of(model)
-    return subject(incidents or road_of(model))
-
-
-def _converted(one: PlacedIncident[Fraction], convert: Callable[[Fraction], N]) -> PlacedIncident[N]:
-    stages = [Stage(convert(stage.onward), convert(stage.clearing)) for stage in one.stages]
-    return PlacedIncident(one.name, one.cell, convert(one.capacity), convert(one.rate), stages)
+    return subject(numbers_of(model))

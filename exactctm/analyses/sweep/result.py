@@ -69,5 +69,4 @@ class Sweep(Plotted):
         """
         content = {key: to_json(getattr(self, key)) for key in _JSON_KEYS.split()}
         content["certificates"] = None if self.certificates is None else str(self.certificates)
-        content["warnings"] = list(self.model.warnings)
-        return content
+        return self._json(content)

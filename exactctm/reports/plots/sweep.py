@@ -80,8 +80,7 @@ def _series(names: Sequence[str], rows: Rows, alone: str) -> Iterator[tuple[Rows
     for number, (label, group) in enumerate(series.items()):
         style = {"color": colormaps["viridis"](_LAST_COLOUR * number / max(1, len(series) - 1))}
         if number % labelled_every == 0:
-            # The space keeps a name that starts with an underscore in the legend.
-            yield group, {**style, "label": " " + plot_label(label or alone)}
+            yield group, {**style, "label": plot_label(label or alone)}
         else:
             yield group, style
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from exactctm.analyses.verdict import MEANINGS, Verdict, workings_of
+from exactctm.analyses.verdict import MEANINGS, Verdict
 from exactctm.model.access import groups_of, incident_road_of
 from exactctm.model.corridor import Model
 from exactctm.model.road import DISTANCE_UNITS
@@ -17,25 +17,23 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _INCIDENT_COLOURS = ("#e69f00", "#c8551b", "#7b3294", "#009e73", "#cc79a7", "#8c6d31", "#0072b2", "#666666")
-_NAME_LENGTH = 28  # in the legend
 Reductions = dict[str, list[tuple[int, Fraction]]]  # by name: cells, and the capacity that is left in each
 
 
 def draw(result: Verdict) -> "Figure":
-    model, workings = result.model, workings_of(result)
-    cuts = workings.short_cuts
+    model, profile = result.model, result.profile
     edges = [0.0, *accumulate(map(float, model.length))]
-    demand, capacity = ([float(x) for x in row] for row in (cuts.nominal_flow, cuts.normal_capacity))
+    demand, capacity = ([float(x) for x in row] for row in (profile.demand, profile.capacity))
     figure = new_figure(8.0, 4.6)
     axes = figure.subplots()
     axes.stairs(demand, edges, fill=True, color=COLOURS["stable"], label="demand")
     axes.stairs(capacity, edges, baseline=None, color=COLOURS["ink"], linewidth=1.5, label="normal capacity")
-    mean = [float(x) for x in workings.short.mean_capacity]
+    mean = [float(x) for x in profile.mean_capacity]
     axes.stairs(
         mean, edges, baseline=None, color=COLOURS["ink"], linewidth=0.8, linestyle="--", label="mean capacity"
     )
     for colour, (label, left) in zip(
-        _INCIDENT_COLOURS, _labelled(_reductions(model, cuts.normal_capacity)).items()
+        _INCIDENT_COLOURS, _labelled(_reductions(model, profile.capacity)).items()
     ):
         starts, ends = ([edges[k + end] for k, _ in left] for end in (0, 1))
         axes.hlines(
@@ -53,7 +51,7 @@ def draw(result: Verdict) -> "Figure":
     )
     axes.set(xlim=(0, edges[-1]), ylim=(0, 1.08 * max(*demand, *capacity, *mean) or 1), ylabel="veh/h")
     axes.set_xlabel(f"distance from the upstream end ({DISTANCE_UNITS[model.units]})")
-    margin = shown(cuts.margin, digits=4)
+    margin = shown(result.cut_margin, digits=4)
     answer = f"{result.verdict.capitalize()}: {MEANINGS[result.verdict]}. Cut margin {margin} veh/h"
     axes.set_title("\n".join(filter(None, (plot_label(model.name), answer))), fontsize=10)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
@@ -81,11 +79,9 @@ def _labelled(reductions: Reductions) -> Reductions:
     names, last = list(reductions), len(_INCIDENT_COLOURS) - 1
     batches = [[name] for name in names[:last]] + ([names[last:]] if names[last:] else [])
     labelled: Reductions = {}
-    for number, batch in enumerate(batches, 1):
-        label = f"left by {plot_label(batch[0][:_NAME_LENGTH])}"
+    for batch in batches:
+        label = f"left by {plot_label(batch[0])}"
         if len(batch) > 1:
             label += f" and {len(batch) - 1} more"
-        if label in labelled:  # two long names that start alike
-            label += f" ({number})"
         labelled[label] = [reduction for name in batch for reduction in reductions[name]]
     return labelled

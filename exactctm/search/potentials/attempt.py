@@ -12,8 +12,9 @@ import numpy as np
 
 from exactctm.checker import Rejected
 from exactctm.checker.workbench import Corridor, Potential, in_phases
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.numbers import rounded, to_json
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.potentials import cost
 from exactctm.search.potentials.failures import ProgrammeTooLarge, SolverFailure

@@ -7,7 +7,7 @@ is one cell in one mode.
 
 from typing import Any
 
-from exactctm.model.access import incident_road_of
+from exactctm.model.access import groups_of, numbers_of
 from exactctm.model.corridor import Model
 from exactctm.model.road import Road
 from exactctm.progress import Budget, OutOfTime
@@ -25,9 +25,9 @@ _THEOREM_2_PER_ENTRY = 300e-6  # at one inflow, with its check
 
 def least_seconds(model: Model) -> float:
     """What any answer about the model costs."""
-    if not model.listed and (road := incident_road_of(model)) is not None:
-        return _PER_CELL * model.cells + _PER_INCIDENT * len(road.incidents)
-    return (_PER_CELL + _PER_ENTRY * model.modes) * model.cells + _PER_PAIR_OF_MODES * model.modes**2
+    modes, incidents = numbers_of(model).base.modes, sum(len(group.members) for group in groups_of(model))
+    by_cells = (_PER_CELL + _PER_ENTRY * modes) * model.cells
+    return by_cells + _PER_INCIDENT * incidents + _PER_PAIR_OF_MODES * modes**2
 
 
 def require_time_for_theorem_2(road: Road[Any], budget: Budget) -> None:

@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from exactctm import checker
-from exactctm.checker import workbench
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import quoted, to_json
+from exactctm.model.numbers import quoted, rational, to_json
 from exactctm.results import Reported
 
 AnyClaim = TypeVar("AnyClaim", bound=checker.Claim)
@@ -186,4 +185,4 @@ def exact_numbers(value: Any) -> Any:
         return {key: exact_numbers(entry) for key, entry in value.items()}
     if isinstance(value, list):
         return list(map(exact_numbers, value))
-    return value if value is None or str(value).isalpha() else workbench.number(value, "a number")
+    return value if value is None or str(value).isalpha() else rational(value)

@@ -92,7 +92,7 @@ def certify(
     >>> certify(example("example2"), witness_a=[10, 17], witness_b="1e-4").witness_holds
     True
     """
-    whole, budget = start_search(method, time_limit, progress)
+    whole, budget = start_search(model, method, time_limit, progress)
     if box is not None:
         require_invariant(model, box)
     witness = read_witness(model, witness_a, witness_b)

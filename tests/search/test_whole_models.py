@@ -39,11 +39,10 @@ def nudged(numbers, path):
     return numbers
 
 
-@pytest.mark.parametrize(
-    ("name", "path"),
-    [(name, path) for name, model in MODELS.items() for path in places(model.to_json())],
-    ids=str,
-)
+PLACES = [(name, path) for name, model in MODELS.items() for path in places(model.to_json())]
+
+
+@pytest.mark.parametrize(("name", "path"), PLACES, ids=str)
 def test_every_number_is_compared_and_shown(name, path):
     model = MODELS[name]
     content = certify(model, method="min-cut").certificate.to_json()

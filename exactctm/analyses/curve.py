@@ -96,7 +96,7 @@ class Curve(PathPlots):
         """
         arrays = {key: getattr(self, key).tolist() for key in ("times", "densities", "queue")}
         path = [list(stay) for stay in self.path]
-        return {"estimate": True, "path": path, **arrays, "warnings": list(self.model.warnings)}
+        return self._json({"estimate": True, "path": path, **arrays})
 
     def __repr__(self) -> str:
         return f"<Curve: {self._report().headline}>"
@@ -133,6 +133,6 @@ def integral_curve(model: Model, path: ModePath, start: Iterable[NumberLike] | N
     road, state = FloatRoad(model), array("start", read_start(model, start))
     chains = Chains.of_modes(given.road, given.mode_names, outline(model).capacity[0])
     *switch_times, end = np.cumsum(lengths).tolist()
-    times, densities = sampled(road, chains, state, Events.visiting(modes, switch_times), end)
+    samples = sampled(road, chains, state, Events.visiting(modes, switch_times), end)
     named = tuple((given.mode_names[mode], hours) for mode, hours in zip(modes, lengths))
-    return Curve(model, named, times, densities, road.queue(densities))
+    return Curve(model, named, *samples)

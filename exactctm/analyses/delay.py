@@ -53,6 +53,9 @@ class Delay(Plotted):
         hours: The hours that were simulated.
         seed: The seed of the simulation.
         cautions: Sentences on how far the estimates can be trusted.
+        simulated_tail: Pairs of a delay and the share of the time for which the simulation passed it.
+        bound_reason: Why a bound is missing, or far too high. None if neither is.
+        estimate_reason: Why the estimate is missing, or misses its tolerance. None if it does not.
         reached: Whether both bounds were found, and any estimate met its tolerance.
         stop: Why not, as a `Stop`; the first cause if there are two. None if `reached`.
         reason: Why not, in words. None if `reached`.
@@ -73,51 +76,43 @@ class Delay(Plotted):
     hours: float | None = None
     seed: int | None = None
     cautions: tuple[str, ...] = ()
-    _bound_obstacle: Obstacle | None = field(default=None, repr=False)
-    _estimate_obstacle: Obstacle | None = field(default=None, repr=False)
-    _simulated_tail: tuple[tuple[float, float], ...] = field(
-        default=(), repr=False
-    )  # (delay, share above it)
-
-    @property
-    def _obstacles(self) -> list[Obstacle]:
-        return list(dict.fromkeys(filter(None, (self._bound_obstacle, self._estimate_obstacle))))
+    simulated_tail: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    bound_reason: str | None = field(default=None, repr=False)
+    estimate_reason: str | None = field(default=None, repr=False)
+    stop: Stop | None = None
 
     @property
     def reached(self) -> bool:
-        return not self._obstacles
-
-    @property
-    def stop(self) -> Stop | None:
-        return self._obstacles[0].stop if self._obstacles else None
+        return self.stop is None
 
     @property
     def reason(self) -> str | None:
-        return "; ".join(obstacle.reason for obstacle in self._obstacles) or None
+        return "; ".join(dict.fromkeys(filter(None, (self.bound_reason, self.estimate_reason)))) or None
 
     def to_json(self) -> dict[str, Any]:
         """The result as `exactctm delay --json` prints it.
 
         Returns:
-            The attributes but `model` and `certificate`, and the model's `warnings`. Exact numbers are text.
+            The figures, how the work ended, and the model's `warnings`. Exact numbers are text.
         """
-        return {
-            "verdict": self.verdict,
-            "share": to_json(self.share),
-            "mean_bound": to_json(self.mean_bound),
-            "level_bound": to_json(self.level_bound),
-            "free_flow_vehicles": to_json(self.free_flow_vehicles),
-            "estimate": self.estimate,
-            "interval": _finite_interval(self.interval),
-            "level_estimate": self.level_estimate,
-            "hours": self.hours,
-            "seed": self.seed,
-            "cautions": list(self.cautions),
-            "reached": self.reached,
-            "stop": self.stop,
-            "reason": self.reason,
-            "warnings": list(self.model.warnings),
-        }
+        return self._json(
+            {
+                "verdict": self.verdict,
+                "share": to_json(self.share),
+                "mean_bound": to_json(self.mean_bound),
+                "level_bound": to_json(self.level_bound),
+                "free_flow_vehicles": to_json(self.free_flow_vehicles),
+                "estimate": self.estimate,
+                "interval": _finite_interval(self.interval),
+                "level_estimate": self.level_estimate,
+                "hours": self.hours,
+                "seed": self.seed,
+                "cautions": list(self.cautions),
+                "reached": self.reached,
+                "stop": self.stop,
+                "reason": self.reason,
+            }
+        )
 
 
 def _finite_interval(interval: tuple[float, float] | None) -> list[float] | None:
@@ -166,12 +161,15 @@ def delay(
     if not estimate or result.verdict == "unstable" or result.stop is Stop.INTERRUPTED:
         return result
 
-    from exactctm.simulation.delay import estimate_delay  # loads the compiled simulator
+    with budget.guard():  # Ctrl-C may come while the simulator is loaded or compiled, before any estimate
+        from exactctm.simulation.delay import estimate_delay
 
-    run = estimate_delay(
-        model, share=float(wanted_share), tolerance=float(wanted_tolerance), seed=seed, budget=budget
-    )
-    return _with_estimate(result, run, seed)
+        run = estimate_delay(
+            model, share=float(wanted_share), tolerance=float(wanted_tolerance), seed=seed, budget=budget
+        )
+        return _with_estimate(result, run, seed)
+    cause = "the run was interrupted" if budget.interrupted else budget.stopped
+    return replace(result, stop=result.stop or budget.stop, estimate_reason=cause)
 
 
 def read_share(value: NumberLike) -> Fraction:
@@ -191,12 +189,13 @@ def _proved(model: Model, share: Fraction, budget: Budget, verdict_part: float) 
     """The bounds, which prove the road stable. Without them, the verdict tells whether delay has a mean."""
     free = free_flow_vehicles(replace(normal_road_of(model), algebra=_FREE_FLOW))
     bounds = delay_bounds(model, share, budget)
+    unproved = Delay(model, "undecided", share, None, None, free, None)
     if bounds.certificate:
         claim = claim_of(bounds.certificate, DelayClaim)
         proved = Delay(model, "stable", share, claim.mean, claim.level, free, bounds.certificate)
-        return replace(proved, _bound_obstacle=bounds.obstacle)
+        return _hindered(proved, bounds.obstacle)
     if budget.interrupted:
-        return Delay(model, "undecided", share, None, None, free, None, _bound_obstacle=budget.obstacle)
+        return _hindered(unproved, budget.obstacle)
 
     from exactctm.analyses.certify import certify  # loads the searches for a verdict
 
@@ -207,14 +206,16 @@ def _proved(model: Model, share: Fraction, budget: Budget, verdict_part: float) 
         obstacle = Obstacle(Stop.METHOD, _UNSTABLE)
     elif obstacle and verdict.stop is Stop.INTERRUPTED:
         obstacle = Obstacle(Stop.INTERRUPTED, f"{obstacle.reason}; the search for a verdict was interrupted")
-    return Delay(
-        model, verdict.verdict, share, None, None, free, verdict.certificate, _bound_obstacle=obstacle
-    )
+    return _hindered(replace(unproved, verdict=verdict.verdict, certificate=verdict.certificate), obstacle)
+
+
+def _hindered(result: Delay, obstacle: Obstacle | None) -> Delay:
+    return result if obstacle is None else replace(result, stop=obstacle.stop, bound_reason=obstacle.reason)
 
 
 def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
-    obstacle = Obstacle(run.stop, run.reason) if run.stop and run.reason else None
-    result = replace(result, hours=run.hours, seed=seed, cautions=run.cautions, _estimate_obstacle=obstacle)
+    result = replace(result, hours=run.hours, seed=seed, cautions=run.cautions)
+    result = replace(result, stop=result.stop or run.stop, estimate_reason=run.reason)
     if run.stop is Stop.NO_PROGRESS:  # delay kept growing, so its average so far estimates nothing
         return result
     level, cautions = run.level, list(run.cautions)
@@ -233,5 +234,5 @@ def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
         interval=run.interval,
         level_estimate=level,
         cautions=tuple(cautions),
-        _simulated_tail=tuple(zip(run.levels, run.shares)),
+        simulated_tail=tuple(zip(run.levels, run.shares)),
     )

@@ -55,7 +55,7 @@ class Trajectory(PathPlots):
             `path`, `times`, `densities`, `error_bound` and the model's `warnings`.
         """
         values = {key: to_json(getattr(self, key)) for key in ("path", "times", "densities", "error_bound")}
-        return {**values, "warnings": list(self.model.warnings)}
+        return self._json(values)
 
     def __repr__(self) -> str:
         return f"<Trajectory: {self._report().headline}>"

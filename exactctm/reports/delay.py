@@ -26,6 +26,8 @@ def report(result: Delay, exact: bool) -> Report:
     blocks.append(_about_bounds(result))
     if result.hours:
         blocks += [_about_estimate(result, result.hours), *result.cautions]
+    elif result.estimate_reason:
+        blocks.append(f"There is no estimate: {result.estimate_reason}.")
     return Report(_headline(result, exact), blocks)
 
 
@@ -63,22 +65,22 @@ def _meaning(result: Delay, exact: bool) -> str:
 
 
 def _about_bounds(result: Delay) -> str:
-    obstacle = result._bound_obstacle
+    reason = result.bound_reason
     if result.mean_bound is None:
-        cause = f": {obstacle.reason}" if obstacle else ""
+        cause = f": {reason}" if reason else ""
         return f"No bound follows{cause}. {_VERDICTS[result.verdict]}"
     if not result.mean_bound:
         return "No incident takes any cell's capacity below its demand, so no queue forms."
     words = "The bounds hold in the long run, from any start. They can be several times the true values."
-    if obstacle:
-        words += f" The bound on the level comes from the mean alone, and is far too high: {obstacle.reason}."
+    if reason:
+        words += f" The bound on the level comes from the mean alone, and is far too high: {reason}."
     return words
 
 
 def _about_estimate(result: Delay, hours: float) -> str:
     run = f"{measured(hours, 3)} simulated hours (seed {result.seed})"
-    obstacle = result._estimate_obstacle
+    reason = result.estimate_reason
     if result.estimate is None:
-        return f"There is no estimate after {run}" + (f": {obstacle.reason}." if obstacle else ".")
+        return f"There is no estimate after {run}" + (f": {reason}." if reason else ".")
     words = f"The estimates come from {run}, and the mean has a 95% interval."
-    return f"{words} The tolerance was not reached: {obstacle.reason}." if obstacle else words
+    return f"{words} The tolerance was not reached: {reason}." if reason else words

@@ -3,7 +3,7 @@
 A list of modes is one chain, and so are incidents that come one at a time. Independent incidents are a
 chain each. The *states* of all chains share one numbering. A state may *reduce* the capacity of some cells,
 and a cell has the least capacity that any present state leaves it. Each chain starts in its *rest* state.
-An *opening* is a switch out of a rest state, and an *excursion* is what follows it until the chain rests.
+An *onset* is a switch out of a rest state, and an *excursion* is what follows it until the chain rests.
 """
 
 import math
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from exactctm.model.access import incident_road_of, road_of
+from exactctm.model.access import incident_road_of, numbers_of
 from exactctm.model.corridor import Model
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.road import Road, greatest_capacities
@@ -32,7 +32,7 @@ Switch = tuple[int, int, float]  # from a state, to a state, at a rate
 class Chains:
     """`names`, `chain` and `reductions` go by state, and `rests` by chain.
 
-    A state is named after its mode or its incident, so the openings lead to states of distinct names.
+    A state is named after its mode or its incident, so the onsets lead to states of distinct names.
     """
 
     names: Sequence[str]
@@ -61,8 +61,11 @@ class Chains:
         return cls(names, np.zeros(len(names), np.int64), np.zeros(1, np.int64), reductions, switches)
 
     @classmethod
-    def of_listed(cls, model: Model) -> "Chains":
-        road = road_of(model)
+    def of(cls, model: Model) -> "Chains":
+        """One chain of the model's modes if they are listed, and otherwise the chains of its incidents."""
+        road = numbers_of(model)
+        if isinstance(road, IncidentRoad):
+            return cls.of_incidents(road)
         return cls.of_modes(road, model.mode_names, greatest_capacities(road))
 
     @classmethod
@@ -109,7 +112,7 @@ class Chains:
         return rates
 
     @cached_property
-    def openings(self) -> list[Switch]:
+    def onsets(self) -> list[Switch]:
         rests = set(self.rests.tolist())
         return [switch for switch in self.switches if switch[0] in rests]
 
@@ -176,7 +179,7 @@ def comparable_chains(models: Sequence[Model]) -> list[Chains]:
     roads = [incident_road_of(model) for model in models]
     by_modes = any(road is None for road in roads)
     return [
-        Chains.of_listed(model).resting_in_likeliest()
+        Chains.of(model).resting_in_likeliest()
         if road is None or (by_modes and model.listed)
         else Chains.of_incidents(road)
         for model, road in zip(models, roads)

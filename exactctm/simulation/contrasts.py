@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
-from exactctm.simulation.chains import Chains, comparable_chains
 from exactctm.simulation.controls import altered, cost_per_hour, hours_for_skewness
-from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, Experiment, Series, stopped_by, too_short
-from exactctm.simulation.pairing import ceilings_of
+from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, CostSeries, Experiment, too_short
+from exactctm.simulation.recording import stopped_by
+from exactctm.simulation.scenarios import paired
 from exactctm.simulation.statistics import Estimate, correlation, keeps_growing
 
 BASE = 0
@@ -63,11 +63,10 @@ def estimate_changes(
     budget: Budget,
 ) -> Outcomes:
     """`stable` and `unstable` hold the models that are proved so. The runs judge the others."""
-    chains = comparable_chains(models)
     everyone = range(len(models))
-    limits = _Contrast(models, chains, everyone, tolerance, seed, saturated=True)
+    limits = _Contrast(models, everyone, tolerance, seed, saturated=True)
     with_delay = [number for number in everyone if number not in unstable]
-    delays = _Contrast(models, chains, with_delay, tolerance, seed, saturated=False)
+    delays = _Contrast(models, with_delay, tolerance, seed, saturated=False)
     without_delay = dict.fromkeys(unstable, PROVED_UNSTABLE)
     with budget.guard():
         while limits.running or delays.running:
@@ -98,14 +97,13 @@ class _Contrast:
     def __init__(
         self,
         models: Sequence[Model],
-        chains: Sequence[Chains],
         numbers: Collection[int],
         tolerance: float,
         seed: int,
         saturated: bool,
     ) -> None:
-        ceilings = ceilings_of(chains)
-        self.running = {n: Series(models[n], chains[n], ceilings, seed, saturated) for n in numbers}
+        scenarios = paired(models, seed, saturated)
+        self.running = {number: CostSeries(scenarios[number]) for number in numbers}
         self.finished: dict[int, Outcome] = {}
         self.too_fine = False
         self._tolerance = tolerance
@@ -135,12 +133,12 @@ class _Contrast:
         )
 
     def keeps_growing(self, number: int) -> bool:
-        return self._long_enough(number) and keeps_growing(self.running[number].means)
+        return self._long_enough(number) and keeps_growing(self.running[number].measured)
 
     def wanders(self, number: int) -> bool:
         needed = max(self._experiment.hours_needed, self._hours_needed[number])
         overdue = self._experiment.hours >= _PATIENCE * needed
-        return overdue and correlation(self.running[number].means) > _WANDERING
+        return overdue and correlation(self.running[number].measured) > _WANDERING
 
     def abandon(self, number: int) -> None:
         del self.running[number]
@@ -159,12 +157,12 @@ class _Contrast:
     def _needs(self, number: int) -> float:
         """The hours in which all of the model's incidents, and those that it alters, are met often enough."""
         series = self.running[number]
-        own = series.controls.moments
+        own = series.scenario.controls.moments
         negligible = series.resolution * cost_per_hour(own)
         for_all = hours_for_skewness(own, self._skewness, negligible)
         if BASE not in self.running:
             return for_all
-        differing = altered(own, self.running[BASE].controls.moments)
+        differing = altered(own, self.running[BASE].scenario.controls.moments)
         for_altered = hours_for_skewness(differing, self._skewness, negligible)
         return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_all))
 

@@ -49,30 +49,41 @@ class Controls:
             burdens.append(chains.until_rest(self._overload * burdens[0]))
         self._values = np.column_stack(burdens)
         self._drifts = np.column_stack([chains.drift(values) for values in burdens])
-        self._present_drift = self._drifts[chains.rests].sum(axis=0)
+        self.resting_drift: Array = self._drifts[chains.rests].sum(axis=0)
+        self.count = len(burdens) * (1 if road.saturated else 2)
 
     @property
     def ever_overloaded(self) -> bool:
         return bool(self._overload.any())
 
-    def _burden(self, loss: Array) -> Array:
+    def _centred(self, loss: Array) -> Array:
         chains = self._chains
-        average = np.bincount(chains.chain, chains.shares * loss)[chains.chain]
-        return chains.until_rest(loss - average)
+        return loss - np.bincount(chains.chain, chains.shares * loss)[chains.chain]
 
-    def along(self, events: Events, waits: Array, delays: Array, delay_hours: Array) -> Array:
-        """Each control's sum over the next events, from the delay at each and its integral up to each."""
-        switching = ~events.is_mark[:, None]
-        ended = np.where(events.is_mark, 0, events.ended)
-        jumps = (self._values[events.begun] - self._values[ended]) * switching
-        changes = (self._drifts[events.begun] - self._drifts[ended]) * switching
-        drifts_after = self._present_drift + changes.cumsum(axis=0)
+    def _burden(self, loss: Array) -> Array:
+        return self._chains.until_rest(self._centred(loss))
+
+    def along(self, events: Events, waits: Array, delays: Array, delay_hours: Array, drift: Array) -> Array:
+        """Each control's sum over the next events, from the delay at each and its integral up to each.
+
+        `drift` is the run's own, which starts as `resting_drift`. It is kept up to date.
+        """
+        begun = np.maximum(events.begun, 0)
+        ended = np.where(events.begun < 0, 0, events.ended)  # so that only a switch changes anything
+        jumps = self._values[begun] - self._values[ended]
+        changes = self._drifts[begun] - self._drifts[ended]
+        drifts_after = drift + changes.cumsum(axis=0)
         drifts_before = drifts_after - changes
-        self._present_drift = drifts_after[-1]
+        drift[:] = drifts_after[-1]
         drifted: Array = waits @ drifts_before
         if self._saturated:  # this is the loss less its average, which the flow follows without a lag
             return drifted
         return np.concatenate([jumps.sum(axis=0) - drifted, delays @ jumps - delay_hours @ drifts_before])
+
+    @property
+    def variance_rate(self) -> float:
+        """How fast the variance of the capacity lost so far grows, in squared vehicles per hour."""
+        return float(2 * self._chains.shares @ (self._centred(self._loss) * self._burden(self._loss)))
 
     @cached_property
     def _lengths(self) -> Array:

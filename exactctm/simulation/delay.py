@@ -4,20 +4,18 @@ from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
-from exactctm.simulation.chains import comparable_chains
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import (
     GROWING,
     TOO_FINE,
     UNSETTLED,
+    CostSeries,
     Experiment,
-    Series,
-    stopped_by,
     too_short,
 )
 from exactctm.simulation.inputs import read_seed
-from exactctm.simulation.pairing import ceilings_of
-from exactctm.simulation.shares import TimeShares
+from exactctm.simulation.recording import stopped_by
+from exactctm.simulation.scenarios import paired
 from exactctm.simulation.statistics import keeps_growing
 
 _SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
@@ -60,26 +58,26 @@ def estimate_delay(
     model: Model, *, share: float, tolerance: float, seed: int, budget: Budget
 ) -> DelayEstimate:
     """Simulate until the interval's half-width is at most `tolerance` times the mean, or the budget ends."""
-    (chains,) = comparable_chains([model])
-    series = Series(model, chains, ceilings_of([chains]), read_seed(seed), saturated=False)
-    if not series.controls.ever_overloaded:  # free flow then lasts for ever
+    (scenario,) = paired([model], read_seed(seed))
+    if not scenario.controls.ever_overloaded:  # free flow then lasts for ever
         return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, ())
-    series.time_shares = time_shares = TimeShares()
-    moments = series.controls.moments
+    series = CostSeries(scenario, detailed=True)
+    moments = scenario.controls.moments
     negligible = _NEGLIGIBLE * tolerance * cost_per_hour(moments)
     experiment = Experiment([series], hours_for_skewness(moments, _SKEWNESS, negligible))
-    hours_per_passage = series.controls.spell_hours / share
+    hours_per_passage = scenario.controls.spell_hours / share
     hours_for_level = min(_PASSAGES * hours_per_passage, _LONGEST_FOR_LEVEL * experiment.hours_needed)
     experiment.begin()
 
     obstacle, finished = None, False
     with budget.guard():
-        obstacle = _run(experiment, tolerance, hours_for_level, budget)
+        obstacle = _run(experiment, series, tolerance, hours_for_level, budget)
         finished = True
     if not finished:
         obstacle = stopped_by(budget)
 
     mean, interval = series.estimate().not_negative()
+    time_shares = series.gauges[0].time_shares
     levels, shares = time_shares.curve()
     cautions = []
     if not experiment.long_enough:
@@ -102,14 +100,15 @@ def estimate_delay(
     )
 
 
-def _run(experiment: Experiment, tolerance: float, least_hours: float, budget: Budget) -> Obstacle | None:
-    (series,) = experiment.series
+def _run(
+    experiment: Experiment, series: CostSeries, tolerance: float, least_hours: float, budget: Budget
+) -> Obstacle | None:
     while True:
         experiment.extend(budget)
         budget.say(f"simulated {experiment.hours:,.0f} hours")
         if not experiment.long_enough:
             continue
-        if keeps_growing(series.means):
+        if keeps_growing(series.measured):
             return GROWING
         if experiment.hours < least_hours or not series.settled:
             continue

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.model.access import incident_road_of, mode_index, normal_road_of, road_of
+from exactctm.model.access import mode_of, normal_road_of, numbers_of
 from exactctm.model.corridor import Model, Vector
-from exactctm.model.incidents import PlacedIncident
+from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import NumberLike, quoted, rational_at
 from exactctm.model.road import Road, greatest_capacities
 from exactctm.theory.box import lower_densities
@@ -29,22 +29,13 @@ class GivenPath:
 
 def outline(model: Model) -> Road[Fraction]:
     """A road with the model's invariant box, in two modes: each cell's greatest capacity, and its least."""
-    incident_road = None if model.listed else incident_road_of(model)
-    if incident_road is None:
-        road = road_of(model)
-        greatest = tuple(greatest_capacities(road))
-        least = tuple(road.least_capacity(k) for k in range(road.cells))
-        return replace(road, capacity=(greatest, least), rates=())
-    road = incident_road.normal
-    occurring = [incident for incident in incident_road.incidents if incident.rate]
-    return replace(road, capacity=(road.capacity[0], _reduced(road, occurring)), rates=())
-
-
-def _reduced(normal: Road[Fraction], active: Iterable[PlacedIncident[Fraction]]) -> Vector:
-    capacity = list(normal.capacity[0])
-    for incident in active:
-        capacity[incident.cell] = min(capacity[incident.cell], incident.capacity)
-    return tuple(capacity)
+    numbers = numbers_of(model)
+    road = numbers.base
+    least = [road.least_capacity(k) for k in range(road.cells)]
+    for incident in numbers.incidents if isinstance(numbers, IncidentRoad) else ():
+        if incident.rate:
+            least[incident.cell] = min(least[incident.cell], incident.capacity)
+    return replace(road, capacity=(tuple(greatest_capacities(road)), tuple(least)), rates=())
 
 
 def read_start(model: Model, start: Iterable[NumberLike] | None) -> Vector:
@@ -73,7 +64,7 @@ def read_path(model: Model, path: ModePath) -> GivenPath:
         if not isinstance(stay, tuple | list) or len(stay) != 2:
             raise InputError(f"{place}: expected (mode, hours), not {quoted(stay)}")
         try:
-            name, capacities = _read_mode(model, stay[0])
+            name, capacities = mode_of(model, stay[0])
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         if name not in rows:
@@ -83,26 +74,6 @@ def read_path(model: Model, path: ModePath) -> GivenPath:
     if not stays:
         raise InputError("path: expected at least one (mode, hours)")
     return GivenPath(replace(normal_road_of(model), capacity=capacity, rates=()), list(rows), stays)
-
-
-def _read_mode(model: Model, mode: int | str) -> tuple[str, Vector]:
-    """A mode's name and capacities. Without a list of modes, the name says which incidents are active."""
-    road = None if model.listed else incident_road_of(model)
-    if road is None:
-        index = int(mode_index(model, mode))
-        return model.mode_names[index], model.capacity[index]
-    if mode in (NORMAL, 0):
-        return NORMAL, _reduced(road.normal, [])
-    known = {incident.name: incident for incident in road.incidents}
-    names = [] if not isinstance(mode, str) else [mode] if mode in known else mode.split(JOINT)
-    if not names or not all(name in known for name in names):
-        raise InputError(
-            f"{quoted(mode)} is not a mode of this model: give {NORMAL!r}, or the active incidents joined "
-            f"by {JOINT!r}, such as {quoted(next(iter(known)))}"
-        )
-    if len(names) > 1 and not road.independent:
-        raise InputError(f"{quoted(mode)} is not a mode of this model, whose incidents come one at a time")
-    return JOINT.join(names), _reduced(road.normal, [known[name] for name in names])
 
 
 def read_seed(seed: int) -> int:

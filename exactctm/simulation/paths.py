@@ -1,7 +1,7 @@
 """Events on a road, and the random mode path that `simulate` draws for a list of modes.
 
-An *event* is a switch of one chain from a state to another, or a *mark*: a moment at which the road is only
-read. A *path* hands out the switches of one random run, a stretch at a time.
+`kernel.layout` says what an *event* is. A *path* hands out the switches of one random run, a stretch at
+a time.
 """
 
 import math
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from exactctm.simulation.arrays import Array, Indices
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.kernel import NO_STATE
+from exactctm.simulation.kernel.layout import MARK
 
 Stay = tuple[int, float]  # a state, and the hours spent in it
 MOST_SWITCHES = 4096  # handed out at once: enough to hide Python's overhead, and few enough to stay in cache
@@ -25,7 +25,7 @@ MOST_SWITCHES = 4096  # handed out at once: enough to hide Python's overhead, an
 
 @dataclass(frozen=True)
 class Events:
-    """In order of time. A mark begins `NO_STATE`, and has its own number in place of the state ended."""
+    """In order of time. A mark or a slot has its number in `ended`, and `MARK` or `SLOT` in `begun`."""
 
     times: Array
     ended: Indices
@@ -37,21 +37,39 @@ class Events:
         visited = np.array(states, np.int64)
         return cls(np.array(times, float), visited[:-1], visited[1:])
 
-    def with_marks(self, marks: Array) -> "Events":
-        times = np.concatenate([self.times, marks])
-        ended = np.concatenate([self.ended, np.arange(len(marks))])
-        begun = np.concatenate([self.begun, np.full(len(marks), NO_STATE)])
+    @classmethod
+    def marking(cls, times: Array) -> "Events":
+        return cls(times, np.arange(len(times)), np.full(len(times), MARK))
+
+    def merged(self, *others: "Events") -> "Events":
+        """Events that come at one time keep the order in which they are given."""
+        times = np.concatenate([one.times for one in (self, *others)])
+        ended = np.concatenate([one.ended for one in (self, *others)])
+        begun = np.concatenate([one.begun for one in (self, *others)])
         order = times.argsort(kind="stable")
         return Events(times[order], ended[order], begun[order])
 
     @property
     def is_mark(self) -> NDArray[np.bool_]:
-        return np.equal(self.begun, NO_STATE)
+        return np.equal(self.begun, MARK)
 
 
 class Path(Protocol):
     def until(self, end: float) -> tuple[Events, float]:
         """The next switches, and the time up to which they are complete: `end`, unless they are too many."""
+
+
+class GivenSwitches:
+    """A path whose switches are known in advance."""
+
+    def __init__(self, switches: Events) -> None:
+        self._switches, self._handed_out = switches, 0
+
+    def until(self, end: float) -> tuple[Events, float]:
+        switches = self._switches
+        part = slice(self._handed_out, int(switches.times.searchsorted(end)))
+        self._handed_out = part.stop
+        return Events(switches.times[part], switches.ended[part], switches.begun[part]), end
 
 
 def random_stays(chains: Chains, seed: int) -> Iterator[Stay]:

@@ -6,10 +6,10 @@ import numpy as np
 
 from exactctm.simulation.arrays import Array, FloatRoad
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.paths import Events
+from exactctm.simulation.paths import Events, GivenSwitches
 from exactctm.simulation.runs import Run
 
-# Steps in the shortest l / (v + w). A short road is cheap, so it gets an error below 0.01% of jam density.
+# Time steps in the shortest l / (v + w). A short road is cheap, so its error is below 0.01% of jam density.
 _STEPS_ON_SHORT_ROADS = 16
 _STEPS_ON_LONG_ROADS = 2
 _SHORT_ROAD = 8  # cells
@@ -18,12 +18,13 @@ _MOST_DENSITIES = 1_000_000
 
 
 def sampled(
-    road: FloatRoad, chains: Chains, start: Array, switches: Events, hours: float
-) -> tuple[Array, Array]:
-    """Times from 0 to `hours`, evenly spaced but for one more at each switch, and the densities at each."""
+    road: FloatRoad, chains: Chains, start: Array, switches: Events, hours: float, most: int = _MOST_SAMPLES
+) -> tuple[Array, Array, Array]:
+    """Times from 0 to `hours`, evenly spaced but for one more at each switch, and the densities and queue."""
     steps = _STEPS_ON_SHORT_ROADS if road.cells <= _SHORT_ROAD else _STEPS_ON_LONG_ROADS
     step = float(road.crossing_hours.min()) / steps
-    samples = min(math.ceil(hours / step), _MOST_SAMPLES, _MOST_DENSITIES // road.cells)
+    samples = min(math.ceil(hours / step), most, _MOST_DENSITIES // road.cells)
     times = np.union1d(np.linspace(0, hours, samples + 1), switches.times)
-    readings = Run(road, chains, start, step).follow(switches.with_marks(times), snapshots=True)
-    return times, road.counted(readings.densities.copy())
+    run = Run(road, chains, GivenSwitches(switches), start, step)
+    densities = road.counted(run.snapshots(times).density.copy())
+    return times, densities, road.queue(densities)

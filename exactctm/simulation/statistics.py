@@ -1,4 +1,7 @@
-"""Confidence intervals from batch means: the means of a quantity over equal stretches of one run."""
+"""Confidence intervals from batch means: the means of a quantity over equal stretches of a run.
+
+Batch means go by batch, then by replica, which are independent runs, and then by any axes of the quantity.
+"""
 
 from dataclasses import dataclass
 
@@ -38,8 +41,19 @@ class Estimate:
         return Estimate(self.mean, self.half_width + allowance)
 
 
+def pooled(means: Array) -> Array:
+    """With the batches of all replicas along one axis."""
+    return means.reshape(-1, *means.shape[2:])
+
+
+def with_interval(means: Array) -> tuple[Array, Array]:
+    """The mean of a quantity that is never negative, and its interval along a last axis."""
+    centre, half = pooled(means).mean(axis=0), half_width(pooled(means))
+    return np.maximum(centre, 0), np.maximum(np.stack([centre - half, centre + half], axis=-1), 0)
+
+
 def half_width(means: Array) -> Array:
-    """Student's, for each column of batch means."""
+    """Student's, for each column of pooled batch means."""
     from scipy.special import stdtrit
 
     quantile = stdtrit(len(means) - 1, (1 + CONFIDENCE) / 2)
@@ -53,6 +67,7 @@ def controlled(means: Array, controls: Array) -> Estimate:
     Each batch is corrected with coefficients fitted to the other batches alone. So the estimate has no
     bias from the fit, and a batch that the others fail to predict widens the interval.
     """
+    means, controls = pooled(means), pooled(controls)
     plain = Estimate(float(means.mean()), float(half_width(means)))
     sizes = np.sqrt((controls**2).mean(axis=0))
     scaled = controls[:, sizes > 0] / sizes[sizes > 0]
@@ -74,9 +89,9 @@ def correlation(means: Array) -> float:
     offsets = means - means.mean()
     if offsets.std() <= 1e-6 * abs(means.mean()):  # constant, but for rounding
         return 0.0
-    return float(offsets[1:] @ offsets[:-1] / (offsets @ offsets))
+    return float((offsets[1:] * offsets[:-1]).sum() / (offsets**2).sum())
 
 
 def keeps_growing(means: Array) -> bool:
-    rises = np.diff(means)
-    return correlation(means) > 0 and bool(rises.mean() > _GROWTH * rises.std() / np.sqrt(len(rises)))
+    rises = np.diff(means, axis=0)
+    return correlation(means) > 0 and bool(rises.mean() > _GROWTH * rises.std() / np.sqrt(rises.size))

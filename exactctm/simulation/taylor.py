@@ -15,10 +15,10 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpq_poly
 
 from exactctm.model.road import Road
-from exactctm.simulation.branches import branch_at, discharge, guards
+from exactctm.simulation.branches import branch_at, discharge, guards, terms_of
 
 Rational: TypeAlias = Any  # flint's fmpq
-Polynomial: TypeAlias = Any  # flint's fmpq_poly, in the hours since the step began
+Polynomial: TypeAlias = Any  # flint's fmpq_poly, in the hours since the time step began
 
 
 class TaylorIntegrator:
@@ -51,15 +51,15 @@ class TaylorIntegrator:
     def advance(self, mode: int, hours: Fraction) -> tuple[Fraction, ...]:
         left = _flint(hours)
         while left > 0:
-            left -= self._step(mode, min(left, self._longest))
+            left -= self._time_step(mode, min(left, self._longest))
         return tuple(map(_fraction, self._state))
 
-    def _step(self, mode: int, hours: Rational) -> Rational:
+    def _time_step(self, mode: int, hours: Rational) -> Rational:
         """Advance by `hours`, or until a flow leaves its branch. Returns the time taken."""
-        regime = [branch_at(*terms) for terms in self._terms(mode, self._state, fmpq(1))]
+        regime = [branch_at(*terms) for terms in terms_of(self._road, mode, self._state, fmpq(1))]
         curve = self._series(mode, regime, hours)
         one = fmpq_poly([1])
-        terms = self._terms(mode, curve, one)
+        terms = terms_of(self._road, mode, curve, one)
         for branch, cell_terms in zip(regime, terms):
             for guard in guards(branch, cell_terms):
                 hours = self._time_within_slack(guard, hours)
@@ -76,15 +76,6 @@ class TaylorIntegrator:
             self._error += fmpq((error * self._scale).ceil(), self._scale)
         return hours
 
-    def _terms(self, mode: int, densities: Sequence[Any], one: Any) -> list[list[Any]]:
-        """Each cell's free flow, capacity and onward room. With `one` zero, only their linear parts."""
-        road = self._road
-        terms = [[v * n, f * one] for v, n, f in zip(road.free_flow_speed, densities, road.capacity[mode])]
-        for k in range(1, road.cells):
-            room = road.wave_speed[k] * (road.jam_density[k] * one - densities[k]) - road.inflow[k] * one
-            terms[k - 1].append(room / road.mainline_ratio[k - 1])
-        return terms
-
     def _gains(self, regime: Sequence[int], terms: Sequence[Sequence[Any]], one: Any) -> list[Any]:
         """l dn/dt, with every flow on its branch."""
         leaving = list(map(discharge, regime, terms))
@@ -95,7 +86,7 @@ class TaylorIntegrator:
         """The regime's Taylor polynomials, of the least degree whose defect is small enough."""
         rows, one, power = [self._state], fmpq(1), fmpq(1)
         while True:
-            gains = self._gains(regime, self._terms(mode, rows[-1], one), one)
+            gains = self._gains(regime, terms_of(self._road, mode, rows[-1], one), one)
             if power * sum(w * abs(gain) for w, gain in zip(self._weights, gains)) <= self._truncation:
                 return [fmpq_poly(list(column)) for column in zip(*rows)]
             rows.append([gain / (length * len(rows)) for gain, length in zip(gains, self._road.length)])

@@ -147,6 +147,16 @@ def test_ctrl_c_keeps_the_mean_and_starts_no_simulation(monkeypatch):
     assert (result.stop, result.mean_bound, result.hours) == (Stop.INTERRUPTED, Fraction(6539, 12), None)
 
 
+def test_ctrl_c_while_the_simulator_compiles_keeps_the_bounds(monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("exactctm.simulation.runs.follow", interrupted)
+    result = delay(example("example2"))
+    assert (result.stop, result.mean_bound, result.estimate) == (Stop.INTERRUPTED, Fraction(6539, 12), None)
+    assert "There is no estimate: the run was interrupted" in words(result)
+
+
 def test_a_rejected_tail_is_dropped(monkeypatch):
     monkeypatch.setattr(DelaySearch, "tail", lambda *_: {"theta": 1, "weights": [[1, 1]]})
     result = delay(example("example2"), estimate=False)

@@ -61,7 +61,7 @@ def test_a_control_that_has_not_yet_varied_is_given_no_weight():
     # Until a rare incident comes, its control is a constant, and a plain fit takes it for the mean itself.
     luck = np.random.default_rng(0).normal(size=(64, 2))
     controls = np.column_stack([luck[:, 0], luck[:, 0] + 0.5 + 1e-6 * luck[:, 1]])
-    estimate = controlled(50 + 10 * luck[:, 0] + 0.1 * luck[:, 1], controls)
+    estimate = controlled(50 + 10 * luck[:, :1] + 0.1 * luck[:, 1:], controls[:, None])
     assert abs(estimate.mean - 50) < 3
 
 

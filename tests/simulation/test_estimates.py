@@ -15,7 +15,7 @@ HOTSPOT = Model(**ROAD, inflow=3600, capacity=[[6000], [3000]], rates=[[0, 1], [
 
 
 def stays(model, hours, seed):
-    chains = Chains.of_listed(model)
+    chains = Chains.of(model)
     return named_stays(chains, *first_switches(ListedPath(chains, seed), 10**6, hours))
 
 
@@ -61,6 +61,15 @@ def test_the_mode_path_has_the_chains_law():
     assert np.bincount(modes, hours) / 5000 == pytest.approx([1 / 6, 1 / 3, 1 / 2], abs=0.02)
 
 
+def test_near_the_limit_a_short_run_covers_the_truth_or_cautions():
+    # The fluid queue's mean is 10,500, and it takes some 200 hours to forget its past.
+    model = HOTSPOT.with_values(inflow_1=4400, length_1="1/10")
+    runs = [simulate(model, seed=seed) for seed in range(20)]
+    missed = [run for run in runs if run.intervals["mean_delay"][1] < 10_000]
+    assert len(missed) > 2 and all("own time scale" in " ".join(run.cautions) for run in missed)
+    assert not simulate(model, hours=200_000).cautions
+
+
 def test_the_seed_decides_the_run():
     first, again, other = (simulate(HOTSPOT, hours=50, seed=seed).to_json() for seed in (3, 3, 4))
     assert first == again
@@ -69,8 +78,7 @@ def test_the_seed_decides_the_run():
 
 def test_the_opening_is_the_start_of_the_same_run():
     run = simulate(HOTSPOT, hours=5, seed=2)
-    record = run._record
-    assert record.densities[-1] == pytest.approx(run.opening.densities[-1])
+    assert run.vehicles[-1] == pytest.approx(run.opening.vehicles[-1])
     assert len(run.opening.path) == run.switches + 1 > 2
 
 

@@ -16,8 +16,11 @@ from hypothesis import strategies as st
 
 import exactctm
 from exactctm import InputError, example, integral_curve, simulate, strategies, trajectory
-from exactctm.simulation import runs
-from exactctm.simulation.compiling import compiled
+from exactctm.model.access import road_of
+from exactctm.simulation import branches, compiling, runs
+from exactctm.simulation.arrays import FloatRoad
+from exactctm.simulation.chains import Chains
+from exactctm.simulation.paths import Events, GivenSwitches
 
 FEWER = settings(max_examples=settings().max_examples // 2)
 
@@ -35,6 +38,23 @@ def error_against_trajectory(model, path, start=None):
 def test_a_curve_on_a_short_road_is_within_a_hundredth_of_a_percent(model, data):
     path, start = data.draw(strategies.mode_paths(model)), data.draw(strategies.states(model))
     assert error_against_trajectory(model, path, start) < 1e-4
+
+
+@FEWER
+@given(strategies.models(), st.data())
+def test_both_integrators_have_the_models_flow_law(model, data):
+    road, density = road_of(model), data.draw(strategies.states(model))
+    mode = data.draw(st.sampled_from(range(road.modes)))
+    discharges = [flow / ratio for flow, ratio in zip(road.flows(mode, density), road.mainline_ratio)]
+    scale, instant = float(max(model.jam_density) * max(model.free_flow_speed)), 1e-9
+
+    path = GivenSwitches(Events.visiting([0, mode], [0.0]))
+    run = runs.Run(FloatRoad(model), Chains.of(model), path, np.array(density, float))
+    compiled = run.snapshots(np.array([instant])).discharged[0] / instant
+    assert compiled == pytest.approx(np.array(discharges, float), abs=1e-4 * scale)
+
+    terms = branches.terms_of(road, mode, density, Fraction(1))
+    assert [branches.discharge(branches.branch_at(*own), own) for own in terms] == discharges
 
 
 def test_leaps_end_where_a_blocked_ramp_clears_and_where_a_queue_empties():
@@ -108,13 +128,52 @@ def test_only_what_simulates_loads_the_compiler():
     )
 
 
+def loop_in(folder):
+    source = folder / "package" / "loop.py"
+    source.parent.mkdir()
+    source.write_text("def double(x):\n    return 2 * x\n")
+    return source
+
+
+def freshly_compiled(source):
+    names = {"__name__": "builtins"}
+    exec(compile(source.read_text(), source, "exec"), names)
+    return compiling.compiled(names["double"])
+
+
+def comes_from_the_cache(source):
+    double = freshly_compiled(source)
+    assert double(21) == 42
+    return bool(double.stats.cache_hits)
+
+
+@pytest.mark.parametrize("change", ["*.nbi", "*.nbc", "options", "neighbour"])
+def test_a_damaged_or_stale_cache_is_compiled_anew_and_mended(tmp_path, monkeypatch, change):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    source = loop_in(tmp_path)
+    assert [comes_from_the_cache(source), comes_from_the_cache(source)] == [False, True]
+    if change == "options":
+        monkeypatch.setitem(compiling._OPTIONS, "fastmath", False)
+    elif change == "neighbour":
+        source.with_name("callee.py").write_text("CONSTANT = 1")
+    else:
+        next(tmp_path.rglob(change)).write_bytes(b"")
+    assert [comes_from_the_cache(source), comes_from_the_cache(source)] == [False, True]
+
+
+def test_compiled_code_runs_on_a_full_disk(tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(os, "replace", full)
+    assert not comes_from_the_cache(loop_in(tmp_path))
+
+
 @pytest.mark.skipif(os.name != "posix", reason="the user's cache folder is set by XDG_CACHE_HOME")
 @pytest.mark.parametrize("home_is_writable", [True, False])
 def test_compiled_code_runs_where_the_package_cannot_be_written(tmp_path, monkeypatch, home_is_writable):
     # A file in a folder's place stops even the superuser from writing there.
-    source = tmp_path / "package" / "loop.py"
-    source.parent.mkdir()
-    source.write_text("def double(x):\n    return 2 * x\n")
+    source = loop_in(tmp_path)
     (source.parent / "__pycache__").touch()
     home = tmp_path / "home"
     if not home_is_writable:
@@ -122,7 +181,5 @@ def test_compiled_code_runs_where_the_package_cannot_be_written(tmp_path, monkey
     monkeypatch.setenv("HOME", str(home))
     monkeypatch.setenv("XDG_CACHE_HOME", str(home))
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    names = {"__name__": "builtins"}
-    exec(compile(source.read_text(), source, "exec"), names)
-    assert compiled(names["double"])(21) == 42
+    assert freshly_compiled(source)(21) == 42
     assert bool(list(tmp_path.rglob("*.nbc"))) == home_is_writable

@@ -1,7 +1,8 @@
 """Plots of densities along a mode path. A *panel* is one of them: the queue, the density or the phase."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -13,7 +14,7 @@ from exactctm.model.numbers import quoted
 from exactctm.model.road import DISTANCE_UNITS
 from exactctm.reports import escape
 from exactctm.reports.numbers import count
-from exactctm.reports.plots.figures import COLOURS, drawing, new_figure
+from exactctm.reports.plots.figures import COLOURS, drawing, finished, new_figure
 from exactctm.simulation.arrays import Array
 from exactctm.simulation.inputs import NORMAL, outline
 from exactctm.theory.box import lower_densities, upper_densities
@@ -29,7 +30,7 @@ _MODE_COLOURS = (
     *(COLOURS["unstable"], "#0072b2", "#009e73", "#cc79a7", "#e6b800", "#6a3d9a"),
     *("#56c8e9", "#7f4f24", "#a6d854", "#e7298a", "#005f5f", "#999999"),
 )
-_LONGEST_LABEL = 40  # characters
+_SHORT_LABEL = 13  # characters, of which four fit in a row of the legend
 _DENSITY_COLUMNS = 1000  # about one to a pixel
 
 
@@ -45,8 +46,7 @@ def draw(curve: Curve) -> "Figure":
 def panel(curve: Curve, kind: str, axes: "Axes | None", cells: tuple[int, int] = (1, 2)) -> "Figure":
     if kind == "queue":
         return queue_panel(curve.model, curve.times, curve.queue, curve.path, axes)
-    with drawing():
-        axes = axes or new_figure().add_subplot()
+    with _on(axes) as axes:
         if kind == "density":
             _draw_density(curve, axes)
         else:
@@ -55,8 +55,7 @@ def panel(curve: Curve, kind: str, axes: "Axes | None", cells: tuple[int, int] =
 
 
 def queue_panel(model: Model, times: Array, queue: Array, path: NamedStays, axes: "Axes | None") -> "Figure":
-    with drawing():
-        axes = axes or new_figure().add_subplot()
+    with _on(axes) as axes:
         axes.plot(times, queue, color=COLOURS["ink"], linewidth=1.2 if path else 0.5)
         legend = _mode_legend(model, path)
         shading: dict[str, Any] = {"alpha": 0.3, "linewidth": 0, "transform": axes.get_xaxis_transform()}
@@ -70,6 +69,16 @@ def queue_panel(model: Model, times: Array, queue: Array, path: NamedStays, axes
         axes.locator_params(axis="x", nbins=6)
         axes.set(xlabel=_TIME, ylabel="queue (vehicles)", xlim=(0, times[-1]), ylim=(-top / 50, top))
     return cast("Figure", axes.figure)
+
+
+@contextmanager
+def _on(given: "Axes | None") -> Iterator["Axes"]:
+    """The axes to draw on: those given, or those of a new figure."""
+    with drawing():
+        axes = given or new_figure().add_subplot()
+        yield axes
+        if given is None:
+            finished(cast("Figure", axes.figure))
 
 
 def _draw_density(curve: Curve, axes: "Axes") -> None:
@@ -97,7 +106,7 @@ def _draw_phase(curve: Curve, cells: tuple[int, int], axes: "Axes") -> None:
     legend = _mode_legend(model, curve.path)
     for name, begin, end in _spans(curve.path):
         rows = densities[(times >= begin * (1 - 1e-12)) & (times <= end * (1 + 1e-12))]
-        label, colour = legend.get(name, (_label(name), COLOURS["ink"]))
+        label, colour = legend.get(name, (escape.plot_label(name), COLOURS["ink"]))
         axes.plot(rows[:, x], rows[:, y], color=colour, linewidth=1, label=label)
     axes.plot(densities[0, x], densities[0, y], "o", color=COLOURS["ink"], markersize=4, label="start")
     if first_use:
@@ -138,22 +147,22 @@ def _mode_legend(model: Model, path: NamedStays) -> dict[str, tuple[str, str]]:
             hours[name] += length
     visited = sorted(hours, key=lambda name: -hours[name])
     ranked = others if model.listed and len(others) <= len(_MODE_COLOURS) else visited
-    legend = {name: (_label(name), colour) for name, colour in zip(ranked, _MODE_COLOURS) if name in hours}
+    legend = {
+        name: (escape.plot_label(name), colour)
+        for name, colour in zip(ranked, _MODE_COLOURS)
+        if name in hours
+    }
     if len(ranked) > len(_MODE_COLOURS):
         sharing = ranked[len(_MODE_COLOURS) - 1 :]
-        legend.update(dict.fromkeys(sharing, (_label(", ".join(sharing)), _MODE_COLOURS[-1])))
+        legend.update(dict.fromkeys(sharing, (escape.plot_label(", ".join(sharing)), _MODE_COLOURS[-1])))
     return legend
-
-
-def _label(text: str) -> str:
-    return escape.plot_label(text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 3] + "...")
 
 
 def _add_legend(axes: "Axes") -> None:
     """Below the axes, with each label once."""
     handles, labels = axes.get_legend_handles_labels()
     distinct = dict(zip(labels, handles))
-    columns = 4 if max(map(len, distinct), default=0) <= _LONGEST_LABEL / 3 else 2
+    columns = 4 if max(map(len, distinct), default=0) <= _SHORT_LABEL else 2
     style: dict[str, Any] = {"frameon": False, "handlelength": 1.2, "columnspacing": 1, "fontsize": "small"}
     place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4}
     axes.legend(distinct.values(), distinct.keys(), ncols=columns, **place, **style)

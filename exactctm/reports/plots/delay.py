@@ -25,11 +25,11 @@ def draw(result: Delay) -> "Figure":
     if result.model.name:
         axes.set_title(plot_label(result.model.name), fontsize=11)
     widest = _BEYOND_LEVEL * float(result.level_bound or 0)
-    if result._simulated_tail:
+    if result.simulated_tail:
         rarest = float(result.share) / _BELOW_SHARE
-        levels = [level for level, share in result._simulated_tail if share >= rarest]
+        levels = [level for level, share in result.simulated_tail if share >= rarest]
         widest = max(widest, _BEYOND_LEVEL * (result.level_estimate or 0), *levels)
-        widest = widest or result._simulated_tail[-1][0]
+        widest = widest or result.simulated_tail[-1][0]
     if not widest:
         axes.set_axis_off()
         axes.text(0.5, 0.5, _why_empty(result), ha="center", va="center", transform=axes.transAxes)
@@ -37,11 +37,11 @@ def draw(result: Delay) -> "Figure":
     if result.mean_bound and result.certificate:
         claim = claim_of(result.certificate, DelayClaim)
         _draw_bound(axes, claim, widest)
-        inside = ((level, share) for level, share in result._simulated_tail if 0 < level <= widest)
+        inside = ((level, share) for level, share in result.simulated_tail if 0 < level <= widest)
         if any(share > share_bound(claim, level) for level, share in inside):
             note = "Where the estimate passes the bound, it does so by chance."
             axes.text(0.02, 0.03, note, fontsize=8, transform=axes.transAxes)
-    if result._simulated_tail:
+    if result.simulated_tail:
         _draw_estimate(axes, result)
     _label(axes, result, widest)
     return figure
@@ -77,12 +77,16 @@ def _draw_bound(axes: "Axes", claim: DelayClaim, widest: float) -> None:
 
 def _draw_estimate(axes: "Axes", result: Delay) -> None:
     label = f"estimate, not proved (mean {estimate(result.estimate or 0.0, result.interval)})"
-    axes.plot(*zip(*result._simulated_tail), color=COLOURS["unstable"], linestyle="--", label=label)
+    axes.plot(*zip(*result.simulated_tail), color=COLOURS["unstable"], linestyle="--", label=label)
     _mark(axes, result.level_estimate or 0.0, float(result.share), COLOURS["unstable"])
 
 
 def _mark(axes: "Axes", level: float, share: float, colour: str) -> None:
     axes.plot([level], [share], marker="o", markersize=5, color=colour)
+
+
+def _as_percent(share: float, _position: int) -> str:
+    return percent(float(share), "nearest")
 
 
 def _label(axes: "Axes", result: Delay, widest: float) -> None:
@@ -95,6 +99,6 @@ def _label(axes: "Axes", result: Delay, widest: float) -> None:
     axes.set(xlim=(0, widest), yscale="log", ylim=(share / _BELOW_SHARE, 1.05))
     axes.set_xlabel("delay (vehicles beyond those of free flow)")
     axes.set_ylabel("share of the time with more delay")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: percent(float(value), "nearest")))
+    axes.yaxis.set_major_formatter(FuncFormatter(_as_percent))
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.legend(loc="upper right", frameon=False, fontsize=9)

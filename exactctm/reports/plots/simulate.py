@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from exactctm.analyses.simulate import Simulation, queue_history
+from exactctm.analyses.simulate import Simulation
 from exactctm.reports import escape
 from exactctm.reports.plots import curve
 from exactctm.reports.plots.figures import new_figure
@@ -30,5 +30,5 @@ def draw(run: Simulation) -> "Figure":
 
 def panel(run: Simulation, kind: str, axes: "Axes | None", cells: tuple[int, int] = (1, 2)) -> "Figure":
     if kind == "queue":
-        return curve.queue_panel(run.model, *queue_history(run), (), axes)
+        return curve.queue_panel(run.model, run.times, run.queue, (), axes)
     return curve.panel(run.opening, kind, axes, cells)

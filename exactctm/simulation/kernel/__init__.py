@@ -1,0 +1,1 @@
+"""The compiled loops. `layout` describes their arrays, and `events.follow` moves a road through time."""

@@ -10,8 +10,8 @@ from typing import Any
 
 from .corridor import Cells, Corridor, Vector
 from .incidents import IncidentCorridor
-from .means import greatest_mean, weights_key
-from .reading import ZERO, fields
+from .means import mean_by
+from .reading import ZERO
 from .rounding import ceiling, floor
 
 
@@ -56,10 +56,9 @@ def incident_losses(c: IncidentCorridor) -> tuple[Fraction, Vector]:
 
 def cut_margin(c: Corridor | IncidentCorridor, proof: Any, more_keys: str = "") -> Fraction:
     """At most the mean spare capacity. `more_keys` are the proof's keys that the caller goes on to verify."""
-    if isinstance(c, IncidentCorridor):
-        fields(proof, "proof", f"method {more_keys}")
-        normal, losses = incident_losses(c)
-        _, most_lost = c.mean_loss(losses)
-        return normal - most_lost
-    fields(proof, "proof", f"method {weights_key(proof)} {more_keys}")
-    return -greatest_mean(c, proof, [-spare for spare in mode_spares(c)])
+    mean = mean_by(c, proof, f"method {more_keys}")
+    if isinstance(c, Corridor):
+        return mean.least(mode_spares(c))
+    normal, losses = incident_losses(c)
+    _, most_lost = c.mean_loss(losses)
+    return normal - most_lost

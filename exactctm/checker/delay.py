@@ -11,11 +11,12 @@ from typing import Any
 
 from .conclusions import Claim
 from .corridor import Corridor, Vector
-from .delay_queue import Chain, FreeFlow, Queue, free_flow, read_queue, sum_up
+from .delay_queue import Chain, FreeFlow, Queue, free_flow, read_queue
 from .delay_tail import Tail, read_tail
 from .incidents import IncidentCorridor
 from .means import read_stationary
 from .reading import ZERO, fields, numbers, require, up
+from .rounding import sum_up
 
 
 @dataclass(frozen=True)

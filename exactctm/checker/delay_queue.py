@@ -5,7 +5,6 @@ loss is by how much its spare capacity falls short of the drain. Listed modes fo
 incidents that come one at a time. Independent incidents form one each.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -15,17 +14,9 @@ from .corridor import MAX_MODES, Cells, Corridor, Vector
 from .cuts import Cuts, incident_losses, mode_spares
 from .incidents import IncidentCorridor, PlacedIncident
 from .reading import ZERO, items, number, numbers, require
-from .rounding import ceiling, floor
+from .rounding import ceiling, floor, sum_up
 
 Switches = list[list[tuple[int, Fraction]]]  # for each state, the target and the rate of each switch
-
-
-def sum_up(terms: Iterable[Fraction]) -> Fraction:
-    """At least the sum. One term is returned as it is."""
-    total = ZERO
-    for term in terms:
-        total = ceiling(total) + term
-    return total
 
 
 @dataclass(frozen=True)

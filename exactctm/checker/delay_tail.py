@@ -10,9 +10,10 @@ from fractions import Fraction
 from typing import Any
 
 from .corridor import Corridor, Vector
-from .delay_queue import Chain, Queue, free_flow, read_queue, sum_up
+from .delay_queue import Chain, Queue, free_flow, read_queue
 from .incidents import IncidentCorridor
 from .reading import ZERO, fields, number, require
+from .rounding import sum_up
 
 _LOG_DIGITS = 25  # a level is stated to about six
 

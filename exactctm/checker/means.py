@@ -1,25 +1,42 @@
 """The long-run mean of a value that depends on the mode, from the help that a proof gives."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from .corridor import Corridor, Vector
-from .reading import ZERO, numbers, require
+from .incidents import IncidentCorridor
+from .reading import ZERO, fields, numbers, require
 
 
-def weights_key(proof: Any) -> str:
-    """A proof helps with either of two vectors."""
-    return "offsets" if "offsets" in proof else "stationary"
+@dataclass(frozen=True)
+class Mean:
+    """Bounds on the mean of a value by mode, for all the allowed rates. One value serves all modes."""
+
+    _bound_above: Callable[[Vector], Fraction]
+
+    def greatest(self, values: Vector) -> Fraction:
+        return values[0] if len(values) == 1 else self._bound_above(values)
+
+    def least(self, values: Vector) -> Fraction:
+        return -self.greatest([-value for value in values])
 
 
-def greatest_mean(c: Corridor, proof: Any, values: Vector) -> Fraction:
-    """The mean itself by `stationary`; by `offsets`, a bound above it for all the rates that are allowed."""
-    if weights_key(proof) == "stationary":
-        p = read_stationary(c, proof["stationary"])
-        return sum((share * value for share, value in zip(p, values)), ZERO)
-    offsets = numbers(proof["offsets"], "proof.offsets", len(c.modes))
+def mean_by(c: Corridor | IncidentCorridor, proof: Any, keys: str) -> Mean:
+    """The proof must have these keys. For listed modes it also has `stationary` or `offsets`."""
+    if not isinstance(c, Corridor):
+        fields(proof, "proof", keys)
+        return Mean(max)
+    if not isinstance(proof, dict) or "offsets" not in proof:
+        *_, given = fields(proof, "proof", f"{keys} stationary")
+        p = read_stationary(c, given)
+        return Mean(lambda values: sum((share * value for share, value in zip(p, values, strict=True)), ZERO))
+    *_, given = fields(proof, "proof", f"{keys} offsets")
+    offsets = numbers(given, "proof.offsets", len(c.modes))
     # Whatever the rates, the switching terms average to zero.
-    return max(values[i] + c.switching(i, offsets) for i in c.modes)
+    switching = [c.switching(i, offsets) for i in c.modes]
+    return Mean(lambda values: max(value + term for value, term in zip(values, switching, strict=True)))
 
 
 def read_stationary(c: Corridor, given: Any) -> Vector:

@@ -4,7 +4,7 @@ A number is left exact until it grows long. Then it is replaced by a shorter one
 make a proof fail.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 Rounding = Callable[[Fraction], Fraction]
@@ -26,3 +26,11 @@ def floor(value: Fraction) -> Fraction:
 def ceiling(value: Fraction) -> Fraction:
     """The value itself, or a short number just above it."""
     return -floor(-value)
+
+
+def sum_up(terms: Iterable[Fraction]) -> Fraction:
+    """At least the sum. One term is returned as it is."""
+    total = Fraction(0)
+    for term in terms:
+        total = ceiling(total) + term
+    return total

@@ -6,21 +6,20 @@ from typing import Any
 from .corridor import Bounds, Corridor, Vector, most_vehicles, read_box
 from .cuts import Cuts
 from .incidents import IncidentCorridor
-from .means import greatest_mean, weights_key
+from .means import mean_by
 from .reading import ZERO, fields, number, numbers, position, require
 
 
 def theorem_1(c: Corridor | IncidentCorridor, proof: Any) -> None:
     """Unstable: one cell's demand exceeds its mean spillback-adjusted capacity."""
-    keys = f"method box cell {weights_key(proof)}" if isinstance(c, Corridor) else "method box cell"
-    _, box, cell, *_ = fields(proof, "proof", keys)
+    by_mode = mean_by(c, proof, "method box cell")
     listed = c if isinstance(c, Corridor) else c.extremes()
-    lower, _ = read_box(listed, box)
-    k = position(cell, "proof.cell", len(c.cells))
+    lower, _ = read_box(listed, proof["box"])
+    k = position(proof["cell"], "proof.cell", len(c.cells))
     next_density = lower[k + 1] if k < c.cells[-1] else None
     adjusted = listed.leaving(k, None, next_density)
     if isinstance(c, Corridor):
-        demand, mean = c.nominal_flows()[k], greatest_mean(c, proof, adjusted)
+        demand, mean = c.nominal_flows()[k], by_mode.greatest(adjusted)
     else:
         normal = max(adjusted)
         losses = [max(ZERO, normal - one.capacity) if one.cell == k else ZERO for one in c.incidents]

@@ -13,7 +13,8 @@ from exactctm.checker import delay_queue as checked
 from exactctm.checker.delay import _mean_delay, _one_among_many, _one_chain
 from exactctm.checker.delay_tail import _demand
 from exactctm.theory import delay
-from exactctm.theory.delay_queue import Chain, FluidQueue, fluid_queue
+from exactctm.theory.delay_queue import Chain, FluidQueue
+from exactctm.theory.subject import subject
 from proofs_checks.obligations import Lemma, Obligation
 from proofs_checks.queues import any_chain, any_queue, on_and_off, valid_queue
 from proofs_checks.reals import by_cases, greatest, on_every_path, variables, vector
@@ -64,7 +65,7 @@ def obligations() -> Iterator[Obligation]:
 
     staged = with_incidents(any_road(1), cells=[0], independent=False, stages=2)
     (incident,), (spare, drain) = checkers_incidents(staged).incidents, variables("spare s")
-    (ours,) = fluid_queue(staged).chains
+    (ours,) = subject(staged).fluid_queue().chains
 
     def same_chain() -> Iterator[Any]:
         theirs, x = checked._one_at_a_time([(incident, spare)], drain), vector("x", 3)

@@ -12,7 +12,7 @@ import sympy
 
 from exactctm.theory.cuts import Cuts, IncidentCuts, ModeCuts
 from exactctm.theory.delay import free_flow_vehicles, mean_travel_time, travel_time
-from exactctm.theory.delay_queue import fluid_queue
+from exactctm.theory.subject import subject
 from proofs_checks.backlogs import branches
 from proofs_checks.obligations import Identity, Lemma, Obligation
 from proofs_checks.reals import between, greatest, variables
@@ -44,7 +44,7 @@ def _losses() -> Iterator[Obligation]:
     (drain,) = variables("s")
     road = any_road(2, modes=2)
     spares = ModeCuts(road).spares
-    default, given = fluid_queue(road), fluid_queue(road, drain=drain)
+    default, given = subject(road).fluid_queue(), subject(road).fluid_queue(drain)
     claims = [default.drain == greatest(*spares), default.least_spare == -greatest(*(-x for x in spares))]
     for queue in (default, given):
         claims.append(queue.chains[0].loss[0] - queue.drain == greatest(-queue.drain, -spares[0]))
@@ -53,7 +53,7 @@ def _losses() -> Iterator[Obligation]:
     unlisted = with_incidents(any_road(1), cells=[0, 0], independent=True)
     cuts = IncidentCuts(unlisted)
     claims = []
-    for queue in (fluid_queue(unlisted), fluid_queue(unlisted, drain=drain)):
+    for queue in (subject(unlisted).fluid_queue(), subject(unlisted).fluid_queue(drain)):
         for mode in product((0, 1), repeat=2):
             growth = sum(chain.loss[state] for chain, state in zip(queue.chains, mode)) - queue.drain
             spare = cuts.normal_spare - greatest(0, *compress(cuts.losses, mode))

@@ -11,14 +11,16 @@ The rest of exactctm uses the names here, and those of `workbench`, and no other
 from fractions import Fraction
 from typing import Any
 
-from . import cuts
+from . import cuts, varying_cuts
 from .conclusions import Claim, LimitClaim, Moment, RegionClaim, ThroughputClaim, VerdictClaim
 from .delay import DelayClaim, delay_claim
 from .incidents import IncidentCorridor
 from .inflows import inflow_claim
+from .metering import MeteringClaim, metering_claim
 from .models import format_of, read_model
 from .ranges import ClaimOnRanges, MixedClaim, PiecewiseClaim, RangeClaim, ranges_claim
 from .reading import Rejected, Unreadable, fields, read_json, require
+from .varying import VaryingCorridor
 from .verdicts import verdict_claim
 
 __all__ = [
@@ -27,6 +29,7 @@ __all__ = [
     "DelayClaim",
     "IncidentCorridor",
     "LimitClaim",
+    "MeteringClaim",
     "MixedClaim",
     "Moment",
     "PiecewiseClaim",
@@ -35,6 +38,7 @@ __all__ = [
     "Rejected",
     "ThroughputClaim",
     "Unreadable",
+    "VaryingCorridor",
     "VerdictClaim",
     "conclude",
     "cut_margin_of",
@@ -43,25 +47,34 @@ __all__ = [
     "verify",
 ]
 
+_FORMATS = (
+    "this checker reads format 1, which lists modes, 2, which lists incidents, and 3, for a day or meters"
+)
+
 
 def conclude(certificate: Any) -> Claim:
     """The claim that the certificate proves. Raises `Rejected` if it does not prove it."""
     version, model, claim, proof = fields(certificate, "certificate", "format model claim proof")
-    known = type(version) is int and version == format_of(model)
-    require(known, "format", "this checker reads format 1, which lists modes, and 2, which lists incidents")
+    known = type(version) is int and version == format_of(model, claim)
+    require(known, "format", _FORMATS)
     corridor = read_model(model)
     if not isinstance(claim, dict) or "kind" not in claim:
         return verdict_claim(corridor, claim, proof)
     if claim["kind"] == "range":
         return ranges_claim(corridor, claim, proof)
+    if claim["kind"] == "metering":
+        return metering_claim(corridor, claim, proof)
     if claim["kind"] == "delay":
+        if isinstance(corridor, VaryingCorridor):
+            raise Rejected("delay-constant", "a bound on delay needs constant demand, and no meter")
         return delay_claim(corridor, claim, proof)
     return inflow_claim(corridor, claim, proof)
 
 
 def cut_margin_of(model: Any, proof: Any) -> Fraction:
     """The cut margin, of either sign, that a proof by the min-cut theorem gives a certificate's model."""
-    return cuts.cut_margin(read_model(model), proof)
+    c = read_model(model)
+    return varying_cuts.cut_margin(c, proof) if isinstance(c, VaryingCorridor) else cuts.cut_margin(c, proof)
 
 
 def verify(certificate: Any) -> str:

@@ -1,7 +1,7 @@
 """The model, its flows, and invariant boxes, in the paper's symbols. Cells and modes count from 0."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -121,12 +121,6 @@ def valid_cells(c: Cells) -> None:
     require(positive, "positive", "lengths, speeds and jam densities must be positive")
     require(all(0 < beta <= 1 for beta in c.beta), "ratio", "mainline ratios must lie in (0, 1]")
     require_not_negative([c.r])
-
-
-def with_inflows(c: AnyCells, inflows: Mapping[int, Fraction]) -> AnyCells:
-    """The same model with the inflows of some cells replaced."""
-    require_not_negative([inflows.values()])
-    return replace(c, r=[inflows.get(k, r) for k, r in enumerate(c.r)])
 
 
 def valid(c: Corridor) -> Corridor:

@@ -7,7 +7,7 @@ is zero never happens. Its *load* is its rate times its mean duration.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -43,6 +43,12 @@ class PlacedIncident:
     @cached_property
     def load(self) -> Fraction:
         return self.rate * self.mean_duration()
+
+
+def with_loads(incident: PlacedIncident, least: Fraction, most: Fraction) -> PlacedIncident:
+    """For the rules that read only loads. The incident lasts an hour, so that its rate is its least load."""
+    one_hour = [Stage(onward=ZERO, clearing=Fraction(1))]
+    return replace(incident, rate=least, stages=one_hour, extra_load=most - least)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Claims about a model's inflows: a limit, a throughput or a region.
 
 The proof is a list of *points*: values of the inflows that vary, each with a proof of its verdict. By the
-order property, a stable point covers all inflows below it, and an unstable one all above.
+order property, a stable point covers all inflows below it, and an unstable one all above. No order is
+known for a metered road, but there the proofs themselves hold for all those inflows.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,9 +11,9 @@ from fractions import Fraction
 from typing import Any
 
 from .conclusions import Claim, LimitClaim, Point, RegionClaim, ThroughputClaim
-from .corridor import with_inflows
+from .models import AnyCorridor, AnyModel, road_of, with_inflows
 from .reading import ZERO, fields, items, number, numbers, position, require
-from .verdicts import AnyCorridor, prove
+from .verdicts import prove
 
 MAX_PROOFS = 100_000
 MAX_CORNERS = 100_000
@@ -27,7 +28,7 @@ class _Proved:
     unstable: list[Point]
 
 
-def inflow_claim(c: AnyCorridor, claim: Any, proof: Any) -> Claim:
+def inflow_claim(c: AnyModel, claim: Any, proof: Any) -> Claim:
     kind = claim["kind"]
     require(kind in ("limit", "throughput", "region"), "kind", "the claim is of no known kind")
     vary = [1] if kind == "limit" else items(claim.get("vary"), "claim.vary", 1, len(c.cells))
@@ -39,11 +40,11 @@ def inflow_claim(c: AnyCorridor, claim: Any, proof: Any) -> Claim:
     if kind == "limit":
         return _limit(claim, proved)
     if kind == "throughput":
-        return _throughput(c, claim, proved)
+        return _throughput(road_of(c), claim, proved)
     return _region(claim, proved)
 
 
-def _points(c: AnyCorridor, cells: Sequence[int], verdict: str, entries: Any) -> list[Point]:
+def _points(c: AnyModel, cells: Sequence[int], verdict: str, entries: Any) -> list[Point]:
     points = []
     for entry in items(entries, f"proof.{verdict}", 0, MAX_PROOFS):
         inflow, proof = fields(entry, "a point", "inflow proof")

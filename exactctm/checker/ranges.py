@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 from .conclusions import Claim, Point
 from .corridor import Corridor
 from .intervals import Interval
+from .models import AnyModel, road_of
 from .reading import down, fields, items, number, numbers, position, require, up
-from .verdicts import AnyCorridor, prove
+from .verdicts import prove
 from .worst import worst_model
 
 MAX_DEPTH = 200
@@ -85,7 +86,7 @@ def _sentence(claims: tuple[RangeClaim, ...]) -> str:
     return f"The model is {clauses}, with the entries that the claim defines from them.{laws}"
 
 
-def ranges_claim(c: AnyCorridor, claim: Any, proof: Any) -> ClaimOnRanges:
+def ranges_claim(c: AnyModel, claim: Any, proof: Any) -> ClaimOnRanges:
     piecewise = claim.get("verdict") == "piecewise"
     _, verdict, ranges, steps, entries, *_ = fields(claim, "claim", f"{_KEYS} pieces" if piecewise else _KEYS)
     models = _Models(c, steps, entries)
@@ -114,7 +115,7 @@ def _named(name: Any, start: Any, end: Any) -> NamedRange:
 class _Models:
     """The models that a claim is about: its entries follow from the ranges by its steps."""
 
-    base: AnyCorridor
+    base: AnyModel
     steps: Any
     entries: Any
 
@@ -147,7 +148,9 @@ class _Models:
             require(low <= at <= high, "split-inside", "a split lies outside its part")
             for child, half in ((below, (low, at)), (above, (at, high))):
                 waiting.append((child, [*part[:j], half, *part[j + 1 :]], depth + 1))
-        return RangeClaim(whole, verdict, frozenset(methods), any_law=not isinstance(self.base, Corridor))
+        return RangeClaim(
+            whole, verdict, frozenset(methods), any_law=not isinstance(road_of(self.base), Corridor)
+        )
 
 
 def _piecewise(models: _Models, whole: NamedRange, pieces: Any, covers: Any) -> PiecewiseClaim:

@@ -13,7 +13,7 @@ MAX_BYTES = 200_000_000
 MAX_DIGITS = 100_000
 _NUMBER = re.compile(r"(-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?)(?:/(0*[1-9][0-9]*))?")
 _REMEMBERED_NUMBERS = 1_024  # most modes repeat most of their numbers
-ZERO = Fraction(0)
+ZERO, ONE = Fraction(0), Fraction(1)
 
 
 class Unreadable(Exception):

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from exactctm import checker
+from exactctm.checker import workbench
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import quoted, rational, to_json
+from exactctm.model.numbers import quoted, to_json
 from exactctm.results import Reported
 
 AnyClaim = TypeVar("AnyClaim", bound=checker.Claim)
@@ -57,9 +58,9 @@ def issue(
     model: Model, claim: Mapping[str, Any], proof: Mapping[str, Any], numbers: Mapping[str, Any] | None = None
 ) -> Certificate:
     """Raises `checker.Rejected` if the proof does not hold. `numbers` replaces the model's own JSON."""
-    numbers = numbers or model.to_json()
-    parts = {"model": numbers, "claim": to_json(claim), "proof": to_json(proof)}
-    return Certificate(json.dumps({"format": checker.format_of(numbers), **parts}))
+    numbers, claim = numbers or model.to_json(), to_json(claim)
+    parts = {"model": numbers, "claim": claim, "proof": to_json(proof)}
+    return Certificate(json.dumps({"format": checker.format_of(numbers, claim), **parts}))
 
 
 def claim_of(checked: "Certificate | Check", kind: type[AnyClaim] = checker.Claim) -> AnyClaim:  # type: ignore[assignment]
@@ -185,4 +186,4 @@ def exact_numbers(value: Any) -> Any:
         return {key: exact_numbers(entry) for key, entry in value.items()}
     if isinstance(value, list):
         return list(map(exact_numbers, value))
-    return value if value is None or str(value).isalpha() else rational(value)
+    return value if value is None or str(value).isalpha() else workbench.number(value, "a number")

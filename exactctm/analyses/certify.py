@@ -170,7 +170,7 @@ def _of_min_cut(workings: Workings, proof: Proof) -> _Candidate:
     tail = to_json(witness.tail)
     try:
         factor, exponent = workbench.moment(
-            workbench.read_model(workings.model.to_json()), tail, witness.theta
+            workbench.read_road(workings.model.to_json()), tail, witness.theta
         )
     except Rejected as error:
         return _Candidate("stable", proof, f"The checker rejected a moment bound, so none is given: {error}.")

@@ -45,7 +45,7 @@ def without_rejected(
         return issue_all(), obstacle
 
 
-def _holds(corridor: workbench.AnyCorridor, bracket: Bracket, verdict: str, bound: Bound) -> bool:
+def _holds(corridor: workbench.AnyModel, bracket: Bracket, verdict: str, bound: Bound) -> bool:
     inflows = dict(enumerate(bracket.whole.base.inflow)) | {bracket.cell: bound.inflow}
     try:
         workbench.prove(workbench.with_inflows(corridor, inflows), verdict, to_json(bound.proof))

@@ -54,7 +54,7 @@ def _with_tail(
 
 def _checked(model: Model, share: Fraction, proof: Proof) -> DelayBounds:
     try:
-        strongest = workbench.prove_delay(workbench.read_model(model.to_json()), to_json(proof), share)
+        strongest = workbench.prove_delay(workbench.read_road(model.to_json()), to_json(proof), share)
         mean, level = (_STATED.carry(bound, "up") for bound in (strongest.mean, strongest.level))
         claim = {"kind": "delay", "mean": mean, "share": share, "level": level}
         return DelayBounds(issue(model, claim, proof), None)

@@ -19,7 +19,7 @@ from exactctm.checker.workbench import (
     IncidentCorridor,
     Interval,
     prove,
-    read_model,
+    read_road,
     worst_model,
 )
 from exactctm.model.algebra import EXACT
@@ -66,7 +66,7 @@ class PartProver:
     def __init__(self, family: Family, theorems: str, budget: Budget) -> None:
         self.family, self.theorems, self.budget = family, theorems, budget
         self.trouble: Obstacle | None = None
-        self._base = read_model(family.numbers)
+        self._base = read_road(family.numbers)
         self._outcomes: deque[_Outcome] = deque(maxlen=_REMEMBERED)
         self._last_chain: tuple[Rates, Sequence[Fraction]] = ([], ())
 

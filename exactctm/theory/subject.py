@@ -94,7 +94,9 @@ class Subject(ABC, Generic[N]):
 
     def in_floats(self: "Subject[Fraction]") -> "Subject[float]":
         """Raises OverflowError if a value is beyond their range."""
-        return subject(self.road.converted(FLOATS, float), [float(share) for share in self.p])
+        schedule = self.schedule and self.schedule.converted(float)
+        meters = [meter.converted(FLOATS, float) for meter in self.meters]
+        return subject(self.road.converted(FLOATS, float), list(map(float, self.p)), schedule, meters)
 
     def _with_base(self, base: Road[N]) -> "Subject[N]":
         return replace(self, road=self.road.with_base(base))

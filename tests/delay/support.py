@@ -60,6 +60,10 @@ def random_incidents(random, overlap):
     return paper_road(**fields, capacity=full, incidents=incidents, overlap=overlap)
 
 
+def fluid_queue(road, drain=None):
+    return subject(road).fluid_queue(drain)
+
+
 def numbers_of(road):
     return incidents_json(road) if isinstance(road, IncidentRoad) else listed_json(road)
 

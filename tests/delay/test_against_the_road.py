@@ -5,7 +5,7 @@ from fractions import Fraction
 from random import Random
 
 import pytest
-from delay.support import certificate_of, random_incidents, random_modes
+from delay.support import certificate_of, fluid_queue, random_incidents, random_modes
 from hypothesis import settings
 
 from exactctm import delay, example, load, trajectory
@@ -15,7 +15,6 @@ from exactctm.progress import Budget
 from exactctm.simulation.delay import estimate_delay
 from exactctm.theory.cuts import Cuts
 from exactctm.theory.delay import free_flow_vehicles, mean_travel_time
-from exactctm.theory.delay_queue import fluid_queue
 
 SHARE = Fraction(1, 20)
 LEVEL_ERROR = 1.15  # the simulator aims to find a level within about a tenth

@@ -10,6 +10,7 @@ from delay.support import (
     PERCENT,
     SolvedQueue,
     certificate_of,
+    fluid_queue,
     numbers_of,
     random_incidents,
     random_modes,
@@ -28,7 +29,6 @@ from exactctm.model.algebra import Algebra
 from exactctm.model.numbers import to_json
 from exactctm.search.delay_moment import moment_witness
 from exactctm.theory.delay import delay_bound, demand, free_flow_vehicles, mean_queue, mean_travel_time
-from exactctm.theory.delay_queue import fluid_queue
 
 ERROR = 1e-6  # relative, of the spectral solution
 

@@ -57,7 +57,7 @@ class Axis:
         past = rounded(max(self.end, Fraction(0)) * (1 + NUDGE), DIGITS, "up") or _JUST_ABOVE_ZERO
         edge = Fraction(0)
         if overload(edge) <= 0:
-            edge = rounded(_edge(overload, past, edge) * (1 + NUDGE), DIGITS, "up")
+            edge = rounded(edge_of(overload, past, edge) * (1 + NUDGE), DIGITS, "up")
         for inflow in (edge, past):
             if proof := by_theorem_1(self._at(inflow)).proof:
                 return Bound(inflow, proof)
@@ -73,7 +73,7 @@ class Axis:
         if at_zero <= 0:
             return None
         # The upstream inflow lowers every spare capacity one for one.
-        edge = at_zero if self._cell == 0 else _edge(margin, Fraction(0), unstable)
+        edge = at_zero if self._cell == 0 else edge_of(margin, Fraction(0), unstable)
         inflow = rounded(edge * (1 - NUDGE), DIGITS, "down")
         proof = by_min_cut(self._at(inflow))
         return None if proof is None else Bound(inflow, proof)
@@ -100,7 +100,7 @@ class Axis:
             inflow = spacing * j
             if (fails_above is not None and inflow > fails_above + spacing) or margin(inflow) <= 0:
                 continue
-            edge = inflow if j == _SCAN else _edge(margin, inflow, inflow + spacing) * (1 - NUDGE)
+            edge = inflow if j == _SCAN else edge_of(margin, inflow, inflow + spacing) * (1 - NUDGE)
             for short in (rounded(edge, DIGITS, "down"), rounded(inflow, DIGITS, "down")):
                 at = self._at(short)
                 if proof := by_theorem_2(at, at.shortened().quantities(), budget=budget).proof:
@@ -130,7 +130,7 @@ class Axis:
         return margin
 
 
-def _edge(margin: Margin, yes: Fraction, no: Fraction) -> Fraction:
+def edge_of(margin: Margin, yes: Fraction, no: Fraction) -> Fraction:
     """A point of positive margin, very near one without: the Illinois form of false position."""
     at_yes, at_no = margin(yes), margin(no)
     close = max(yes, no) * NUDGE

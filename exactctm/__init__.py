@@ -21,6 +21,8 @@ _HOMES = {
     "Certificate": "certificates",
     "certify": "analyses.certify",
     "Verdict": "analyses.verdict",
+    "Profile": "analyses.profile",
+    "Taker": "analyses.profile",
     "Box": "theory.own_box",
     "limit": "analyses.limit",
     "Limit": "analyses.limit",
@@ -47,7 +49,9 @@ _HOMES = {
     "Audit": "paper.auditing",
     "sweep": "analyses.sweep.running",
     "Sweep": "analyses.sweep.result",
-    "Incident": "model.arguments",
+    "Incident": "model.parts",
+    "Day": "model.parts",
+    "Meter": "model.parts",
     "MomentBound": "theory.moments",
     "Witness": "search.theorems.witness",
     "delay": "analyses.delay",
@@ -79,6 +83,8 @@ if TYPE_CHECKING:
     from exactctm.analyses.derive import derive as derive
     from exactctm.analyses.limit import Limit as Limit
     from exactctm.analyses.limit import limit as limit
+    from exactctm.analyses.profile import Profile as Profile
+    from exactctm.analyses.profile import Taker as Taker
     from exactctm.analyses.range_verdict import RangeVerdict as RangeVerdict
     from exactctm.analyses.ranges import certify_range as certify_range
     from exactctm.analyses.region import Region as Region
@@ -102,8 +108,10 @@ if TYPE_CHECKING:
     from exactctm.examples import example as example
     from exactctm.io.readers import load as load
     from exactctm.io.writer import save as save
-    from exactctm.model.arguments import Incident as Incident
     from exactctm.model.corridor import Model as Model
+    from exactctm.model.parts import Day as Day
+    from exactctm.model.parts import Incident as Incident
+    from exactctm.model.parts import Meter as Meter
     from exactctm.paper.audited import AuditedClaim as AuditedClaim
     from exactctm.paper.auditing import Audit as Audit
     from exactctm.paper.auditing import audit as audit

@@ -82,3 +82,25 @@ class Plotted(Reported):
         """
         figure: Figure = import_module("exactctm.reports.plots.figures").plot(self, self._shown_by, path)
         return figure
+
+
+class Stated(Reported):
+    """`exactctm.reports.<_shown_by>.statement(result, exact, notation)` says what the result proves."""
+
+    def latex(
+        self, *, fragment: bool = True, exact: bool = False, notation: Mapping[str, str] | None = None
+    ) -> str:
+        r"""What is proved, as LaTeX for a paper. It needs the packages amsmath and mathrsfs.
+
+        Args:
+            fragment: Give sentences and equations to paste. Otherwise give a whole document for pdflatex.
+            exact: Give exact values in place of short decimals.
+            notation: Your own symbols, as LaTeX by name: {"cut_margin": "M", "inflow_1": "q"}.
+
+        Returns:
+            LaTeX source.
+
+        Raises:
+            InputError: If `notation` has an unknown name, or a symbol that is not one.
+        """
+        return str(self._rendered("statement", exact, notation).latex(document=not fragment))

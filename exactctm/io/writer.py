@@ -15,17 +15,14 @@ from exactctm.io.readers.syntax import Numeral, parse_document
 from exactctm.model.access import template_of
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.corridor import Model, require_model
+from exactctm.model.day import DayTable
+from exactctm.model.describing import day_of, given_values, meter_of, set_apart
 from exactctm.model.expressions import Expression, unparse
-from exactctm.model.groups import INCIDENT_STEMS, Group, derived_definitions
+from exactctm.model.fields import ALTERNATIVES, CELL_KEYS, TRIANGLE
+from exactctm.model.groups import Group
+from exactctm.model.meters import NamedMeter
 from exactctm.model.numbers import quoted
-from exactctm.model.shorthands import (
-    ALTERNATIVES,
-    CELL_KEYS,
-    DEMAND_FACTOR,
-    TRIANGLE,
-    from_alternative,
-    from_triangle,
-)
+from exactctm.model.shorthands import DEMAND_FACTOR, from_alternative, from_triangle
 from exactctm.model.sizes import MAX_FILE_BYTES
 from exactctm.model.template import Template
 
@@ -53,7 +50,7 @@ def save(model: Model, path: PathLike) -> None:
     Traceback (most recent call last):
     exactctm.errors.InputError: model.csv: a model file's name must end in .toml or .json
     """
-    require_model(model)
+    require_model(model, day=True, meters=True)
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a model file, not {quoted(path)}")
     kind = os.path.splitext(path)[1][1:].lower()
@@ -93,12 +90,17 @@ def _document(model: Model) -> Document:
         ({"name": name} if name else {}) | {key: value for key, value in cell.items() if key not in defaults}
         for name, cell in zip(model.cell_names, cells)
     ]
+    index = CellIndex(model.cell_names)
     if template.groups:
-        document["incident"] = _incidents(template, CellIndex(model.cell_names), changed)
+        document["incident"] = _incidents(template, index, changed)
     else:
         document["mode"] = _modes(template, any(re.match(r"\s*[0-9]", name) for name in model.cell_names))
-    if DEMAND_FACTOR in template.definitions and DEMAND_FACTOR not in template.parameters:
-        changed[DEMAND_FACTOR] = template.definitions[DEMAND_FACTOR]
+    if template.day is not None:
+        document["day"] = _day(template.day)
+    document["meter"] = [_meter(template, index, named) for named in template.named_meters]
+    for name in (DEMAND_FACTOR, *template.inflow_factors):
+        if name in template.definitions and name not in template.parameters:
+            changed[name] = template.definitions[name]
     document["set"] = {name: _value(tree) for name, tree in changed.items()}
     return {key: value for key, value in document.items() if value}
 
@@ -120,31 +122,28 @@ def _cell(template: Template, k: int, changed: dict[str, Expression]) -> Documen
 
 
 def _incidents(template: Template, index: CellIndex, changed: dict[str, Expression]) -> list[Document]:
-    definitions, entries = template.definitions, []
+    entries = []
     for group in template.groups:
-        derived = dict(derived_definitions(group, definitions))
-        names = {key: group.entry(key) for key in INCIDENT_STEMS}
-        given = {key: name for key, name in names.items() if name in definitions and name not in derived}
-        values = {key: _value(definitions[name]) for key, name in given.items()}
-        entries.append({"name": group.name, "cell": _extent(group, index, template.cells), **values})
-        deviations = [member.entry("duration_sd_minutes") for member in group.members if group.spread]
-        for name in (*derived, *deviations):
-            if definitions.get(name) != derived.get(name):
-                changed[name] = definitions[name]
-    changed |= {name: definitions[name] for name in template.mode_settings}
+        entries.append(
+            {"name": group.name, "cell": index.extent(group), **given_values(template, group, _value)}
+        )
+        changed |= {name: template.definitions[name] for name in set_apart(template, group)}
+    changed |= {name: template.definitions[name] for name in template.mode_settings}
     return entries
 
 
-def _extent(group: Group, index: CellIndex, cells: int) -> int | str:
-    """A group's `cell`, in a form that no cell's name can be taken for."""
-    first, last = index.reference(group.cells[0]), index.reference(group.cells[-1])
-    if not group.spread:
-        return int(first) if first.isdigit() else first
-    if len(group.cells) == cells and not index.labelled("all"):
-        return "all"
-    return (
-        f"position {group.cells[0] + 1}..{last}" if index.labelled(f"{first}..{last}") else f"{first}..{last}"
-    )
+def _day(table: DayTable) -> Document:
+    day = day_of(table, _value)
+    document: Document = {"factors": list(day.factors)} if table.factors != (Fraction(1),) else {}
+    if day.incidents_follow_traffic:
+        document["incidents_follow_traffic"] = True
+    return document | {name: list(values) for name, values in {"time": day.time, **day.columns}.items()}
+
+
+def _meter(template: Template, index: CellIndex, named: NamedMeter) -> Document:
+    given = vars(meter_of(template, named, _value))
+    cell = index.extent(Group("", range(named.cell, named.cell + 1), spread=False))
+    return {key: value for key, value in (given | {"cell": cell}).items() if value is not None}
 
 
 def _modes(template: Template, numeric_names: bool) -> list[Document]:
@@ -178,6 +177,8 @@ def _value(tree: Expression) -> str:
 
 
 def _inline(value: Any, toml: bool) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, Numeral | int):
         return str(value)
     if isinstance(value, list):

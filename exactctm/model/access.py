@@ -1,12 +1,15 @@
 """What the rest of the package may know of a `Model` beyond its public attributes."""
 
 from collections.abc import Iterable
+from copy import copy
 from fractions import Fraction
 
 from exactctm.model.corridor import Model, Vector
+from exactctm.model.day import Schedule
 from exactctm.model.exact_roads import find_mode
 from exactctm.model.groups import Group
 from exactctm.model.incidents import AnyRoad, IncidentRoad
+from exactctm.model.meters import PlacedMeter
 from exactctm.model.road import Road
 from exactctm.model.template import Template
 
@@ -18,7 +21,7 @@ def numbers_of(model: Model) -> AnyRoad[Fraction]:
 
 def mode_of(model: Model, mode: int | str) -> tuple[str, Vector]:
     """The name and the capacities of a mode, as a caller gives it."""
-    return find_mode(model._numbers, model._mode_names, mode)
+    return find_mode(model._numbers, model._template.mode_names, mode)
 
 
 def road_of(model: Model) -> Road[Fraction]:
@@ -38,12 +41,14 @@ def normal_road_of(model: Model) -> Road[Fraction]:
 
 def groups_of(model: Model) -> tuple[Group, ...]:
     """The model's incidents as its file groups them. A model that was given by its modes has none."""
-    return model._source.groups if model._source else ()
+    return model._template.groups
 
 
 def with_notes(model: Model, notes: Iterable[str], warnings: Iterable[str]) -> Model:
     """A copy that has these notes and warnings in place of its own."""
-    return model._with_notes(notes, warnings)
+    noted = copy(model)
+    vars(noted).update(notes=tuple(notes), warnings=tuple(warnings))
+    return noted
 
 
 def template_of(model: Model) -> Template:
@@ -61,12 +66,10 @@ def mode_index(model: Model, mode: int | str) -> int:
     return model._mode_index(mode)
 
 
-def from_template(
-    template: Template,
-    *,
-    name: str = "",
-    units: str = "us",
-    cell_names: Iterable[str] | None = None,
-) -> Model:
-    """The validated model that a template defines."""
-    return Model._from_template(template, name=name, units=units, cell_names=cell_names)
+def schedule_of(model: Model) -> Schedule[Fraction] | None:
+    """The numbers of the model's day, if it has one."""
+    return model._schedule
+
+
+def meters_of(model: Model) -> tuple[PlacedMeter[Fraction], ...]:
+    return model._meters

@@ -1,139 +1,33 @@
-"""What a caller gives to `Model(...)` in Python, turned into exact values and named definitions."""
+"""What a caller gives in Python, turned into exact numbers and expressions."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
 from fractions import Fraction
-from numbers import Integral
-from typing import Any
+from functools import reduce
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from exactctm.errors import InputError
-from exactctm.model.cell_names import CellIndex
-from exactctm.model.changes import redefined
-from exactctm.model.expressions import Expression, parse
-from exactctm.model.groups import (
-    INCIDENT_STEMS,
-    KEY_PAIRS,
-    OVERLAPS,
-    Group,
-    derived_definitions,
-    require_valid_groups,
-)
-from exactctm.model.numbers import NumberLike, quoted, rational_at
-from exactctm.model.road import CELL_FIELDS, Road, departures, greatest_capacities
-from exactctm.model.shorthands import capacity_name, rate_name
-from exactctm.model.template import Template
+from exactctm.model.expressions import Expression, is_name, parse
+from exactctm.model.groups import OVERLAPS
+from exactctm.model.numbers import NumberLike, quoted, rational, rational_at
 from exactctm.model.validation import require_distinct
 
+if TYPE_CHECKING:
+    from sympy import Expr
+else:
+    Expr = Any  # SymPy is slow to import, and its expressions are known without it
+
 Vector = tuple[Fraction, ...]
+Value: TypeAlias = NumberLike | Expr  # a number, or arithmetic as text or in SymPy
+
+# The share by which a generator's diagonal may miss the rest of its row. It allows for single precision.
+_ROUNDING = Fraction(1, 10**6)
+_SYMPY_OPERATORS = {"Add": "+", "Mul": "*", "Min": "min", "Max": "max"}
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Incident:
-    """An incident in one cell, or a group with one in each cell of a stretch, for `Model(incidents=...)`.
+class Parsed(NamedTuple):
+    """A value that a reader has already read, by its own rules for spelling and units."""
 
-    The arguments are the keys of `[[incident]]` in a model file, and each is kept as an attribute.
-
-    Args:
-        cell: A position from 1, a cell's name, a stretch such as "5..12", or "all".
-        name: Names its values, as in `duration_minutes[name]`. The default is `incident_1`, and so on.
-        remaining: The share of the cell's capacity that is left while it lasts.
-        capacity: The capacity that is left, in vehicles per hour, in place of `remaining`.
-        rate: How often it starts in each of its cells, per hour. A rate of 0 switches it off.
-        rate_per_length: The same per hour and mile (or kilometre), in place of `rate`.
-        duration_minutes: How long it lasts on average.
-        clearance_rate: One over the mean duration in hours, in place of `duration_minutes`.
-        duration_sd_minutes: The standard deviation of the duration. Without it the law is exponential.
-
-    Raises:
-        InputError: If both or neither of two arguments that replace each other are given.
-
-    >>> Incident(cell="all", remaining=0.49, rate_per_length=0.008, duration_minutes=34.6)
-    Incident(cell='all', remaining=0.49, rate_per_length=0.008, duration_minutes=34.6)
-    """
-
-    cell: int | str
-    name: str | None = None
-    remaining: NumberLike | None = None
-    capacity: NumberLike | None = None
-    rate: NumberLike | None = None
-    rate_per_length: NumberLike | None = None
-    duration_minutes: NumberLike | None = None
-    clearance_rate: NumberLike | None = None
-    duration_sd_minutes: NumberLike | None = None
-
-    def __post_init__(self) -> None:
-        for first, second in KEY_PAIRS:
-            given = [key for key in (first, second) if getattr(self, key) is not None]
-            if len(given) == 2:
-                raise InputError(f"Incident: give {first} or {second}, not both")
-            if not given:
-                raise InputError(f"Incident: {first} or {second} is missing")
-
-    def __repr__(self) -> str:
-        values = {one.name: getattr(self, one.name) for one in fields(self)}
-        return f"Incident({', '.join(f'{key}={x!r}' for key, x in values.items() if x is not None)})"
-
-
-def template_of_road(road: Road[Fraction], mode_names: tuple[str, ...]) -> Template:
-    """The definitions of a model that was built from lists. A cell's own capacity is its greatest."""
-    entries: dict[str, Expression] = {}
-    own = greatest_capacities(road)
-    reduced: list[dict[str, Fraction]] = [{} for _ in own]
-    for mode, row in zip(mode_names, road.capacity):
-        for k in departures(row, own):
-            if row[k] != own[k]:
-                reduced[k][capacity_name(k, mode)] = row[k]
-    for k in range(road.cells):
-        entries.update({f"{key}_{k + 1}": getattr(road, key)[k] for key in CELL_FIELDS})
-        entries[f"capacity_{k + 1}"] = own[k]
-        entries.update(reduced[k])
-    for source, row in zip(mode_names, road.rates):
-        entries.update({rate_name(source, to): rate for to, rate in zip(mode_names, row) if rate})
-    return Template(road.cells, mode_names, entries)
-
-
-def template_of_incidents(
-    normal: Road[Fraction], cell_names: Sequence[str], incidents: Sequence[Incident], overlap: str
-) -> Template:
-    """The definitions of a road in one mode, together with its incidents."""
-    definitions = dict(template_of_road(normal, ("normal",)).definitions)
-    index = CellIndex(cell_names)
-    groups = []
-    for i, incident in enumerate(incidents):
-        if not isinstance(incident, Incident):
-            raise InputError(f"incidents, entry {i + 1}: expected an Incident, not {quoted(incident)}")
-        group = _group(str(incident.name or f"incident_{i + 1}"), incident.cell, index)
-        for key in INCIDENT_STEMS:
-            if (value := getattr(incident, key)) is not None:
-                definitions[group.entry(key)] = _incident_value(group.entry(key), value)
-        groups.append(group)
-    require_valid_groups(groups)
-    for group in groups:
-        definitions.update(derived_definitions(group, definitions))
-    return redefined(Template(normal.cells, (), definitions, groups=tuple(groups), overlap=overlap), {})
-
-
-def _group(name: str, cell: object, index: CellIndex) -> Group:
-    try:
-        if isinstance(cell, bool) or not isinstance(cell, str | Integral):
-            raise InputError(f'expected a position, a name, a stretch or "all", not {quoted(cell)}')
-        if not isinstance(cell, str):
-            placed = index.at_position(str(cell))
-            if not placed:
-                raise InputError(f"there is no cell at position {cell}; positions count from 1")
-            return Group(name, range(placed[0], placed[0] + 1), spread=False)
-        return index.group(name, cell)
-    except InputError as error:
-        raise InputError(f"incident {quoted(name)}, cell: {error}") from None
-
-
-def _incident_value(name: str, value: NumberLike) -> Expression:
-    if isinstance(value, str) and name.startswith("remaining") and value.strip().endswith("%"):
-        return rational_at(name, value.strip()[:-1]) / 100
-    match tree := expression(name, value):
-        case ("/", Fraction() as top, Fraction() as bottom) if bottom:
-            return top / bottom
-    return tree
+    tree: Expression
 
 
 def require_overlap(overlap: object) -> None:
@@ -162,17 +56,40 @@ def vector(place: str, values: Any, size: int) -> Vector:
     )
 
 
-def rate_matrix(rates: Any, modes: int) -> tuple[Vector, ...]:
-    """The rates with a zero diagonal, from a matrix that has one or whose rows sum to zero."""
+def expressions(place: str, values: Any, size: int) -> tuple[Expression, ...]:
+    """The same, where each may be arithmetic."""
+    if not isinstance(values, list):
+        return (expression(place, values),) * size
+    if len(values) != size:
+        raise InputError(f"{place}: expected {size} values, found {len(values)}")
+    return tuple(
+        value if type(value) is Fraction else expression(f"{place}, entry {k + 1}", value)
+        for k, value in enumerate(values)
+    )
+
+
+def capacity_rows(capacity: Any) -> list[Any]:
+    """One row for each mode. A row is a list, or one value for all cells."""
+    rows = as_list(capacity)
+    nested = isinstance(rows, list) and any(map(is_list, rows))
+    return [as_list(row) for row in rows] if nested else [rows]
+
+
+def rate_matrix(rates: Any, modes: int) -> list[tuple[Expression, ...]]:
+    """The rates from mode to mode, with the diagonal as it was given."""
+    if hasattr(rates, "tolist") and _is_sympy(rates):  # a SymPy matrix lists its entries, not its rows
+        rates = rates.tolist()
     rows = [[0]] if rates is None and modes == 1 else as_list(rates)
     if not isinstance(rows, list) or len(rows) != modes or not all(map(is_list, rows)):
         raise InputError(f"rates: expected a {modes} by {modes} matrix, one row for each row of capacity")
-    matrix = [vector(f"rates, row {i + 1}", list(row), modes) for i, row in enumerate(rows)]
-    if any(row[i] for i, row in enumerate(matrix)):
-        for i, row in enumerate(matrix):
-            if total := sum(filter(None, row)):
-                raise InputError(f"rates, row {i + 1}: sums to {quoted(total)}, not to zero")
-    return tuple((*row[:i], Fraction(0), *row[i + 1 :]) for i, row in enumerate(matrix))
+    return [expressions(f"rates, row {i + 1}", list(row), modes) for i, row in enumerate(rows)]
+
+
+def excess_of_row(row: Sequence[Fraction]) -> Fraction:
+    """The sum of a generator's row, or zero if that is within rounding."""
+    terms = list(filter(None, row))
+    total = sum(terms, Fraction(0))
+    return total if 2 * abs(total) > _ROUNDING * sum(map(abs, terms)) else Fraction(0)
 
 
 def names(kind: str, given: Iterable[str], size: int) -> tuple[str, ...]:
@@ -185,11 +102,51 @@ def names(kind: str, given: Iterable[str], size: int) -> tuple[str, ...]:
     return texts
 
 
-def expression(name: str, value: NumberLike) -> Expression:
-    """A number, or the arithmetic in a text."""
-    if not isinstance(value, str):
-        return rational_at(name, value)
+def expression(place: str, value: object, *, ratio: bool = False) -> Expression:
+    """A number, or arithmetic. A ratio may be a percentage."""
     try:
-        return parse(value)
+        if isinstance(value, Parsed):
+            return value.tree
+        if isinstance(value, str):
+            return _from_text(value, ratio)
+        return _from_sympy(value) if _is_sympy(value) else rational(value)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{place}: {error}") from None
+
+
+def _from_text(text: str, ratio: bool) -> Expression:
+    if ratio and text.strip().endswith("%"):
+        return rational(text.strip()[:-1]) / 100
+    try:
+        return rational(text)
+    except InputError:
+        if text.strip().lower().lstrip("+-") in ("nan", "inf", "infinity"):
+            raise
+        return parse(text)
+
+
+def _is_sympy(value: object) -> bool:
+    return any(kind.__module__.startswith("sympy.") for kind in type(value).__mro__)
+
+
+def _from_sympy(value: Any) -> Expression:
+    if getattr(value, "is_Number", False):
+        return rational(value if value.is_Rational else str(value))
+    if getattr(value, "is_Symbol", False):
+        return parameter_name(value)
+    if getattr(value, "is_Pow", False) and value.exp.is_Integer:
+        return ("**", _from_sympy(value.base), rational(value.exp))
+    operator = _SYMPY_OPERATORS.get(type(value).__name__)
+    if operator is None:
+        raise InputError(f"{quoted(value)} is not arithmetic: use + - * /, whole powers, Min and Max")
+    return reduce(lambda left, right: (operator, left, right), map(_from_sympy, value.args))
+
+
+def parameter_name(key: object) -> str:
+    """Of a text or a SymPy symbol."""
+    name = getattr(key, "name", key)
+    if not isinstance(name, str) or not is_name(name):
+        raise InputError(
+            f"{quoted(name)} cannot name a parameter; use letters, digits and _, with a letter first"
+        )
+    return name

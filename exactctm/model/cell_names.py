@@ -95,6 +95,17 @@ class CellIndex:
             )
         return range(first, last + 1)
 
+    def extent(self, group: Group) -> int | str:
+        """A group's `cell`, in a form that no cell's name can be taken for."""
+        first, last = self.reference(group.cells[0]), self.reference(group.cells[-1])
+        if not group.spread:
+            return int(first) if first.isdigit() else first
+        if len(group.cells) == self._size and not self.labelled("all"):
+            return "all"
+        if self.labelled(f"{first}..{last}"):
+            first = f"position {group.cells[0] + 1}"
+        return f"{first}..{last}"
+
     def reference(self, k: int) -> str:
         """A text that refers to cell k by its position, and cannot be taken for a label."""
         plain = str(k + 1)

@@ -12,6 +12,7 @@ from exactctm.errors import InputError
 from exactctm.model.expressions import Expression
 from exactctm.model.groups import DEVIATION
 from exactctm.model.listing import list_modes
+from exactctm.model.meters import UNLIMITED
 from exactctm.model.numbers import quoted
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.sizes import MAX_MODES
@@ -39,7 +40,7 @@ def redefined(template: Template, changes: Changes, places: Mapping[str, str] | 
     _require_names(template, own_changes, in_file)
     definitions = _merged(template, own, own_changes)
     changed = replace(template, mode_names=(), definitions=definitions, places=all_places, mode_settings=())
-    if changed.modes <= MAX_MODES:
+    if changed.modes <= MAX_MODES and not changed.rates_vary:
         changed = _with_modes_listed(changed)
 
     settings = {name: template.definitions[name] for name in template.mode_settings}
@@ -51,7 +52,7 @@ def redefined(template: Template, changes: Changes, places: Mapping[str, str] | 
 def _require_names(template: Template, changes: Changes, in_file: bool) -> None:
     try:
         for name in changes:
-            template.definition(name)
+            template.require_settable(name)
     except InputError as error:
         raise InputError(template.in_source(str(error)) if in_file else str(error)) from None
 
@@ -60,6 +61,9 @@ def _merged(template: Template, definitions: Changes, changes: Changes) -> dict[
     merged = {**definitions, **changes}
     if DEMAND_FACTOR not in template.parameters and merged.get(DEMAND_FACTOR) == 1:
         del merged[DEMAND_FACTOR]
+    for name, tree in changes.items():
+        if tree == UNLIMITED and template.meter_keys.get(name) == "storage":
+            del merged[name]
     for group in template.groups:
         if group.entry(DEVIATION) in changes:  # it may be new, and the members must follow it
             for member in group.members:

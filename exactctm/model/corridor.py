@@ -1,7 +1,8 @@
 """The public, immutable model.
 
 A model is *listed* if it has at most 1,024 modes, each with its own row of capacities and rates. A model
-whose incidents make more is *unlisted*: it holds the incidents themselves.
+whose incidents make more, or start at rates that vary over the day, is *unlisted*: it holds the
+incidents themselves.
 """
 
 from collections.abc import Iterable, Mapping
@@ -11,21 +12,25 @@ from functools import cached_property
 from typing import Any, cast
 
 from exactctm.errors import InputError
-from exactctm.model import arguments, records
+from exactctm.model import arguments, building, describing, records
 from exactctm.model.algebra import EXACT
-from exactctm.model.arguments import Incident, as_list, is_list, vector
+from exactctm.model.arguments import Value, as_list, is_list, vector
 from exactctm.model.arguments import Vector as Vector
 from exactctm.model.changes import redefined
-from exactctm.model.exact_roads import find_mode, validated_road
+from exactctm.model.day import Schedule
+from exactctm.model.exact_roads import find_mode, validated_meters, validated_road
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.incidents import AnyRoad, IncidentRoad
+from exactctm.model.meters import PlacedMeter
 from exactctm.model.numbers import NumberLike, quoted
-from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road
+from exactctm.model.parts import Day, Incident, Meter
+from exactctm.model.road import DISTANCE_UNITS, Road
+from exactctm.model.settings import with_settings
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
-from exactctm.model.validation import require_size, validate
 from exactctm.results import Reported
 
-PerCell = NumberLike | Iterable[NumberLike]
+PerCell = Value | Iterable[Value]
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -33,8 +38,8 @@ class Model(Reported):
     """A freeway whose cell capacities switch with a Markov chain of modes, or with its incidents.
 
     Give each cell field as a list, upstream first, or as one number for all cells. Describe what goes wrong
-    either by `incidents`, or by rows of `capacity` with their `rates`. Two models are equal when their
-    numbers are.
+    either by `incidents`, or by rows of `capacity` with their `rates`. Any value may be arithmetic on
+    `parameters`, as text or in SymPy. Two models are equal when their numbers are.
 
     Args:
         free_flow_speed: v, in miles (or kilometres) per hour.
@@ -51,12 +56,17 @@ class Model(Reported):
         units: "us" for miles, or "metric" for kilometres.
         cell_names: A name for each cell, which may be empty.
         mode_names: A name for each row of `capacity`.
+        parameters: The value of each name that the arithmetic uses. A key is a text or a SymPy symbol.
+        lanes: The lanes of each cell, for incidents with `lanes_blocked`. Capacities stay totals.
+        day: A `Day`, if demand follows the time of day.
+        meters: A `Meter` for each metered ramp, or stretch of them.
 
     Attributes:
         length, free_flow_speed, wave_speed, jam_density, inflow, mainline_ratio: A fraction for each cell.
+            A `day` replaces those inflows and ratios for which it has a column.
         capacity, rates, mode_names: As above. Only a listed model has them.
         name, units, cell_names: As above.
-        cells, modes, listed, parameters: See each.
+        cells, modes, listed, parameters, day, meters: See each.
         notes: The remarks that reading its file gave. A copy with other values keeps them.
         warnings: Those of the notes that doubt whether a table was read as meant. Results repeat them.
 
@@ -71,6 +81,9 @@ class Model(Reported):
     ...                mainline_ratio=[0.75, 1], capacity=6000,
     ...                incidents=[Incident(cell=1, remaining=0.5, rate=1, duration_minutes=60)])
     True
+    >>> Model(free_flow_speed=60, wave_speed=20, jam_density=400, capacity="6000 - drop",
+    ...       parameters={"drop": 500}).with_values(drop=1000).capacity
+    ((Fraction(5000, 1),),)
     """
 
     _shown_by = "model"
@@ -87,8 +100,9 @@ class Model(Reported):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _numbers: AnyRoad[Fraction] = field(init=False)
-    _mode_names: tuple[str, ...] = field(init=False)
-    _source: Template | None = field(init=False)  # None for a model that was built from lists
+    _schedule: Schedule[Fraction] | None = field(init=False)
+    _meters: tuple[PlacedMeter[Fraction], ...] = field(init=False)
+    _template: Template = field(init=False)
 
     def __init__(
         self,
@@ -96,86 +110,75 @@ class Model(Reported):
         free_flow_speed: PerCell,
         wave_speed: PerCell,
         jam_density: PerCell,
-        capacity: PerCell | Iterable[Iterable[NumberLike]],
+        capacity: PerCell | Iterable[Iterable[Value]],
         inflow: PerCell = 0,
         length: PerCell = 1,
         mainline_ratio: PerCell = 1,
-        rates: Iterable[Iterable[NumberLike]] | None = None,
+        rates: Iterable[Iterable[Value]] | None = None,
         incidents: Iterable[Incident] = (),
         overlap: str = "none",
         name: str = "",
         units: str = "us",
         cell_names: Iterable[str] | None = None,
         mode_names: Iterable[str] | None = None,
+        parameters: Mapping[Any, Value] | None = None,
+        lanes: PerCell | None = None,
+        day: Day | None = None,
+        meters: Iterable[Meter] = (),
     ) -> None:
-        given = map(as_list, (length, free_flow_speed, wave_speed, jam_density, inflow, mainline_ratio))
-        columns = dict(zip(CELL_FIELDS, given))
-        rows = as_list(capacity)
-        nested = isinstance(rows, list) and any(map(is_list, rows))
-        rows = [as_list(row) for row in rows] if nested else [rows]
-        cells = next((len(x) for x in (*rows, *columns.values()) if isinstance(x, list)), 1)
-        require_size(cells, len(rows))
+        by_cell = {
+            "length": length,
+            "free_flow_speed": free_flow_speed,
+            "wave_speed": wave_speed,
+            "jam_density": jam_density,
+            "inflow": inflow,
+            "mainline_ratio": mainline_ratio,
+        }
+        if lanes is not None:
+            by_cell["lanes"] = lanes
+        if not isinstance(units, str) or units not in DISTANCE_UNITS:
+            raise InputError(f"units: {quoted(units)} is neither 'us' nor 'metric'")
         arguments.require_overlap(overlap)
-        if not is_list(incidents):
-            raise InputError(f"incidents: expected a list of Incidents, not {quoted(incidents)}")
-        incidents = list(incidents)
-        if incidents and (len(rows) > 1 or rates is not None or mode_names is not None):
-            raise InputError("give incidents, or modes with their capacities, rates and names, not both")
-        if overlap != "none" and len(rows) > 1:
-            raise InputError("overlap: it applies to incidents, not to rows of capacity")
-        road = Road(
-            EXACT,
-            **{key: vector(key, column, cells) for key, column in columns.items()},
-            capacity=tuple(vector(f"capacity of mode {i + 1}", row, cells) for i, row in enumerate(rows)),
-            rates=arguments.rate_matrix(rates, len(rows)),
-        )
-        default = ["normal", *(f"mode_{i + 1}" for i in range(1, len(rows)))]
-        modes = arguments.names("mode", default if mode_names is None else mode_names, len(rows))
-        validate(road, modes, str)
-        labels = _labels(cells, name, units, cell_names)
+        incidents = building.parts_given("incidents", incidents, Incident)
+        if incidents and (rates is not None or mode_names is not None):
+            raise InputError(building.INCIDENTS_OR_MODES)
+
+        rows = arguments.capacity_rows(capacity)
+        if len(rows) > 1 and (incidents or overlap != "none"):
+            raise InputError(
+                building.INCIDENTS_OR_MODES
+                if incidents
+                else "overlap: it applies to incidents, not to rows of capacity"
+            )
+        template = building.template_of_lists(by_cell, rows, rates, cell_names, mode_names, parameters or {})
         if incidents:
-            template = arguments.template_of_incidents(road, labels["cell_names"], incidents, overlap)
-            self._fill(validated_road(template), template.mode_names, template, labels)
-        else:
-            self._fill(road, modes, None, labels)
-
-    @classmethod
-    def _from_template(
-        cls,
-        template: Template,
-        *,
-        name: str = "",
-        units: str = "us",
-        cell_names: Iterable[str] | None = None,
-    ) -> "Model":
-        labels = _labels(template.cells, name, units, cell_names)
-        model = cls.__new__(cls)
-        model._fill(validated_road(template), template.mode_names, template, labels)
-        return model
-
-    def _with_notes(self, notes: Iterable[str], warnings: Iterable[str]) -> "Model":
-        labels = {"name": self.name, "units": self.units, "cell_names": self.cell_names}
-        remarks = {"notes": tuple(notes), "warnings": tuple(warnings)}
-        model = Model.__new__(Model)
-        model._fill(self._numbers, self._mode_names, self._source, labels | remarks)
-        return model
+            template = building.with_incidents(template, incidents, overlap)
+        template, remarks = building.with_given_day(template, day)
+        template = building.with_meters(template, building.parts_given("meters", meters, Meter), units)
+        self._fill(redefined(template, {}), str(name), units, *remarks)
 
     def _fill(
-        self,
-        numbers: AnyRoad[Fraction],
-        mode_names: tuple[str, ...],
-        source: Template | None,
-        labels: Mapping[str, Any],
+        self, template: Template, name: str, units: str, notes: Iterable[str], warnings: Iterable[str]
     ) -> None:
-        """Set every field, as the constructor of a frozen dataclass does."""
-        columns = {key: getattr(numbers.base, key) for key in CELL_FIELDS}
-        private = {"_numbers": numbers, "_mode_names": mode_names, "_source": source}
-        for key, value in {**columns, **labels, **private}.items():
-            object.__setattr__(self, key, value)
+        """Validate the template and set every field, as the constructor of a frozen dataclass does."""
+        numbers = validated_road(template)
+        values = {
+            **{key: getattr(numbers.base, key) for key in CELL_FIELDS},
+            "name": name,
+            "units": units,
+            "cell_names": tuple(template.cell_names),
+            "notes": tuple(notes),
+            "warnings": tuple(warnings),
+            "_numbers": numbers,
+            "_schedule": template.exact_schedule,
+            "_meters": validated_meters(template),
+            "_template": template,
+        }
+        vars(self).update(values)
 
-    @cached_property
-    def _template(self) -> Template:
-        return self._source or arguments.template_of_road(self._road, self._mode_names)
+    def _from(self, template: Template) -> "Model":
+        """The model of another template, with this one's labels."""
+        return from_template(template, self.name, self.units, self.notes, self.warnings)
 
     @property
     def _road(self) -> Road[Fraction]:
@@ -187,11 +190,11 @@ class Model(Reported):
     def _incident_road(self) -> IncidentRoad[Fraction] | None:
         if isinstance(self._numbers, IncidentRoad):
             return self._numbers
-        return self._source.incident_road(EXACT) if self._source else None
+        return self._template.incident_road(EXACT)
 
     @cached_property
     def _normal_road(self) -> Road[Fraction]:
-        return self._during("normal" if "normal" in self._mode_names else 0)
+        return self._during("normal" if "normal" in self._template.mode_names else 0)
 
     @property
     def listed(self) -> bool:
@@ -213,7 +216,7 @@ class Model(Reported):
         """The name of each mode. For an unlisted model this raises an `InputError`."""
         if not self.listed:
             raise self._template.unlisted_error()
-        return self._mode_names
+        return self._template.mode_names
 
     @property
     def cells(self) -> int:
@@ -223,19 +226,96 @@ class Model(Reported):
     @property
     def modes(self) -> int:
         """The number of modes, m. For independent incidents it can have thousands of digits."""
-        return len(self._mode_names) or self._template.modes
+        return self._template.modes
 
     @property
     def parameters(self) -> dict[str, Fraction]:
         """The values of the file's named parameters."""
         return {name: self._template.exact_values[name] for name in self._template.parameters}
 
-    def with_values(self, values: Mapping[str, NumberLike] | None = None, /, **more: NumberLike) -> "Model":
+    @property
+    def day(self) -> Day | None:
+        """The day as it is defined, from midnight to midnight. None if demand is constant."""
+        table = self._template.day
+        return None if table is None else describing.day_of(table, describing.as_defined)
+
+    @property
+    def meters(self) -> tuple[Meter, ...]:
+        """A `Meter` for each metered ramp, upstream first."""
+        template = self._template
+        return tuple(
+            describing.meter_of(template, one, describing.as_defined) for one in template.named_meters
+        )
+
+    def with_day(self, day: Day | None) -> "Model":
+        """A copy with this day in place of its own.
+
+        Args:
+            day: A `Day`, or None for the cells' constant demand.
+
+        Returns:
+            The new model.
+
+        Raises:
+            InputError: If the day does not fit the road.
+
+        >>> from exactctm import example
+        >>> example("example2").with_day(Day(time=[0, 7, 9], inflow_1=[2000, 5000, 3000])).day.time
+        ('00:00', '07:00', '09:00')
+        """
+        template, (notes, warnings) = building.with_given_day(self._template, day)
+        remarks = ((*self.notes, *notes), (*self.warnings, *warnings))
+        return from_template(redefined(template, {}), self.name, self.units, *remarks)
+
+    def with_meters(self, meters: Iterable[Meter]) -> "Model":
+        """A copy with these meters in place of its own.
+
+        Args:
+            meters: A list of `Meter`s, which may be empty.
+
+        Returns:
+            The new model.
+
+        Raises:
+            InputError: If a meter has no ramp, or names a mode that the model lacks.
+
+        >>> from exactctm import example
+        >>> example("example1").with_meters([Meter(cell="all", rate=2500)]).meters
+        (Meter(cell=2, rate=Fraction(2500, 1)),)
+        """
+        given = building.parts_given("meters", meters, Meter)
+        return self._from(redefined(building.with_meters(self._template, given, self.units), {}))
+
+    def with_incidents(self, incidents: Iterable[Incident], overlap: str | None = None) -> "Model":
+        """A copy with these incidents in place of its own.
+
+        Args:
+            incidents: A list of `Incident`s, which may be empty.
+            overlap: "none" or "independent"; by default the model's own.
+
+        Returns:
+            The new model.
+
+        Raises:
+            InputError: If an incident does not fit the road, or the model is given by its modes.
+
+        >>> from exactctm import example
+        >>> example("everywhere").with_incidents([]).modes
+        1
+        """
+        overlap = self._template.overlap if overlap is None else overlap
+        arguments.require_overlap(overlap)
+        given = building.parts_given("incidents", incidents, Incident)
+        return self._from(redefined(building.with_incidents(self._template, given, overlap), {}))
+
+    def with_values(self, values: Mapping[Any, Value] | None = None, /, **more: Value) -> "Model":
         """A copy with some values replaced. What depends on them follows.
 
         Args:
             values: Numbers or arithmetic by name: a parameter, an entry such as `inflow_2` or
-                `duration_minutes[crash]`, or `demand_factor`, which multiplies every inflow.
+                `duration_minutes[crash]`, or `demand_factor`, which multiplies every inflow. A name can
+                cover a stretch, as `lanes_21..30` does. One that ends in `*`, `/`, `+` or `-` changes the
+                present value: {"duration_minutes[crash]*": 0.75} is `--set "duration_minutes[crash]*=0.75"`.
             **more: The same, for names that Python can spell.
 
         Returns:
@@ -251,12 +331,11 @@ class Model(Reported):
         Traceback (most recent call last):
         exactctm.errors.InputError: inflow_2: -1 is negative
         """
-        if twice := sorted(set(values or {}) & set(more)):
+        given = {str(getattr(key, "name", key)): value for key, value in (values or {}).items()}
+        if twice := sorted(set(given) & set(more)):
             raise InputError(f"{twice[0]} is set twice")
-        given = {**(values or {}), **more}
-        template = redefined(self._template, {key: arguments.expression(key, x) for key, x in given.items()})
-        model = Model._from_template(template, name=self.name, units=self.units, cell_names=self.cell_names)
-        return model._with_notes(self.notes, self.warnings)
+        trees = {name: arguments.expression(name, value) for name, value in (given | more).items()}
+        return self._from(with_settings(self._template, trees))
 
     def with_inflow(self, inflow: Iterable[NumberLike]) -> "Model":
         """A copy whose `inflow` is exactly the given one. The built-in `demand_factor` returns to 1.
@@ -292,12 +371,14 @@ class Model(Reported):
             One flow for each cell, in vehicles per hour.
 
         Raises:
-            InputError: If there is no such mode, or the number of densities is wrong.
+            InputError: If there is no such mode, the number of densities is wrong, or the model has a day or
+                meters.
 
         >>> from exactctm import example
         >>> example("example2").flows("incident", [100, 50])
         (Fraction(2250, 1), Fraction(3000, 1))
         """
+        require_model(self)
         return self._during(mode).flows(0, vector("density", as_list(density), self.cells))
 
     def vector_field(self, mode: int | str, density: Iterable[NumberLike]) -> Vector:
@@ -311,12 +392,14 @@ class Model(Reported):
             One rate for each cell, in density per hour.
 
         Raises:
-            InputError: If there is no such mode, or the number of densities is wrong.
+            InputError: If there is no such mode, the number of densities is wrong, or the model has a day or
+                meters.
 
         >>> from exactctm import example
         >>> example("example2").vector_field("incident", [100, 50])
         (Fraction(600, 1), Fraction(-150, 1))
         """
+        require_model(self)
         gains = self._during(mode).net_inflow(0, vector("density", as_list(density), self.cells))
         return tuple(gain / length for gain, length in zip(gains, self.length))
 
@@ -325,15 +408,13 @@ class Model(Reported):
 
         Returns:
             Exact text for each cell field, with `capacity` and `rates` by mode. An unlisted model has one
-            row of `capacity`, its `overlap` and its `incidents`.
+            row of `capacity`, its `overlap` and its `incidents`. A `day` and `meters` come last.
         """
-        if isinstance(self._numbers, Road):
-            return records.listed_json(self._numbers)
-        return records.incidents_json(self._numbers)
+        return records.model_json(self._numbers, self._schedule, self._meters)
 
     def _during(self, mode: int | str) -> Road[Fraction]:
         """The road in this one mode."""
-        _, capacity = find_mode(self._numbers, self._mode_names, mode)
+        _, capacity = find_mode(self._numbers, self._template.mode_names, mode)
         return replace(self._numbers.base, capacity=(capacity,), rates=((Fraction(0),),))
 
     def _mode_index(self, mode: int | str) -> int:
@@ -347,24 +428,50 @@ class Model(Reported):
         return f"cell {k + 1}" + (f" ({self.cell_names[k]})" if self.cell_names[k] else "")
 
     def __eq__(self, other: object) -> bool:
-        return self._numbers == other._numbers if isinstance(other, Model) else NotImplemented
+        if not isinstance(other, Model):
+            return NotImplemented
+        return (self._numbers, self._schedule, self._meters) == (
+            other._numbers,
+            other._schedule,
+            other._meters,
+        )
 
     def __hash__(self) -> int:
         return hash(self._numbers)
 
     def __repr__(self) -> str:
-        if isinstance(self._numbers, Road):
-            return records.listed_code(self._numbers)
-        return records.incidents_code(self._numbers.normal, self._template)
+        return describing.model_code(self._template, self._numbers, self.name, self.units)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """Hypothesis prints a counterexample this way, and there the table's rounding would lose it."""
+        for_hypothesis = type(printer).__module__.startswith("hypothesis")
+        printer.text(repr(self) if for_hypothesis else self.text())
 
 
-def require_model(model: object) -> None:
+def from_template(
+    template: Template,
+    name: str = "",
+    units: str = "us",
+    notes: Iterable[str] = (),
+    warnings: Iterable[str] = (),
+) -> Model:
+    """The validated model that a template defines."""
+    model = Model.__new__(Model)
+    model._fill(template, name, units, notes, warnings)
+    return model
+
+
+def require_model(model: object, *, day: bool = False, meters: bool = False) -> None:
+    """A model with a day or with meters is refused, unless the caller says that it accounts for them."""
     if not isinstance(model, Model):
         raise InputError(f"expected a Model, such as load(path) returns, not {quoted(model)}")
-
-
-def _labels(cells: int, name: str, units: str, cell_names: Iterable[str] | None) -> dict[str, Any]:
-    if not isinstance(units, str) or units not in DISTANCE_UNITS:
-        raise InputError(f"units: {quoted(units)} is neither 'us' nor 'metric'")
-    names = arguments.names("cell", [""] * cells if cell_names is None else cell_names, cells)
-    return {"name": str(name), "units": units, "cell_names": names, "notes": (), "warnings": ()}
+    if model._schedule is not None and not day:
+        raise InputError(
+            "this assumes constant demand, and the model has a day; to ask about the cells' own inflows, "
+            "leave out [day], or use model.with_day(None)"
+        )
+    if model._meters and not meters:
+        raise InputError(
+            "this assumes that every ramp is admitted, and the model has meters; to ask about the road "
+            "without them, leave out [[meter]], or use model.with_meters([])"
+        )

@@ -5,7 +5,7 @@ varied like any other, but is left out of `definitions` while it has its usual v
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
@@ -13,6 +13,7 @@ from typing import Any
 
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT, Algebra, N
+from exactctm.model.day import DayTable, inflow_factor_name
 from exactctm.model.expressions import Expression, evaluate, names_in, unparse
 from exactctm.model.fields import CELL_DOMAINS, NOT_NEGATIVE, Domain
 from exactctm.model.groups import (
@@ -24,6 +25,7 @@ from exactctm.model.groups import (
     Member,
     Named,
 )
+from exactctm.model.meters import METER_DOMAINS, UNLIMITED, NamedMeter
 from exactctm.model.numbers import quoted
 from exactctm.model.shorthands import DEMAND_FACTOR
 
@@ -52,6 +54,10 @@ class Definitions:
         overlap: "none" or "independent".
         mode_settings: The mode entries that were set by name, against what the incidents make them.
         source: The file, for errors about a name that has no place of its own.
+        cell_names: For names such as `lanes_tunnel`.
+        day: The day's table. Its entries may use the names, but have none of their own.
+        named_meters: The meters, upstream first. Their values, such as `meter_rate_2`, are in `definitions`.
+        symbols: The SymPy symbols by which a caller gave some of the parameters.
     """
 
     cells: int
@@ -63,6 +69,10 @@ class Definitions:
     overlap: str = "none"
     mode_settings: tuple[str, ...] = ()
     source: str = ""
+    cell_names: Sequence[str] = ()
+    day: DayTable | None = None
+    named_meters: tuple[NamedMeter, ...] = ()
+    symbols: Mapping[str, Any] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the fields, and not what is cached from them."""
@@ -84,8 +94,63 @@ class Definitions:
             raise InputError(f"{quoted(name)} is not a name in this model{self._advice(name)}")
         return tree
 
+    def require_settable(self, name: str) -> None:
+        """Refuse an unknown name, and one whose value the model would ignore."""
+        if name in self.ignored:
+            raise InputError(f"{name} cannot be set or varied: {self.ignored[name]}")
+        if name not in self.meter_keys:  # an unlimited storage has no definition
+            self.definition(name)
+
+    @cached_property
+    def ignored(self) -> dict[str, str]:
+        """The defined names that have no effect, each with the reason."""
+        totals = "capacity is a total there; set it and jam_density, or give both for each lane"
+        reasons = dict.fromkeys(self.idle_lanes, totals)
+        for column in self.day.columns if self.day else ():
+            field, _, cell = column.rpartition("_")
+            if field == "inflow":
+                reasons[column] = (
+                    f"the day's table gives it; scale that by {inflow_factor_name(int(cell) - 1)}"
+                )
+            if field == "mainline_ratio":
+                reasons[column] = reasons[f"off_ramp_ratio_{cell}"] = "the day's table gives it"
+        return reasons
+
+    @cached_property
+    def idle_lanes(self) -> dict[str, int]:
+        """The names of `lanes` from which nothing follows, each with its cell."""
+        blocked = {k for group in self.groups if group.lanes_blocked is not None for k in group.cells}
+        return {
+            f"lanes_{k + 1}": k
+            for k in range(self.cells)
+            if f"lanes_{k + 1}" in self.definitions and k not in blocked and not self.goes_by_lane(k)
+        }
+
+    def goes_by_lane(self, k: int) -> bool:
+        """Whether cell k's capacity or jam density is given for each lane."""
+        return any(
+            f"{key}_{k + 1}" in self.definitions for key in ("capacity_per_lane", "jam_density_per_lane")
+        )
+
+    def has_inflow(self, k: int) -> bool:
+        """Whether any traffic enters at cell k, or could by a parameter."""
+        name = f"inflow_{k + 1}"
+        trees = self.day.columns.get(name, ()) if self.day else ()
+        return any(tree != 0 for tree in trees or [self.definitions[name]])
+
+    @cached_property
+    def inflow_factors(self) -> list[str]:
+        """The names that each multiply one of the day's columns of inflows. They are implied, and 1."""
+        columns = self.day.columns if self.day else {}
+        return [inflow_factor_name(k) for k in range(self.cells) if f"inflow_{k + 1}" in columns]
+
+    @cached_property
+    def meter_keys(self) -> dict[str, str]:
+        """The key of each name of a meter."""
+        return {name: key for meter in self.named_meters for name, key in meter.keys.items()}
+
     def _implied(self, name: str) -> "Expression | None":
-        if name == DEMAND_FACTOR:
+        if name == DEMAND_FACTOR or name in self.inflow_factors:
             return Fraction(1)
         if match := re.fullmatch(r"(capacity_[1-9][0-9]*)\[(.*)\]", name, re.DOTALL):
             return match[1] if match[1] in self.definitions and match[2] in self._mode_index else None
@@ -97,7 +162,16 @@ class Definitions:
     def _advice(self, name: str) -> str:
         names_a_mode = re.fullmatch(r"capacity_[0-9]+\[.*|rate\[.*,.*", name)
         if names_a_mode and not self.listed:
-            return "; its modes are too many to list, so set the values of its incidents"
+            return "; its modes are too many to list, or their rates vary, so set the values of its incidents"
+        if name in self.meter_keys:
+            return f"; that storage is {UNLIMITED}"
+        if name.startswith("meter_"):
+            return suggestion(name, self.meter_keys) or "; no meter has such a value"
+        for k, label in enumerate(self.cell_names):
+            if label and name.endswith(f"_{label}") and name.removesuffix(f"_{label}") in CELL_DOMAINS:
+                return f"; for that cell, write {name.removesuffix(label)}{k + 1}"
+        if stem := _key_of_a_cell(name):
+            return f"; no cell of that name has {stem}"
         if (owner := self.owner(name)) and names_a_mode:
             return "; an incident that is switched off has no mode, and one with stages has one for each"
         if owner:
@@ -152,6 +226,8 @@ class Definitions:
         }
         for owner in self.owners.values():
             domains.update({owner.entry(key): domain for key, domain in INCIDENT_DOMAINS.items()})
+        domains |= {name: METER_DOMAINS[key] for name, key in self.meter_keys.items()}
+        domains |= dict.fromkeys(self.inflow_factors, NOT_NEGATIVE)
         if DEMAND_FACTOR not in self.parameters:
             domains[DEMAND_FACTOR] = NOT_NEGATIVE
         return domains
@@ -202,6 +278,12 @@ class Definitions:
             return evaluate(tree, values.__getitem__, algebra)
         except InputError as error:
             raise InputError(f"{self.place(name)}: {quoted(unparse(tree))}: {error}") from None
+
+
+def _key_of_a_cell(name: str) -> str | None:
+    """The key in a name like `lanes_tunnel`, for which the nearest name would be that of some other cell."""
+    stem, _, cell = name.rpartition("_")
+    return stem if stem in CELL_DOMAINS and cell.isidentifier() else None
 
 
 def _evaluation_order(named: Definitions) -> list[str]:

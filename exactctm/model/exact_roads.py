@@ -1,4 +1,4 @@
-"""From a template to the exact road of a valid model, and from a road to one of its modes."""
+"""From a template to the exact road and meters of a valid model, and from a road to one of its modes."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,7 +8,8 @@ from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import Vector
 from exactctm.model.definitions import suggestion
 from exactctm.model.incidents import AnyRoad, IncidentRoad
-from exactctm.model.numbers import quoted, stated
+from exactctm.model.meters import NamedMeter, PlacedMeter, without_stages
+from exactctm.model.numbers import listed, quoted, stated
 from exactctm.model.road import Road
 from exactctm.model.template import Template
 from exactctm.model.validation import require_size, validate
@@ -26,14 +27,50 @@ def validated_road(template: Template) -> AnyRoad[Fraction]:
     elif template.raising_capacity:
         member = template.raising_capacity[0]
         entry, own = member.entry("capacity"), f"capacity_{member.cell + 1}"
+        cause = "rates that vary over the day" if template.rates_vary else "too many modes to list"
         raised, usual = stated(template.value(entry)), stated(template.value(own))
         raise InputError(
             f"{place(entry)}: {raised} is above the capacity of cell {member.cell + 1}, {usual}; "
-            "with too many modes to list, an incident cannot raise a capacity"
+            f"with {cause}, an incident cannot raise a capacity"
         )
     road = template.numbers(EXACT)
     validate(road.base, template.mode_names or ["normal"], place)
     return road
+
+
+def validated_meters(template: Template) -> tuple[PlacedMeter[Fraction], ...]:
+    for named in template.named_meters:
+        if named.modes:
+            _require_every_mode(template, named, named.modes)
+    meters = template.meters(EXACT)
+    for named, meter in zip(template.named_meters, meters):
+        if meter.least_rate > meter.greatest_rate:
+            raise InputError(
+                f"{template.place(named.entry('min_rate'))}: the least rate, {stated(meter.least_rate)}, "
+                f"is above the greatest, max_rate = {stated(meter.greatest_rate)}"
+            )
+    return meters
+
+
+def _require_every_mode(template: Template, meter: NamedMeter, given: Sequence[str]) -> None:
+    """A rate may also be for incidents that are switched off, and so make no mode."""
+    first = template.place(meter.entry("rate", given[0]))
+    if not template.listed:
+        raise InputError(f"{first}: {template.unlisted_error()}. Or give the meter a single rate, or a law")
+    known = dict.fromkeys(map(without_stages, template.mode_names))
+    incidents = {member.name for member in template.incidents}
+    for mode in given:
+        if mode not in known and mode not in template.mode_names and not set(mode.split("+")) <= incidents:
+            modes = suggestion(mode, known) or f"; the modes are {listed(list(map(quoted, known)))}"
+            raise InputError(
+                f"{template.place(meter.entry('rate', mode))}: there is no mode {quoted(mode)}{modes}"
+            )
+    if missing := [quoted(mode) for mode in template.mode_names if meter.rate_entry(mode) is None]:
+        raise InputError(
+            template.in_source(
+                f"the meter of cell {meter.cell + 1} has no rate for the mode {listed(missing)}"
+            )
+        )
 
 
 def find_mode(road: AnyRoad[Fraction], mode_names: Sequence[str], mode: int | str) -> tuple[str, Vector]:

@@ -132,6 +132,11 @@ class _Parser:
         return rational(token) if token[0] in ".0123456789" else token
 
 
+def is_name(text: str) -> bool:
+    """Whether arithmetic can use this text as a name."""
+    return bool(re.fullmatch(r"[^\W\d]\w*", text)) and text.lower() not in ("nan", "inf", "infinity")
+
+
 def names_in(tree: Expression) -> Iterator[str]:
     if isinstance(tree, str):
         yield tree

@@ -31,11 +31,15 @@ SHARE = Domain(lambda x: 0 <= x <= 1, "is outside [0, 1]")
 
 @dataclass(frozen=True)
 class Field:
-    """A field without a `default` must be given, or follow from the triangular diagram."""
+    """A field without a `default` must be given, or follow from the triangular diagram.
+
+    A field that can vary over the day has its domain there in `by_period`.
+    """
 
     domain: Domain
     default: Fraction | None = None
     alternative: str | None = None
+    by_period: Domain | None = None
 
 
 FIELDS = {
@@ -43,11 +47,14 @@ FIELDS = {
     "free_flow_speed": Field(POSITIVE),
     "wave_speed": Field(POSITIVE),
     "jam_density": Field(POSITIVE, alternative="jam_density_per_lane"),
-    "inflow": Field(NOT_NEGATIVE, default=Fraction(0)),
+    "inflow": Field(NOT_NEGATIVE, default=Fraction(0), by_period=NOT_NEGATIVE),
     "mainline_ratio": Field(
-        Domain(lambda x: 0 < x <= 1, "is outside (0, 1]"), default=Fraction(1), alternative="off_ramp_ratio"
+        Domain(lambda x: 0 < x <= 1, "is outside (0, 1]"),
+        default=Fraction(1),
+        alternative="off_ramp_ratio",
+        by_period=SHARE,
     ),
-    "capacity": Field(NOT_NEGATIVE, alternative="capacity_per_lane"),
+    "capacity": Field(NOT_NEGATIVE, alternative="capacity_per_lane", by_period=NOT_NEGATIVE),
 }
 
 # The domain of every key of a cell.

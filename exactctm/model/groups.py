@@ -12,6 +12,7 @@ from fractions import Fraction
 from exactctm.errors import InputError
 from exactctm.model.expressions import Expression
 from exactctm.model.fields import NOT_NEGATIVE, POSITIVE, SHARE, Domain
+from exactctm.model.lanes import share_left
 from exactctm.model.numbers import quoted
 
 MAX_INCIDENTS = 100_000  # ten in each cell of the longest road
@@ -33,8 +34,12 @@ INCIDENT_DOMAINS = dict.fromkeys(INCIDENT_STEMS, NOT_NEGATIVE) | {
     "duration_minutes": POSITIVE,
     "clearance_rate": Domain(POSITIVE.holds, "is not positive, so the incident's mode cannot be left"),
 }
-# An incident gives exactly one key of each pair.
-KEY_PAIRS = (("remaining", "capacity"), ("rate_per_length", "rate"), ("duration_minutes", "clearance_rate"))
+# An incident gives exactly one key of each choice.
+KEY_CHOICES = (
+    ("remaining", "capacity", "lanes_blocked"),
+    ("rate_per_length", "rate"),
+    ("duration_minutes", "clearance_rate"),
+)
 
 
 @dataclass(frozen=True)
@@ -57,10 +62,14 @@ class Member(Named):
 
 @dataclass(frozen=True)
 class Group(Named):
-    """One `[[incident]]`, with the cells that it covers, counted from 0."""
+    """One `[[incident]]`, with the cells that it covers, counted from 0.
+
+    `lanes_blocked`, which is 0 for the shoulder, gives each member its own share `remaining`.
+    """
 
     cells: range
     spread: bool
+    lanes_blocked: int | None = None
 
     @property
     def members(self) -> list[Member]:
@@ -84,6 +93,8 @@ def require_valid_groups(groups: Sequence[Group]) -> None:
 def derived_definitions(group: Group, defined: Container[str]) -> Iterator[tuple[str, Expression]]:
     """All that follows from those of the group's values whose names are in `defined`."""
     keys = {key for key in INCIDENT_STEMS if group.entry(key) in defined}
+    if group.lanes_blocked is not None:
+        keys -= {"remaining"}
     inherited = _inherited(group, keys) if group.spread else {}
     if group.spread and "duration_minutes" in keys:
         yield group.entry("clearance_rate"), ("/", MINUTES_PER_HOUR, group.entry("duration_minutes"))
@@ -91,7 +102,13 @@ def derived_definitions(group: Group, defined: Container[str]) -> Iterator[tuple
         entry, cell = member.entry, member.cell + 1
         for key, tree in inherited.items():
             yield entry(key), tree
-        if "remaining" in keys:
+        if group.lanes_blocked is not None:
+            if f"lanes_{cell}" not in defined:
+                raise InputError(
+                    f"incident {quoted(group.name)}: lanes_blocked needs the lanes of cell {cell}"
+                )
+            yield entry("remaining"), share_left(group.lanes_blocked, member.cell)
+        if "remaining" in keys or group.lanes_blocked is not None:
             yield entry("capacity"), ("*", entry("remaining"), f"capacity_{cell}")
         if "rate_per_length" in keys:
             yield entry("rate"), ("*", entry("rate_per_length"), f"length_{cell}")

@@ -7,12 +7,14 @@ These are the formats for files, errors and progress lines. `reports/numbers.py`
     decimal_text          20833.3       rounded, to a chosen side
     span                  3.14..3.15    a bracket or a range, rounded so that it stays true
     count                 2 cells
+    listed                1, 2 and 5 more
     stated, quoted        in an error: a number that was computed, and any value that was given
 """
 
 import math
 import numbers
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
@@ -168,6 +170,12 @@ def span(low: Fraction, high: Fraction, digits: int = 6, *, inward: bool = False
     if rounded(low, digits, "up") >= rounded(high, digits, "down"):
         return f"{written(low)}..{written(high)}"
     return f"{decimal_text(low, digits, 'up')}..{decimal_text(high, digits, 'down')}"
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """The first few of a list, for a note."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

@@ -1,13 +1,15 @@
-"""A model's numbers as JSON, in the two forms that certificates hold, and as Python code."""
+"""A model's numbers as JSON, as certificates hold them."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactctm.model.incidents import IncidentRoad
+from exactctm.model.day import Schedule
+from exactctm.model.fields import CELL_FIELDS
+from exactctm.model.incidents import AnyRoad, IncidentRoad
+from exactctm.model.meters import ALINEA, Alinea, PlacedMeter
 from exactctm.model.numbers import exact_text, to_json
-from exactctm.model.road import CELL_FIELDS, Road, departures
-from exactctm.model.template import Template
+from exactctm.model.road import Road, departures
 
 
 def listed_json(road: Road[Fraction]) -> dict[str, Any]:
@@ -51,27 +53,37 @@ def _rows(matrix: Sequence[Sequence[Fraction]], usual: Sequence[Fraction]) -> li
     return rows
 
 
-def listed_code(road: Road[Fraction]) -> str:
-    """The call that builds an equal model."""
-    return f"Model({_arguments(listed_json(road))})"
+def day_json(schedule: Schedule[Fraction]) -> dict[str, Any]:
+    """The `day` of a certificate in format 3."""
+    cells = range(len(schedule.inflow))
+    return {
+        "starts": to_json(schedule.starts),
+        "factors": to_json(schedule.factors),
+        "incident_factor": _series(schedule.incident_factor),
+        "inflow": list(map(_series, schedule.inflow)),
+        "mainline_ratio": list(map(_series, schedule.mainline_ratio)),
+        "capacity": [_series(schedule.capacity[k]) if k in schedule.capacity else None for k in cells],
+    }
 
 
-def incidents_code(normal: Road[Fraction], template: Template) -> str:
-    """The call that builds an equal model, with an `Incident` for each member."""
-    values = template.exact_values
-    calls = []
-    for member in template.incidents:
-        keys = ("capacity", "rate", "clearance_rate", "duration_sd_minutes")
-        given = {key: exact_text(values[member.entry(key)]) for key in keys if member.entry(key) in values}
-        calls.append(f"Incident(cell={member.cell + 1}, {_arguments(given)})")
-    cells = _arguments(_cells_json(normal) | {"capacity": to_json(normal.capacity[0])})
-    return f"Model({cells}, overlap={template.overlap!r}, incidents=[{', '.join(calls)}])"
+def _series(values: Sequence[Fraction]) -> Any:
+    """One number if it is the same in every period."""
+    return to_json(values[0] if values.count(values[0]) == len(values) else values)
 
 
-def _arguments(values: dict[str, Any]) -> str:
-    def code(value: Any) -> str:
-        if isinstance(value, list):
-            return "[" + ", ".join(map(code, value)) + "]"
-        return repr(value) if "/" in value else str(value)
+def meter_json(meter: PlacedMeter[Fraction]) -> dict[str, Any]:
+    """One of the `meters` of a certificate in format 3."""
+    law = ALINEA if isinstance(meter.law, Alinea) else "rates"
+    return {"cell": meter.cell + 1, "law": law, **to_json(vars(meter.law))}
 
-    return ", ".join(f"{key}={code(value)}" for key, value in values.items())
+
+def model_json(
+    road: AnyRoad[Fraction], schedule: Schedule[Fraction] | None, meters: Sequence[PlacedMeter[Fraction]]
+) -> dict[str, Any]:
+    """The model of a certificate in any format."""
+    numbers = listed_json(road) if isinstance(road, Road) else incidents_json(road)
+    if schedule is not None:
+        numbers["day"] = day_json(schedule)
+    if meters:
+        numbers["meters"] = list(map(meter_json, meters))
+    return numbers

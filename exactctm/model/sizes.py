@@ -11,3 +11,5 @@ MAX_SHARED_TEXT_BYTES = 128 * 2**20  # of the text that all of a workbook's shee
 MAX_ROWS = 50_000  # of a table, blank ones included
 MAX_COLUMNS = 1_000  # of a table
 MAX_ENTRIES = 1_000_000  # of a table
+MAX_PERIODS = 1_440  # of a day: one for each minute
+MAX_FACTORS = 366  # of a day: one for each day of a year

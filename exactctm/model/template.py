@@ -7,20 +7,25 @@ works it out anew.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, reduce
 from itertools import groupby
 
 from exactctm.errors import InputError
-from exactctm.model.algebra import Algebra, N
+from exactctm.model.algebra import EXACT, Algebra, N
+from exactctm.model.day import Schedule
 from exactctm.model.definitions import Definitions
 from exactctm.model.definitions import suggestion as suggestion
 from exactctm.model.durations import EXPONENTIAL, DurationLaw, nearest_law
-from exactctm.model.expressions import evaluate, names_in
+from exactctm.model.expressions import Expression, evaluate, names_in
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.groups import DEVIATION, MINUTES_PER_HOUR, Member, Named
 from exactctm.model.incidents import AnyRoad, IncidentRoad, PlacedIncident, Stage
 from exactctm.model.listing import Staged, count_modes
+from exactctm.model.meters import PlacedMeter
 from exactctm.model.numbers import quoted
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.road import Road
+from exactctm.model.schedules import exact_schedule, names_behind_traffic, schedule_from
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.shorthands import capacity_name as capacity_name
 from exactctm.model.shorthands import rate_name as rate_name
@@ -161,7 +166,73 @@ class Template(Definitions):
             columns["inflow"] = tuple(inflow * values[DEMAND_FACTOR] for inflow in columns["inflow"])
         return Road(algebra, **columns, capacity=(column("capacity"),), rates=((algebra.number(0),),))
 
+    @cached_property
+    def exact_schedule(self) -> Schedule[Fraction] | None:
+        return None if self.day is None else exact_schedule(self, self.day)
+
+    def schedule(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> Schedule[N] | None:
+        """The day's numbers, if there is a day. How incidents follow traffic is part of the structure."""
+        exact = self.exact_schedule
+        if self.day is None or exact is None:
+            return None
+        if algebra is EXACT and not given:
+            return exact  # type: ignore[return-value]
+        schedule = schedule_from(self, self.day, algebra, self.values(algebra, given))
+        if not (self.day.incidents_follow_traffic and self.groups):
+            return schedule
+        if moving := [name for name in given or () if self.moves_traffic(name)]:
+            raise InputError(
+                f"{moving[0]} cannot vary while incidents follow traffic, since their rates would change "
+                "with it; give the day a column incident_factor instead"
+            )
+        return replace(schedule, incident_factor=tuple(map(algebra.number, exact.incident_factor)))
+
+    def moves_traffic(self, name: str) -> bool:
+        """Whether incidents follow traffic, and this name can change how that is spread over the day."""
+        return name in self._behind_traffic
+
+    @cached_property
+    def _behind_traffic(self) -> set[str]:
+        if not (self.day and self.day.incidents_follow_traffic and self.groups):
+            return set()
+        names = names_behind_traffic(self, self.day)
+        for name in reversed(self.order):
+            if name in names:
+                names.update(names_in(self.definitions[name]))
+        return names
+
+    def meters(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> tuple[PlacedMeter[N], ...]:
+        if not self.named_meters:
+            return ()
+        values = self.values(algebra, given)
+        schedule = self.schedule(algebra, given)
+        constant = self.normal_road(algebra, values).inflow
+
+        def peak_demand(k: int) -> N:
+            if schedule is None:
+                return constant[k]
+            return reduce(algebra.max, schedule.inflow[k]) * reduce(algebra.max, schedule.factors)
+
+        return tuple(
+            meter.placed(algebra, values, self.mode_names, peak_demand) for meter in self.named_meters
+        )
+
+    def _implied(self, name: str) -> "Expression | None":
+        if self.meter_keys.get(name) != "max_rate":
+            return super()._implied(name)
+        [position] = [j for j, meter in enumerate(self.named_meters) if name in meter.keys]
+        return self.meters(EXACT)[position].greatest_rate
+
+    @property
+    def rates_vary(self) -> bool:
+        """Whether incidents start more often at some times of day, so that no matrix has their rates."""
+        return bool(self.groups and self.day and self.day.varies_incidents)
+
     def unlisted_error(self) -> InputError:
+        if self.rates_vary:
+            return InputError(
+                "this needs a list of modes, and there is none where incidents' rates vary over the day"
+            )
         return InputError(
             f"this needs a list of the model's modes, but its {len(self.switched_on)} incidents make more "
             f"than the limit of {MAX_MODES} modes; use fewer incidents, or switch some off with a rate of 0"

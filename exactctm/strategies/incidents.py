@@ -8,9 +8,9 @@ from typing import Any, Literal
 from hypothesis import strategies as st
 
 from exactctm.model.access import road_of
-from exactctm.model.arguments import Incident
 from exactctm.model.corridor import Model
 from exactctm.model.groups import OVERLAPS
+from exactctm.model.parts import Incident
 from exactctm.model.road import CELL_FIELDS
 from exactctm.model.sizes import MAX_MODES
 from exactctm.strategies.choices import among, require_choice, require_range

@@ -1,21 +1,23 @@
 """From a draft to a model: the caller's values, then validation, then notes."""
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Entry, listed
+from exactctm.io.readers.entries import Draft, Entry, cells_text
 from exactctm.io.readers.plausibility import doubts
-from exactctm.model.access import from_template, with_notes
+from exactctm.model.access import with_notes
 from exactctm.model.algebra import EXACT
-from exactctm.model.changes import redefined
-from exactctm.model.corridor import Model
-from exactctm.model.expressions import evaluate, names_in
+from exactctm.model.arguments import excess_of_row
+from exactctm.model.building import with_day, with_meters
+from exactctm.model.corridor import Model, from_template
+from exactctm.model.expressions import evaluate
+from exactctm.model.fields import RATIOS
+from exactctm.model.lanes import is_in_table
 from exactctm.model.numbers import NumberLike, quoted, stated
-from exactctm.model.road import CELL_FIELDS
-from exactctm.model.shorthands import DEMAND_FACTOR, RATIOS
+from exactctm.model.settings import remarks_on, with_settings
+from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 
 _ROUNDING = Fraction(1, 50)  # what a few entries of two decimals can miss their sum by
@@ -29,13 +31,17 @@ def assemble(
     if inflow is not None and DEMAND_FACTOR not in (*changes, *draft.parameters):
         settings.pop(DEMAND_FACTOR, None)  # a list of inflows replaces the file's whole demand
     trees = {
-        name: entry.expression(ratio=name in draft.parameters or name.startswith((*RATIOS, DEMAND_FACTOR)))
+        name: entry.expression(
+            ratio=name in draft.parameters or name.endswith("*") or name.startswith((*RATIOS, DEMAND_FACTOR))
+        )
         for name, entry in settings.items()
     }
-    template = redefined(draft.template(), trees, {name: entry.place for name, entry in settings.items()})
-    model = from_template(template, name=draft.name, units=draft.units or "us", cell_names=draft.cell_names)
+    units = draft.units or "us"
+    template = with_meters(with_day(draft.template(), draft.day), draft.meters, units, f"{draft.path}: ")
+    template = with_settings(template, trees, {name: entry.place for name, entry in settings.items()})
+    model = from_template(template, draft.name, units)
     _require_zero_sums(draft, template)
-    remarks = [*_idle_changes(template, changes), *doubts(model, draft.lanes)]
+    remarks = [*remarks_on_lanes(template), *remarks_on(template, changes), *doubts(model, draft.lanes)]
     unread = [f"{place}: not read" for place, read in draft.sheets.items() if not read]
     notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks), *draft.warnings)
     return with_notes(model, dict.fromkeys(notes), dict.fromkeys(draft.warnings))
@@ -76,7 +82,7 @@ def _require_zero_sums(draft: Draft, template: Template) -> None:
         places={**template.places, **{name: place for name, (_, place) in terms.items()}},
     ).values(EXACT)
     for place, row in draft.zero_sums:
-        if total := sum(evaluate(tree, values.__getitem__, EXACT) for tree in row.values()):
+        if total := excess_of_row([evaluate(tree, values.__getitem__, EXACT) for tree in row.values()]):
             raise InputError(f"{place}: sums to {stated(total)}, not to zero{_matrix_advice(draft, values)}")
 
 
@@ -100,33 +106,17 @@ def _matrix_advice(draft: Draft, values: Mapping[str, Fraction]) -> str:
     return f"; if the rates are rounded, {way_out}"
 
 
-def _idle_changes(template: Template, changes: Mapping[str, Entry]) -> list[str]:
-    """Notes on values that were set, and reach less of the model than the caller may think."""
-    if not changes:
-        return []
-    used = {name for tree in template.definitions.values() for name in names_in(tree)}
-    used.update(f"{field}_{k + 1}" for field in (*CELL_FIELDS, "capacity") for k in range(template.cells))
-    used.update(one.entry("duration_sd_minutes") for one in template.incidents)
-    used.update(
-        one.entry(key) for one in template.incidents for key in ("capacity", "rate", "clearance_rate")
-    )
-    scaled = DEMAND_FACTOR in template.definitions and DEMAND_FACTOR not in template.parameters
-    if DEMAND_FACTOR not in template.parameters:
-        used.add(DEMAND_FACTOR)
-    notes = [
-        f"setting {name} changes nothing, since no value is defined from it"
-        for name in changes
-        if name not in used and not template.is_mode_entry(name)
-    ]
-    apart = [
-        name
-        for name, tree in template.definitions.items()
-        if template.mode_capacity(name) and name not in changes and not template.incidents
-        if (own := name.partition("[")[0]) in changes and own not in names_in(tree)
-    ]
-    if apart:
-        notes.append(f"a mode's own entry does not follow the capacity that was set: {listed(apart)}")
-    if scaled and (inflows := [name for name in changes if re.fullmatch("inflow_[0-9]+", name)]):
-        factor = stated(template.value(DEMAND_FACTOR))
-        notes.append(f"{DEMAND_FACTOR}, which is {factor}, also multiplies what was set: {listed(inflows)}")
-    return notes
+def remarks_on_lanes(template: Template) -> Iterator[str]:
+    if idle := list(template.idle_lanes.values()):
+        yield (
+            f"lanes is not used in {cells_text(idle)}: capacity and jam_density are totals over all lanes; "
+            "for figures per lane, write capacity_per_lane and jam_density_per_lane"
+        )
+    for group in template.groups:
+        if (blocked := group.lanes_blocked) is not None:
+            lanes = {k: template.exact_values[f"lanes_{k + 1}"] for k in group.cells}
+            if outside := [k for k in group.cells if not is_in_table(lanes[k], blocked)]:
+                yield (
+                    f"for the incident {quoted(group.name)}, the Highway Capacity Manual has no share for "
+                    f"the lanes of {cells_text(outside)}; it is worked out from the nearest entries"
+                )

@@ -7,7 +7,7 @@ from fractions import Fraction
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Record, cells_text
 from exactctm.model.algebra import EXACT
-from exactctm.model.expressions import Expression, evaluate
+from exactctm.model.expressions import Expression, evaluate, names_in
 from exactctm.model.fields import ALTERNATIVES, DEFAULTS, OWN_FIELDS, RATIOS, TRIANGLE
 from exactctm.model.numbers import stated
 from exactctm.model.shorthands import from_alternative, from_triangle
@@ -23,15 +23,14 @@ def add_cells(draft: Draft, records: Sequence[Record], defaults: Record) -> None
     draft.cell_names = [record.name() for record in records]
     shared = _given(defaults)
     derived: dict[str, list[int]] = defaultdict(list)
-    idle_lanes = []
     for k, record in enumerate(records):
         given = _merged(_given(record), shared, record.place)
         if "lanes" in given:
             lanes, place = given["lanes"]
             if isinstance(lanes, Fraction):
                 draft.lanes[k] = lanes
-            if not any(key.endswith("_per_lane") for key in given):
-                idle_lanes.append(k)
+            by_lane = any(key.endswith("_per_lane") for key in given)
+            if not by_lane and not _could_be_lanes(draft, lanes):
                 del given["lanes"]
         for key, (tree, place) in given.items():
             draft.define(f"{key}_{k + 1}", tree, place)
@@ -41,11 +40,11 @@ def add_cells(draft: Draft, records: Sequence[Record], defaults: Record) -> None
         draft.notes.append(
             f"{draft.path}: {field} is derived from a triangular diagram in {cells_text(cells)}"
         )
-    if idle_lanes:
-        draft.notes.append(
-            f"{draft.path}: lanes is not used in {cells_text(idle_lanes)}: capacity and jam_density are "
-            "totals over all lanes; for figures per lane, write capacity_per_lane and jam_density_per_lane"
-        )
+
+
+def _could_be_lanes(draft: Draft, tree: Expression) -> bool:
+    """Where capacity is a total, only `lanes_blocked` needs lanes. So a cell that has none is no error."""
+    return tree > 0 if isinstance(tree, Fraction) else set(names_in(tree)) <= set(draft.parameters)
 
 
 def _given(record: Record) -> _Given:

@@ -1,23 +1,22 @@
 """The schema of a model file, which TOML and JSON share."""
 
-import os
-import re
 from collections.abc import Sequence
 from typing import Any
 
 from exactctm.errors import InputError
 from exactctm.io.readers.cells import add_cells
+from exactctm.io.readers.day import add_day
 from exactctm.io.readers.entries import TOP_KEYS, Draft, Entry, Record
+from exactctm.io.readers.meters import METER_KEYS, add_meters
 from exactctm.io.readers.modes import INCIDENT_KEYS, MODE_KEYS, add_incidents, add_modes
 from exactctm.io.readers.vectors import from_vectors, is_in_vectors
+from exactctm.model.building import require_parameter_name
+from exactctm.model.fields import CELL_KEYS
 from exactctm.model.groups import MAX_INCIDENTS, OVERLAPS
-from exactctm.model.numbers import quoted
 from exactctm.model.road import DISTANCE_UNITS
-from exactctm.model.shorthands import CELL_KEYS, OWN_FIELDS
 from exactctm.model.sizes import MAX_CELLS, MAX_MODES
 
-_MOST = {"cell": MAX_CELLS, "mode": MAX_MODES, "incident": MAX_INCIDENTS}
-_RESERVED = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+|{'|'.join(OWN_FIELDS)}")
+_MOST = {"cell": MAX_CELLS, "mode": MAX_MODES, "incident": MAX_INCIDENTS, "meter": MAX_CELLS}
 
 
 def read_document(draft: Draft, data: Any) -> None:
@@ -54,6 +53,10 @@ def read_document(draft: Draft, data: Any) -> None:
         add_modes(draft, _listed(draft, entries[key], "mode", MODE_KEYS), entries.get("rates"))
     elif key:
         add_incidents(draft, _records(draft, entries[key], "incident", INCIDENT_KEYS, defaults))
+    if "day" in entries:
+        add_day(draft, entries["day"])
+    if "meter" in entries:
+        add_meters(draft, _listed(draft, entries["meter"], "meter", METER_KEYS))
 
 
 def _named_in_quotes(cell: Record) -> bool:
@@ -64,13 +67,10 @@ def _named_in_quotes(cell: Record) -> bool:
 
 def _add_parameters(draft: Draft, record: Record) -> None:
     for name, entry in record.entries.items():
-        if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("nan", "inf", "infinity"):
-            cause = "cannot name a parameter; use letters, digits and _, with a letter first"
-            raise InputError(f"{record.place}: {quoted(name)} {cause}")
-        if _RESERVED.fullmatch(name):
-            raise InputError(
-                f"{record.place}: {quoted(name)} is named like a cell field; choose another name"
-            )
+        try:
+            require_parameter_name(name)
+        except InputError as error:
+            raise InputError(f"{record.place}: {error}") from None
         draft.define(name, entry.expression(ratio=True), entry.place)
     draft.parameters = tuple(record.entries)
 
@@ -86,17 +86,8 @@ def _listed(draft: Draft, entry: Entry, kind: str, keys: Sequence[str]) -> list[
 
 def _records(draft: Draft, entry: Entry, kind: str, keys: Sequence[str], defaults: Record) -> list[Record]:
     """Cells or incidents, listed in the file or held by the table that it names."""
-    sheet = None
-    if isinstance(entry.value, dict) and "file" in entry.value:
-        source = entry.record(("file", "sheet")).entries
-        entry, sheet = source["file"], source["sheet"].text() if "sheet" in source else None
-    elif not isinstance(entry.value, str):
+    if not isinstance(entry.value, str) and not (isinstance(entry.value, dict) and "file" in entry.value):
         return _listed(draft, entry, kind, keys)
     from exactctm.io.readers.sources import read_table
 
-    if not entry.text().strip():
-        raise entry.error("the table's file name is empty")
-    path = os.path.join(os.path.dirname(draft.path), entry.text().replace("\\", "/"))
-    if not os.path.isfile(path):
-        raise entry.error(f"the table {path} {'is not a file' if os.path.exists(path) else 'does not exist'}")
-    return read_table(draft, path, sheet, kind, defaults.entries)
+    return read_table(draft, *draft.table_file(entry), kind, defaults.entries)

@@ -1,5 +1,6 @@
 """Values that remember where they were written, and the draft of a model that collects them."""
 
+import os
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,25 +9,23 @@ from typing import Any, NamedTuple
 
 from exactctm.errors import InputError
 from exactctm.io.readers.syntax import Numeral
+from exactctm.model.arguments import Parsed as Parsed
 from exactctm.model.cell_names import CellIndex
+from exactctm.model.day import DayTable
 from exactctm.model.expressions import Expression, parse
 from exactctm.model.groups import Group
 from exactctm.model.numbers import bits, quoted, rational
+from exactctm.model.numbers import listed as listed
+from exactctm.model.parts import Meter
 from exactctm.model.shorthands import CELL_KEYS
 from exactctm.model.sizes import MAX_DIGITS
 from exactctm.model.template import Template, suggestion
 
 TOP_KEYS = (
     *("name", "units", "parameters", "defaults", "cell", "cells"),
-    *("mode", "rates", "incident", "incidents", "overlap", "set", "columns", "where"),
+    *("mode", "rates", "incident", "incidents", "overlap", "set", "columns", "where", "day", "meter"),
 )
 _NOT_FINITE = ("nan", "inf", "infinity")
-
-
-class Parsed(NamedTuple):
-    """A value that a table has already read, by its own rules for spelling and units."""
-
-    tree: Expression
 
 
 class Entry(NamedTuple):
@@ -101,7 +100,7 @@ class Record(NamedTuple):
         if len(present) > 1:
             raise InputError(f"{self.place}: give {present[0]} or {present[1]}, not both")
         if required and not present:
-            raise InputError(f"{self.place}: {' or '.join(keys)} is missing")
+            raise InputError(f"{self.place}: {' or '.join(keys[:2])} is missing")
         return present[0] if present else None
 
 
@@ -119,6 +118,8 @@ class Draft:
     numbers_are_positions: bool = False  # whether a number without quotes cannot be a cell's label
     groups: tuple[Group, ...] = ()
     overlap: str = "none"
+    day: DayTable | None = None
+    meters: list[Meter] = field(default_factory=list)
     definitions: dict[str, Expression] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -146,7 +147,23 @@ class Draft:
             self.groups,
             self.overlap,
             source=self.path,
+            cell_names=tuple(self.cell_names),
         )
+
+    def table_file(self, entry: Entry) -> tuple[str, str | None]:
+        """The path and the sheet of a table that is given as "name", or as { file = ..., sheet = ... }."""
+        sheet = None
+        if isinstance(entry.value, dict) and "file" in entry.value:
+            source = entry.record(("file", "sheet")).entries
+            entry, sheet = source["file"], source["sheet"].text() if "sheet" in source else None
+        if not entry.text().strip():
+            raise entry.error("the table's file name is empty")
+        path = os.path.join(os.path.dirname(self.path), entry.text().replace("\\", "/"))
+        if not os.path.isfile(path):
+            raise entry.error(
+                f"the table {path} {'is not a file' if os.path.exists(path) else 'does not exist'}"
+            )
+        return path, sheet
 
     def cell(self, entry: Entry) -> int:
         """The index of the cell given by its name, or by its position from 1."""
@@ -190,12 +207,6 @@ def require_distinct_names(kind: str, names: Iterable[str], records: Iterable[Re
             raise InputError(
                 f"{record.place}: duplicate name: {kind} {seen[name] + 1} is also {quoted(name)}"
             )
-
-
-def listed(items: Sequence[object], most: int = 6) -> str:
-    """The first few of a list, for a note."""
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
 
 
 def cells_text(indices: Sequence[int]) -> str:

@@ -5,16 +5,25 @@ from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Entry, Record, require_distinct_names
+from exactctm.model.arguments import Parsed
+from exactctm.model.building import blocking
 from exactctm.model.expressions import Expression
-from exactctm.model.groups import INCIDENT_STEMS, KEY_PAIRS, Group, derived_definitions, require_valid_groups
+from exactctm.model.fields import RATIOS
+from exactctm.model.groups import (
+    INCIDENT_STEMS,
+    KEY_CHOICES,
+    Group,
+    derived_definitions,
+    require_valid_groups,
+)
 from exactctm.model.numbers import quoted
-from exactctm.model.shorthands import RATIOS, capacity_name, rate_name
+from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.sizes import MAX_MODES
 from exactctm.model.template import suggestion
 from exactctm.model.validation import require_separable
 
 MODE_KEYS = ("name", "capacity", "to")
-INCIDENT_KEYS = ("name", "cell", *INCIDENT_STEMS)
+INCIDENT_KEYS = ("name", "cell", *INCIDENT_STEMS, "lanes_blocked")
 
 
 def add_modes(draft: Draft, records: Sequence[Record], matrix: Entry | None) -> None:
@@ -102,16 +111,19 @@ def add_incidents(draft: Draft, records: Sequence[Record]) -> None:
     draft.groups = tuple(_group(draft, name, record) for name, record in zip(names, records))
     try:
         require_valid_groups(draft.groups)
+        for group in draft.groups:
+            draft.definitions.update(derived_definitions(group, draft.definitions))
     except InputError as error:
         raise InputError(f"{draft.path}: {error}") from None
-    for group in draft.groups:
-        draft.definitions.update(derived_definitions(group, draft.definitions))
 
 
 def _group(draft: Draft, name: str, record: Record) -> Group:
-    for keys in (("cell",), *KEY_PAIRS):
+    for keys in (("cell",), *KEY_CHOICES):
         record.one_of(*keys, required=True)
     group = draft.group(name, record.entries["cell"])
+    if blocked := record.entries.get("lanes_blocked"):
+        lanes = blocked.value.tree if isinstance(blocked.value, Parsed) else blocked.value
+        group = blocking(group, lanes, blocked.place)
     for key, entry in record.entries.items():
         if key in INCIDENT_STEMS:
             draft.define(group.entry(key), entry.expression(key in RATIOS), entry.place)

@@ -6,8 +6,6 @@ from fractions import Fraction
 
 import pytest
 
-from exactctm import InputError, load
-
 BASE, ROW = "length,free_flow_speed,wave_speed,jam_density,capacity", "0.5,60,20,400,6000"
 
 
@@ -19,101 +17,51 @@ def block(message):
     return tomllib.loads(message[message.index("\n[columns") :])["columns"]
 
 
-def test_a_warning_names_the_stand_ins_and_the_unread_numbers_together(read):
-    files = {"t.csv": "wave_speed,jam_density,inflow,Kapazität,Notes\n20,400,4000,5200,a\n20,400,,5200,b\n"}
-    model = read('cells = "t.csv"\n[defaults]\nfree_flow_speed = 60', beside=files)
+@pytest.mark.parametrize("entry", ["287", "0", "900 veh/h", "900/400", "10%"])
+@pytest.mark.parametrize("header", ["On", "Adjusted capacity", "CA PM", "beta", "q_max", "V", "ID 2"])
+def test_unread_numbers_are_a_warning_until_they_are_ignored(read, header, entry):
+    text = table(f"inflow,Notes,{header}", "4000,bridge,", f"0,5th Street,{entry}")
+    model = read(text, "t.csv")
     [warning] = model.warnings
-    assert warning in model.notes and "'Kapazität'" in warning and "Notes" not in warning
-    for part in ("length is 1 by default", "free_flow_speed comes from [defaults]", "capacity is derived"):
-        assert part in warning
-    assert "inflow is 0 by default in cell 2" in warning
+    assert f"the numbers in {header!r} are not read" in warning and warning in model.notes
+    assert "columns that are not read: 'Notes'" in model.notes[0]
     assert model.with_values(inflow_1=1).warnings == model.warnings
-
-
-def test_no_warning_without_both(read):
-    assert not read(table("inflow,mainline_ratio,Milepost", "4000,1,12.3"), "t.csv").warnings
-    assert not read(table("inflow,Notes", "4000,bridge"), "t.csv").warnings
-    text = table("mainline_ratio,AADT", "1,80000")
-    assert not read(text, "t.csv", inflow=[4000]).warnings
-    assert not read('cells = "t.csv"\n[set]\ninflow_1 = 4000').warnings
+    ignoring = read(text, "t.csv", columns={"ignore": [header]}, strict=True)
+    assert model == ignoring == read(table("inflow", "4000", "0"), "t.csv")
 
 
 @pytest.mark.parametrize(
-    ("title", "words"),
-    [("All flows in veh/15 min", "seems to speak of a unit"), ("Growth,1.2", "the numbers in row 1 are not")],
+    "line", ["Note: flows in veh/15 min", "# grown,by 1.2", "* in thousands", "Total,9", "# all per lane"]
 )
-def test_a_title_that_may_bear_on_the_road(read, title, words):
-    model = read(f"{title}\n" + table("inflow", "1000"), "t.csv")
-    assert "rows above the header that are not read: row 1" in model.notes[0]
-    assert words in model.warnings[0]
+@pytest.mark.parametrize("above", [True, False])
+def test_a_skipped_row_with_a_number_or_a_unit_is_quoted_until_it_is_ignored(read, line, above):
+    plain = table("inflow", "1000")
+    text, row = (f"{line}\n{plain}", "row 1") if above else (f"{plain}{line}\n", "row 3")
+    [warning] = read(text, "t.csv").warnings
+    assert f"{row} ({line.replace(',', ', ')!r})" in warning
+    assert read(text, "t.csv", columns={"ignore": row}, strict=True) == read(plain, "t.csv")
 
 
-def test_an_unread_deviation_of_an_incident_table(read):
-    incidents = "cell,remaining,rate,duration_minutes,Std Dev\n1,0.5,0.1,30,10"
-    model = read(
-        'cells = "t.csv"\nincidents = "i.csv"', beside={"t.csv": table("inflow", "0"), "i.csv": incidents}
-    )
-    assert "'Std Dev' are not read, while durations are exponential" in model.warnings[0]
+def test_a_title_of_words_is_only_a_note(read):
+    model = read("I-80 east\n" + table("inflow", "1000"), "t.csv", strict=True)
+    assert "rows that are not read: row 1 ('I-80 east')" in model.notes[0]
 
 
-@pytest.mark.parametrize(
-    ("header", "first", "second", "advice"),
-    [
-        ("inflow,On-Ramp (vph)", "4000,", "0,900", {"on_ramp_demand": "On-Ramp (vph)"}),
-        ("inflow,entering_volume", "4000,800", "0,0", {"on_ramp_demand": "entering_volume"}),
-        ("inflow,Ramp Vol", "4000,", ",900", {}),
-        ("inflow,Exit %", "4000,10", "0,0", {"off_ramp_ratio": "Exit %"}),
-        ("inflow,ExitFlow", "4000,400", "0,0", {"off_ramp_demand": "ExitFlow"}),
-        ("off_ramp_ratio,ExitFlow", "0,400", "0,0", {"off_ramp_demand": "ExitFlow"}),
-        ("inflow,beta", "4000,0.9", "0,1", {}),
-        ("mainline_ratio,through share", "0.9,0.9", ",0.8", {}),
-        ("Demand", "4000", "300", {"inflow": "Demand"}),
-        ("Demand", "4000", "4300", {"mainline_demand": "Demand"}),
-        ("Zufluss (veh/15 min)", "1000", "100", {}),
-        ("inflow,Rampe (veh/h)", "4000,", "0,900", {}),
-        ("Volume", "4000", "4300", {}),
-        ("AADT", "80000", "80000", {}),
-    ],
-)
-def test_a_column_that_would_change_the_road_is_refused(read, refusal, header, first, second, advice):
-    text, suspect = table(header, first, second), header.split(",")[-1]
+def test_an_incident_table_is_accounted_for_in_the_same_way(read):
+    incidents = "cell,remaining,rate,duration_minutes,Std Dev\n1,0.5,0.1,30,10\nNote: rates are per year"
+    text, files = 'cells = "t.csv"\nincidents = "i.csv"', {"t.csv": table("inflow", "0"), "i.csv": incidents}
+    numbers, rows = read(text, beside=files).warnings
+    assert "'Std Dev'" in numbers and "--column incidents.ignore=" in numbers and "per year" in rows
+    assert read(text, columns={"incidents.ignore": ["Std Dev", "row 3"]}, strict=True).modes == 2
+
+
+@pytest.mark.parametrize("header", ["Demand", "AM demand", "Volume (veh/h)"])
+def test_a_road_without_demand_is_refused_beside_a_column_that_speaks_of_it(read, refusal, header):
+    text = table(header, "4000", "300")
     message = refusal(text, "t.csv")
-    assert f"column {suspect!r} is not read, but looks like" in message
-    assert block(message) == {**advice, "ignore": []}
-    assert not read(text, "t.csv", columns={"ignore": [suspect]}).warnings
-
-
-def test_a_second_capacity_matters_only_where_the_first_is_empty(read, refusal):
-    text = table("q_max", "5200", "5200")
-    assert read(text, "t.csv").capacity == ((6000, 6000),)
-    assert "'q_max' is not read, but looks like capacity" in refusal(text.replace("6000", "", 1), "t.csv")
-
-
-@pytest.mark.parametrize(
-    "extra",
-    [
-        "AADT",
-        "Volume",
-        "measured demand",
-        "Exit",
-        "On-Ramp ID",
-        "On-Ramp Postmile",
-        "ramp metering rate",
-        "Off-ramp length",
-        "Capacity 2040",
-        "Truck %",
-        "V",
-        "CA PM",
-    ],
-)
-def test_columns_that_leave_the_road_as_it_is(read, extra):
-    model = read(table(f"inflow,off_ramp_ratio,{extra}", "4000,,287", "0,0.1,288"), "t.csv")
-    assert model == read(table("inflow,off_ramp_ratio", "4000,", "0,0.1"), "t.csv")
-    assert f"columns that are not read: {extra!r}" in model.notes[0]
-
-
-def test_a_column_that_only_marks_the_ramps(read):
-    assert read(table("inflow,on_ramp,off_ramp", "4000,0,1", "0,1,0"), "t.csv").inflow == (4000, 0)
+    assert "no column is read as inflow" in message and "[defaults]" not in message
+    assert block(message) == {"ignore": []}
+    assert read(text, "t.csv", inflow=[1, 2]).warnings
 
 
 def test_a_split_number_is_not_a_column_without_a_header(refusal):
@@ -124,31 +72,26 @@ def test_a_split_number_is_not_a_column_without_a_header(refusal):
 OWN = "Station;Len (ft);Speed;wave speed (knots);GP Cap.;Ln;Demand\n7;2640;60;20;2000;3;4000\n"
 
 
-def test_a_refusal_lists_every_problem_and_its_block_mends_them(read, refusal):
+def test_a_refusal_lists_every_problem_and_guesses_no_column(read, refusal):
     message = refusal(OWN, "t.csv")
     for part in (
         "wave speed (knots)': the unit is not one",
         "free_flow_speed is missing",
-        "'GP Cap.' is not read, but looks like capacity",
+        "jam_density and capacity are missing",
         "as seen: 'Station', 'Len (ft)', 'Speed', 'wave speed (knots)', 'GP Cap.', 'Ln', 'Demand'",
         "Columns not read: 'Station', 'Len (ft)', 'Speed', 'GP Cap.', 'Ln', 'Demand'",
-        '# capacity_per_lane = "GP Cap."',
     ):
         assert part in message
-    assert block(message) == {
-        "length": "Len (ft)",
-        "free_flow_speed": "...",
-        "inflow": "Demand",
-        "ignore": [],
-    }
-    assert '# free_flow_speed = "Speed"' in message
+    assert block(message) == {"ignore": []}
     rest = {
+        "length": "Len (ft)",
+        "inflow": "Demand",
         "free_flow_speed": "Speed",
         "capacity_per_lane": "GP Cap.",
         "lanes": "Ln",
         "wave_speed (mph)": "wave speed (knots)",
     }
-    model = read(OWN, "t.csv", columns=block(message) | rest | {"ignore": ["Station"]})
+    model = read(OWN, "t.csv", columns=rest | {"ignore": ["Station"]})
     assert (model, model.warnings) == (read(table("inflow", "4000"), "t.csv"), ())
 
 
@@ -156,7 +99,7 @@ def test_the_command_line_prints_a_refusal_line_by_line(run, tmp_path):
     (tmp_path / "t.csv").write_text(OWN.replace("Demand", "Demand\x1b"))
     status, _, err = run("certify", tmp_path / "t.csv")
     assert status == 2 and "\x1b" not in err
-    assert block(err)["inflow"] == "Demand\x1b"
+    assert block(err) == {"ignore": []}
 
 
 def test_a_header_in_another_language_is_found_by_the_choices(read, refusal):
@@ -188,12 +131,6 @@ def test_a_chosen_column_that_is_per_lane(read, header):
     assert model.capacity == ((4800,),)
 
 
-def test_two_likely_columns_are_left_to_the_user(refusal):
-    message = refusal(table("AM demand,PM demand", "4000,3000"), "t.csv")
-    assert block(message)["inflow"] == "..."
-    assert '# inflow = "AM demand"\n# inflow = "PM demand"' in message
-
-
 def test_a_chosen_column_whose_brackets_hold_no_unit(read):
     model = read(table("Demand (AM)", "4000"), "t.csv", columns={"inflow": "Demand (AM)"})
     assert model.inflow == (4000,) and "names no known unit" in model.warnings[0]
@@ -213,7 +150,7 @@ def test_a_chosen_column_whose_brackets_hold_no_unit(read):
         ({"length (furlongs)": "AM"}, "unit is not one that is known"),
         ({"inflow": None}, "expected text"),
         ({"incidents.rate": "AM"}, "no table of incidents"),
-        (["inflow"], "expected a table from fields to headers"),
+        (["inflow"], "expected a table of keys and values"),
     ],
     ids=str,
 )
@@ -262,14 +199,3 @@ def test_every_command_takes_columns_and_repeats_the_warnings(run, tmp_path, mon
     assert status == 0, err
     [warning] = json.loads(out)["warnings"]
     assert "'Milepost'" in warning and f"warning: {warning}" in err
-
-
-def test_a_running_total_of_the_demand_changes_nothing(tmp_path):
-    def with_totals(*totals):
-        rows = [f"{start},{total}" for start, total in zip(("4000,0", "0,0.1", "500,0"), totals)]
-        (tmp_path / "t.csv").write_text(table("inflow,off_ramp_ratio,Demand", *rows))
-        return load(tmp_path / "t.csv")
-
-    assert with_totals(4000, 4000, 4100).inflow == (4000, 0, 500)
-    with pytest.raises(InputError, match="looks like demand"):
-        with_totals(4000, 4600, 4640)

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from exactctm import InputError, certify, load
-from exactctm.io.readers.tables.headers import heading, listed_headers
-from exactctm.io.readers.tables.vocabulary import VOCABULARY
+from exactctm.io.readers.tables.headers import listed_headers
+from exactctm.io.readers.tables.vocabulary import CELLS, INCIDENTS
 
 INPUTS = Path(__file__).parent / "inputs"
 BASE, ROW = "length,free_flow_speed,wave_speed,jam_density,capacity", "0.5,60,20,400,6000"
@@ -52,8 +52,8 @@ def test_notes_say_how_each_column_was_taken():
         "'L' as length, 'v' as free_flow_speed, 'w' as wave_speed, 'q_max' as capacity, 'rho_max' as jam"
     )
     assert symbols in said(load(INPUTS / "symbols-only.csv"))
-    assert "not read: column 7 (no header)" in said(load(INPUTS / "unnamed-column.csv"))
-    assert "not read: 'on_ramp_capacity'" in said(load(INPUTS / "ramp-capacity.csv"))
+    assert "the numbers in 'column 7'" in said(load(INPUTS / "unnamed-column.csv"))
+    assert "'on_ramp_capacity' are not read" in said(load(INPUTS / "ramp-capacity.csv"))
 
 
 @pytest.mark.parametrize(
@@ -75,11 +75,11 @@ def test_files_that_are_refused(name, words, not_words):
     assert not not_words or not_words not in str(caught.value)
 
 
-@pytest.mark.parametrize("kind", VOCABULARY)
+@pytest.mark.parametrize("kind", [CELLS, INCIDENTS], ids=lambda kind: kind.noun)
 def test_each_header_of_the_vocabulary_names_its_field(kind):
-    for field in VOCABULARY[kind]:
+    for field in kind.fields:
         for text in chain([field.key], *map(listed_headers, field[2:])):
-            assert heading(text, kind).key == field.key, text
+            assert kind.meaning(text).key == field.key, text
 
 
 def test_the_manual_shows_the_vocabulary():
@@ -88,15 +88,15 @@ def test_the_manual_shows_the_vocabulary():
     rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("| `")]
     shown = [[re.findall("`(.*?)`", entry) for entry in row] for row in rows]
     assert shown == [
-        [[field.key], *map(listed_headers, field[2:] if kind == "cell" else field[2:4])]
-        for kind, fields in VOCABULARY.items()
-        for field in fields
+        [[field.key], *map(listed_headers, field[2:] if kind is CELLS else field[2:4])]
+        for kind in (CELLS, INCIDENTS)
+        for field in kind.fields
     ]
 
 
 @pytest.mark.parametrize("text", ["V", "W", "VMS", "v/c", "LM", "Lane width", "beta", "# Lanes: ONR"])
 def test_headers_that_only_start_like_a_field(text):
-    assert heading(text, "cell") is None
+    assert CELLS.meaning(text) is None
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,7 @@ def test_symbols_however_they_are_typed(read, header):
 def test_a_name_wins_over_a_symbol(read):
     model = read(table("v,q_max,L", "48,5200,3"), "t.csv")
     assert (model.free_flow_speed, model.capacity, model.length) == ((60,), ((6000,),), (Fraction(1, 2),))
-    assert "not read: 'v', 'q_max', 'L'" in said(model)
+    assert "'v', 'q_max', 'L' are not read" in said(model)
 
 
 def test_a_row_of_symbols_is_a_cell_if_they_are_parameters(read):
@@ -142,13 +142,18 @@ def test_rows_above_the_header(read, above, inflow):
 @pytest.mark.parametrize(
     ("above", "header", "words"),
     [
-        (",,,,,counts per quarter", "inflow", "unit is not one that is known for inflow"),
-        ("furlongs,mph,mph,veh/mi,veh/h,veh/h", "inflow", "unit is not one that is known for length"),
+        ("mi,mph,mph,veh/mi,veh/h,per quarter", "inflow", "unit is not one that is known for inflow"),
         (",,,,,veh/min", "inflow (veh/h)", "states two units"),
     ],
 )
 def test_units_above_the_header_that_cannot_be_used(refusal, above, header, words):
     assert words in refusal(f"{above}\n" + table(header, "1000"), "t.csv")
+
+
+@pytest.mark.parametrize("above", [",,,,,counts per quarter", "furlongs,mph,mph,veh/mi,veh/h,veh/h"])
+def test_words_in_the_place_of_a_unit_are_quoted(read, above):
+    [warning] = read(f"{above}\n" + table("inflow", "1000"), "t.csv").warnings
+    assert above.strip(",").split(",")[0] in warning
 
 
 FREEVAL = """\
@@ -161,11 +166,11 @@ Capacity (vphl),k_jam (vpmpl)
 """
 
 
-def test_a_table_in_the_words_of_freeval(read, refusal):
+def test_a_table_in_the_words_of_freeval(read):
     model = read(FREEVAL, "t.csv")
     assert (model.inflow, model.mainline_ratio) == ((4500, 500, 0), (1, 1, Fraction(19, 20)))
     assert (model.capacity, model.jam_density) == (((6900, 6900, 4600),), (570, 570, 380))
-    assert "looks like a factor" in refusal(FREEVAL.replace(",,1,1,", ",,0.85,1,"), "t.csv")
+    assert "'Seed Capacity Adj. Fac.'" in model.warnings[0]
 
 
 DEMANDS = "Mainline Demand,On-Ramp Demand,Off-Ramp Demand"
@@ -194,7 +199,7 @@ def test_demands_in_separate_columns(read, text, inflow, staying):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (table("mainline demand", "4000", "4500"), "row 3, mainline demand: 4500 is not the 4000 veh/h"),
+        (table(DEMANDS, "4000,,", "4500,100,"), "row 3, Mainline Demand: 4500 is not the 4100 veh/h"),
         (table("inflow,on_ramp_demand", "4000,800"), "the demand is 800, but the row's inflow is 4000"),
         (table(DEMANDS, "4000,,4000"), "4000 veh/h cannot leave a cell that carries 4000"),
         (table(DEMANDS, "4000,-500,"), "-500 is negative"),
@@ -269,3 +274,12 @@ def test_an_incident_table_takes_stretches_rates_per_length_and_deviations(read,
 def test_a_rate_per_kilometre_on_a_road_in_miles(read):
     files = {"t.csv": table("inflow", "0"), "i.csv": "cell,remaining,rate (per km),duration (h)\n1,0.5,2,1"}
     assert read('cells = "t.csv"\nincidents = "i.csv"', beside=files).rates[0][1] == Fraction("1.609344")
+
+
+def test_an_incident_table_gives_the_lanes_that_are_blocked(read):
+    incidents = "cell,Lanes blocked,remaining,rate,Duration (min)\n"
+    incidents += "1,1,,0.1,30\n1,Shoulder,,0.1,30\n1,,0.1,0.1,30"
+    text, files = 'cells = "t.csv"\nincidents = "i.csv"', {"t.csv": table("lanes", "3"), "i.csv": incidents}
+    assert read(text, beside=files, strict=True).capacity == ((6000,), (2940,), (4980,), (600,))
+    model = read(text, beside={"i.csv": incidents.replace(",,0.1,30", ",0.5,0.1,30")})
+    assert model.capacity[1] == (3000,) and "'Lanes blocked' are not read" in model.warnings[0]

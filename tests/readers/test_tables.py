@@ -99,10 +99,16 @@ def test_a_table_uses_parameters_and_holds_incidents(read):
     assert model.rates == ((0, Fraction(1, 20)), (4, 0))
 
 
-def test_a_flow_that_could_be_in_thousands_is_noted(read):
+def test_a_flow_that_could_be_in_thousands_is_a_warning(read):
     model = read("free_flow_speed,wave_speed,jam_density,capacity,inflow\n60,20,400,6000,3.600", "t.csv")
     assert model.inflow == (Fraction(18, 5),)
-    assert "'3.600' is read as 3.6" in model.notes[0]
+    assert "'3.600' as 3.6" in model.warnings[0]
+
+
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+@pytest.mark.parametrize("text", ["6,000", "6.000"])
+def test_a_mark_separates_thousands_where_a_decimal_would_be_absurd(read, delimiter, text):
+    assert read(WHOLE.replace(";", delimiter).format(text), "t.csv").capacity == ((6000,),)
 
 
 def test_rows_out_of_order_are_noted(read):
@@ -111,10 +117,10 @@ def test_rows_out_of_order_are_noted(read):
 
 
 ERRORS = [
-    (WHOLE.format("6,000"), "row 2, capacity: '6,000' is ambiguous"),
-    (WHOLE.format("6.000"), "'6.000' is ambiguous"),
-    (WHOLE.replace(";", "\t").format("6.000"), "'6.000' is ambiguous"),
-    (WHOLE.replace(";", ",").format('"6,000"'), "'6,000' is ambiguous"),
+    (WHOLE.format("60,500"), "row 2, capacity: '60,500' is ambiguous"),
+    (WHOLE.format("60.000"), "write 60000 for the one, or 60 for the other"),
+    (WHOLE.replace(";", "\t").format("60.000"), "'60.000' is ambiguous"),
+    (WHOLE.replace(";", ",").format('"60,000"'), "'60,000' is ambiguous"),
     (WHOLE.format("60,00,0"), "is not a number"),
     (EUROPEAN.replace("0,9", "0.9"), "use one throughout"),
     (CLEAN.replace("3600", "3,600"), "row 2: the entries do not fit"),
@@ -123,9 +129,6 @@ ERRORS = [
     (CLEAN.replace(",6000,0,1", ""), "row 3: the row ends before capacity"),
     (CLEAN.replace("Pérez", '"Pérez'), "quote"),
     (CLEAN.replace("Pérez", '"Pérez').replace("\nb", '\nb"'), "runs on into the next row"),
-    (CLEAN.replace("inflow", "inflw"), "did you mean 'inflow'"),
-    (CLEAN.replace("inflow", "Demand (veh/h)"), "did you mean 'inflow'"),
-    (CLEAN.replace("mainline_ratio", "split"), "'off_ramp_ratio'"),
     (CLEAN.replace("length", "length (furlongs)"), "unit is not one that is known"),
     (CLEAN.replace("inflow", "inflow (vehs)"), "unit is not one that is known"),
     (CLEAN.replace("inflow", "inflow (veh/h/ln)"), "cannot be given per lane"),
@@ -140,7 +143,6 @@ ERRORS = [
     (CLEAN.replace("3600", "1e999999999"), "exponent beyond"),
     (CLEAN.replace("0.9", "90"), "row 2, mainline_ratio: 90 is outside (0, 1]"),
     (CLEAN.replace("\nb", "\n#b"), "commented out"),
-    (CLEAN.replace("\nb", "\nTotal"), "summary row"),
     ("c,1,60,20,400,6000,,\n" + CLEAN, "row 1 holds data"),
     (CLEAN + CLEAN, "header is repeated"),
     (HEADER, "no cells below it"),

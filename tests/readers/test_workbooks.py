@@ -81,7 +81,7 @@ def test_a_formula_needs_a_calculated_value(read, refusal, book):
 
 @pytest.mark.parametrize(
     ("value", "words"),
-    [(datetime.date(2024, 3, 4), "date"), ("#REF!", "#REF!"), (True, "TRUE"), ("6,000", "ambiguous")],
+    [(datetime.date(2024, 3, 4), "date"), ("#REF!", "#REF!"), (True, "TRUE"), ("60,000", "ambiguous")],
 )
 def test_entries_that_are_not_plain_numbers(refusal, book, value, words):
     book.active["G4"] = value
@@ -103,7 +103,7 @@ def test_sheets_are_found_by_their_headers(read, refusal, book):
     model = read(saved(book), "b.xlsx")
     assert model.capacity[1] == (6000, 3000)
     assert [note.endswith("sheet 'Cover': not read") for note in model.notes] == [False, True]
-    assert "above the header that are not read: row 1 ('A title')" in model.notes[0]
+    assert "rows that are not read: row 1 ('A title')" in model.notes[0]
     copy = book.copy_worksheet(book["Sheet"])
     copy.title, copy["G3"] = "PM", 1
     assert "'Sheet', 'PM' each hold" in refusal(saved(book), "b.xlsx")
@@ -148,9 +148,9 @@ def test_a_row_of_formulas_without_values_does_not_vanish(refusal, book):
     assert "row 5" in refusal(saved(book, (SHEET, b"</sheetData>", row)), "b.xlsx")
 
 
-def test_formulas_without_values_may_be_a_ramp(refusal, book):
+def test_formulas_without_values_may_be_a_ramp(read, book):
     book.active["I2"], book.active["I4"] = "Entering", "=G3/6"
-    assert "'Entering' is not read, but looks like demand" in refusal(saved(book), "b.xlsx")
+    assert "'Entering' are not read" in read(saved(book), "b.xlsx").warnings[0]
 
 
 @pytest.mark.parametrize("number", [14, 22, 27, 36, 45, 47, 50, 58, 71, 81])
@@ -160,10 +160,42 @@ def test_built_in_date_formats(refusal, book, number):
     assert "a date or time, in G3" in refusal(saved(book, edit), "b.xlsx")
 
 
-@pytest.mark.parametrize("code", ["#,##0", '0 "veh/h"', "0.00E+00", "[Red]0", "@"])
+@pytest.mark.parametrize("code", ["#,##0", '0 "veh/h"', "0.00E+00", "[Red]0", "@", "0.0_%", "[$-409]0"])
 def test_formats_that_are_not_dates(read, book, code):
     book.active["G3"].number_format = code
-    assert read(saved(book), "b.xlsx").inflow == (3600, 0)
+    assert read(saved(book), "b.xlsx", strict=True).inflow == (3600, 0)
+
+
+def test_a_unit_in_a_number_format_is_read_or_warned_of(read, refusal, book):
+    def with_format(first, second="General"):
+        book.active["G4"] = 100
+        book.active["G3"].number_format, book.active["G4"].number_format = first, second
+        return saved(book)
+
+    quarter = '0 "veh/15 min"'
+    assert read(with_format(quarter, quarter), "b.xlsx", strict=True).inflow == (14400, 400)
+    assert "only some numbers of 'inflow' show" in read(with_format(quarter), "b.xlsx").warnings[0]
+    assert "'k', in a number format, names no" in read(with_format('0,"k"'), "b.xlsx").warnings[0]
+    assert "two units" in refusal(with_format(quarter, r"0\ \v\p\h"), "b.xlsx")
+    assert "two units" in refusal(with_format(quarter, '0 "vph"'), "b.xlsx", columns={"inflow": "inflow"})
+    chosen = {"inflow (veh/h)": "inflow"}
+    assert read(with_format(quarter, quarter), "b.xlsx", columns=chosen, strict=True).inflow == (3600, 100)
+
+
+def test_the_names_of_parts_ignore_case(read, book):
+    book.active["H2"], book.active["H3"].number_format = "Mainline ratio (%)", "0%"
+    renamed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(saved(book))) as source, zipfile.ZipFile(renamed, "w") as target:
+        for name in source.namelist():
+            target.writestr(name.replace("styles", "Styles").replace("sheet1", "Sheet1"), source.read(name))
+    assert read(renamed.getvalue(), "b.xlsx").mainline_ratio[0] == Fraction(9, 10)
+
+
+def test_rows_are_chosen_by_a_merged_direction(read, book):
+    book.active.append(["c", 1, 60, 20, 400, 6000, 100])
+    book.active["I2"], book.active["I3"], book.active["I5"] = "Dir", "E", "W"
+    book.active.merge_cells("I3:I4")
+    assert read(saved(book), "b.xlsx", where={"Dir": "E"}, strict=True).cell_names == ("a", "7")
 
 
 def test_merged_words_are_harmless_and_a_merged_unit_counts_for_each_column(read, book):

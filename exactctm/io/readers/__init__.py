@@ -59,7 +59,7 @@ def load(
     if columns is not None:
         draft.columns.append(Entry(columns, f"{draft.path}: columns, as given"))
     if where is not None:
-        raise InputError("where: rows cannot be chosen yet")
+        draft.where.append(Entry(where, f"{draft.path}: where, as given"))
     if isinstance(values, Mapping):
         draft.replaced.update(values)
     if inflow is not None:
@@ -71,7 +71,7 @@ def load(
         from exactctm.io.readers.sources import read_bare_table
 
         read_bare_table(draft, data)
-    if draft.columns:
+    if draft.columns or draft.where:
         from exactctm.io.readers.tables.choices import require_tables
 
         require_tables(draft)

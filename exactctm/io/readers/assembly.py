@@ -41,7 +41,7 @@ def assemble(
     template = with_settings(template, trees, {name: entry.place for name, entry in settings.items()})
     model = from_template(template, draft.name, units)
     _require_zero_sums(draft, template)
-    remarks = [*remarks_on_lanes(template), *remarks_on(template, changes), *doubts(model, draft.lanes)]
+    remarks = [*remarks_on_lanes(template), *remarks_on(template, changes), *doubts(model)]
     unread = [f"{place}: not read" for place, read in draft.sheets.items() if not read]
     notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks), *draft.warnings)
     return with_notes(model, dict.fromkeys(notes), dict.fromkeys(draft.warnings))

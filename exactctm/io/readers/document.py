@@ -6,7 +6,7 @@ from typing import Any
 from exactctm.errors import InputError
 from exactctm.io.readers.cells import add_cells
 from exactctm.io.readers.day import add_day
-from exactctm.io.readers.entries import TOP_KEYS, Draft, Entry, Record
+from exactctm.io.readers.entries import TOP_KEYS, Draft, Entry, Record, cells_text
 from exactctm.io.readers.meters import METER_KEYS, add_meters
 from exactctm.io.readers.modes import INCIDENT_KEYS, MODE_KEYS, add_incidents, add_modes
 from exactctm.io.readers.vectors import from_vectors, is_in_vectors
@@ -43,6 +43,8 @@ def read_document(draft: Draft, data: Any) -> None:
         raise InputError(f'{draft.path}: the model has no cells; add [[cell]] or cells = "table.csv"')
     cells = _records(draft, entries[key], "cell", ("name", *CELL_KEYS), defaults)
     add_cells(draft, cells, defaults)
+    if not isinstance(entries[key].value, list):
+        _warn_of_default_inflow(draft, cells, defaults)
     draft.numbers_are_positions = isinstance(entries[key].value, list) and all(map(_named_in_quotes, cells))
     key = top.one_of("mode", "incident", "incidents")
     if key != "mode" and "rates" in entries:
@@ -57,6 +59,21 @@ def read_document(draft: Draft, data: Any) -> None:
         add_day(draft, entries["day"])
     if "meter" in entries:
         add_meters(draft, _listed(draft, entries["meter"], "meter", METER_KEYS))
+
+
+def _warn_of_default_inflow(draft: Draft, cells: Sequence[Record], defaults: Record) -> None:
+    """One default for the entrance and for the cells after it is seldom meant as that many ramps."""
+    inflow = defaults.entries.get("inflow")
+    if not inflow or inflow.expression() == 0 or "inflow" in draft.replaced:
+        return
+    lacking = [k for k, cell in enumerate(cells) if "inflow" not in cell.entries]
+    takers = [k for k in lacking if f"inflow_{k + 1}" not in draft.replaced]
+    if takers[1:] and takers[0] == 0:
+        draft.warnings.append(
+            f"{inflow.place}: it is the upstream demand, and also an on-ramp of that size in "
+            f"{cells_text(takers[1:])}. For upstream demand alone, write inflow_1 under [set] in its place; "
+            "if the ramps are meant, write it there as well"
+        )
 
 
 def _named_in_quotes(cell: Record) -> bool:
@@ -88,6 +105,6 @@ def _records(draft: Draft, entry: Entry, kind: str, keys: Sequence[str], default
     """Cells or incidents, listed in the file or held by the table that it names."""
     if not isinstance(entry.value, str) and not (isinstance(entry.value, dict) and "file" in entry.value):
         return _listed(draft, entry, kind, keys)
-    from exactctm.io.readers.sources import read_table
+    from exactctm.io.readers.sources import read_records
 
-    return read_table(draft, *draft.table_file(entry), kind, defaults.entries)
+    return read_records(draft, *draft.table_file(entry), kind, defaults.entries)

@@ -13,11 +13,11 @@ from exactctm.model.arguments import Parsed as Parsed
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.day import DayTable
 from exactctm.model.expressions import Expression, parse
+from exactctm.model.fields import CELL_KEYS
 from exactctm.model.groups import Group
 from exactctm.model.numbers import bits, quoted, rational
 from exactctm.model.numbers import listed as listed
 from exactctm.model.parts import Meter
-from exactctm.model.shorthands import CELL_KEYS
 from exactctm.model.sizes import MAX_DIGITS
 from exactctm.model.template import Template, suggestion
 
@@ -126,7 +126,8 @@ class Draft:
     warnings: list[str] = field(default_factory=list)  # notes that also go into every result's JSON
     columns: list[Entry] = field(default_factory=list)  # the file's [columns], then the caller's
     where: list[Entry] = field(default_factory=list)  # the file's [where], then the caller's
-    table_kinds: set[str] = field(default_factory=set)  # "cell" and "incident", if a table held them
+    filtered: set[str] = field(default_factory=set)  # the headers in [where] that some table had
+    table_kinds: set[str] = field(default_factory=set)  # the section of [columns] for each table read
     settings: dict[str, Entry] = field(default_factory=dict)  # the file's [set], by name
     replaced: set[str] = field(default_factory=set)  # the names that [set] or the caller will replace
     sheets: dict[str, bool] = field(default_factory=dict)  # whether each was read, by place

@@ -1,6 +1,6 @@
-"""Warnings about numbers that are valid, and probably not what their author meant."""
+"""Notes about numbers that are valid, and probably not what their author meant."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from exactctm.io.readers.entries import cells_text, listed
@@ -21,15 +21,17 @@ _FEW_VEHICLES = 100  # veh/h: an open lane carries far more, and a share or a pe
 _HEAVY_LOAD = 2
 
 
-def doubts(model: Model, lanes: Mapping[int, Fraction]) -> Iterator[str]:
+def doubts(model: Model) -> Iterator[str]:
     """One sentence for each kind of doubt, naming its cells or its incidents."""
-    yield from _cell_doubts(model, lanes)
+    yield from _cell_doubts(model)
     yield from _incident_doubts(template_of(model), model.length)
-    if not any(model.inflow):
+    if not any(map(template_of(model).has_inflow, range(model.cells))):
         yield "every inflow is 0"
 
 
-def _cell_doubts(model: Model, lanes: Mapping[int, Fraction]) -> Iterator[str]:
+def _cell_doubts(model: Model) -> Iterator[str]:
+    values = template_of(model).exact_values
+    lanes = {k: values[name] for k in range(model.cells) if (name := f"lanes_{k + 1}") in values}
     road, unit = road_of(model) if model.listed else normal_road_of(model), DISTANCE_UNITS[model.units]
     capacity, apex = greatest_capacities(road), [road.apex(k) for k in range(road.cells)]
     slowest, fastest = _FREEWAY_SPEEDS[model.units]

@@ -9,56 +9,60 @@ from exactctm.io.readers.entries import Draft, Entry, Record, listed
 from exactctm.io.readers.modes import add_incidents
 from exactctm.io.readers.tables.choices import Choices, choices_for
 from exactctm.io.readers.tables.delimited import delimited_grid
-from exactctm.io.readers.tables.grid import Sheet
-from exactctm.io.readers.tables.headers import Standing
+from exactctm.io.readers.tables.grid import Grid, Sheet
+from exactctm.io.readers.tables.headers import Kind, Standing
 from exactctm.io.readers.tables.layout import find_header
-from exactctm.io.readers.tables.records import table_records
+from exactctm.io.readers.tables.records import cell_records, incident_records
+from exactctm.io.readers.tables.vocabulary import CELLS, INCIDENTS
 from exactctm.io.readers.text import decode, is_archive, read_bytes
 from exactctm.model.numbers import quoted
 
 _ONLY_OF_INCIDENTS = {"rate", "rate_per_length", "remaining", "duration_minutes", "clearance_rate"}
 
 
-def read_table(
-    draft: Draft, path: str, title: str | None, kind: str, defaults: Mapping[str, Entry]
+def read_records(
+    draft: Draft, path: str, title: str | None, noun: str, defaults: Mapping[str, Entry]
 ) -> list[Record]:
-    """The cells or incidents in the file that a model file names, on the sheet of that title if any."""
-    choices = choices_for(draft, kind)
-    with _sheets(draft, path, read_bytes(path), choices) as sheets:
+    """The cells or incidents in the file that a model file names."""
+    choices = choices_for(draft, CELLS if noun == "cell" else INCIDENTS)
+    grid = read_grid(draft, path, title, choices)
+    if noun == "cell":
+        return cell_records(draft, grid, choices, defaults)
+    return incident_records(draft, grid, choices)
+
+
+def read_grid(draft: Draft, path: str, title: str | None, choices: Choices) -> Grid:
+    """The rows of a text file, or of a workbook's sheet: that of this title, or the one of the right kind."""
+    with _sheets(draft, path, read_bytes(path, choices.kind.limits.size), choices) as sheets:
         if title is not None:
             titles = [quoted(sheet.start.title) for sheet in sheets if sheet.start.title]
             sheets = [sheet for sheet in sheets if sheet.start.title and sheet.start.title == title]
             if not sheets:
                 there = f"those with content are {listed(titles)}" if titles else "the file is not a workbook"
                 raise InputError(f"{path}: there is no sheet {quoted(title)}; {there}")
-        return table_records(draft, _choose(draft, path, sheets, choices).read(), choices, defaults)
+        return _choose(draft, path, sheets, choices).read()
 
 
 def read_bare_table(draft: Draft, data: bytes) -> None:
     """A cell table as a whole model. A workbook may hold the incidents on another sheet."""
-    choices = choices_for(draft, "cell")
+    choices = choices_for(draft, CELLS)
     with _sheets(draft, draft.path, data, choices) as sheets:
         cells = _choose(draft, draft.path, sheets, choices)
-        add_cells(draft, table_records(draft, cells.read(), choices, {}), Record({}, draft.path))
+        add_cells(draft, cell_records(draft, cells.read(), choices, {}), Record({}, draft.path))
         others = [sheet for sheet in sheets if sheet is not cells]
+        choices = choices_for(draft, INCIDENTS)
         if likely := [
-            sheet for sheet in others if _holds_incidents(draft, sheet) or _titled(sheet, "incident")
+            sheet for sheet in others if _holds_incidents(draft, sheet) or _titled(sheet, INCIDENTS)
         ]:
-            choices = choices_for(draft, "incident")
             incidents = _choose(draft, draft.path, likely, choices)
-            add_incidents(draft, table_records(draft, incidents.read(), choices, {}))
-        else:
-            _warn_of_unread_incidents(draft, others)
-
-
-def _warn_of_unread_incidents(draft: Draft, sheets: list[Sheet]) -> None:
-    choices = choices_for(draft, "incident")
-    for sheet in sheets:
-        if len(find_header(sheet.start.rows, choices)[1] & _ONLY_OF_INCIDENTS) > 1:
-            draft.warnings.append(
-                f"{sheet.start.place}: the road has no incidents, but this sheet may hold some and is not "
-                'read; if it does, name it "incidents"'
-            )
+            add_incidents(draft, incident_records(draft, incidents.read(), choices))
+            return
+        for sheet in others:
+            if len(find_header(sheet.start.rows, choices)[1] & _ONLY_OF_INCIDENTS) > 1:
+                draft.warnings.append(
+                    f"{sheet.start.place}: the road has no incidents, but this sheet may hold some and is "
+                    'not read; if it does, name it "incidents"'
+                )
 
 
 @contextmanager
@@ -71,7 +75,7 @@ def _sheets(draft: Draft, path: str, data: bytes, choices: Choices) -> Iterator[
         return
     from exactctm.io.readers.tables.workbook import workbook_sheets  # slow to import
 
-    with workbook_sheets(path, data) as sheets:
+    with workbook_sheets(path, data, choices.kind.limits) as sheets:
         if not sheets:
             raise InputError(f"{path}: the workbook is empty")
         for sheet in sheets:
@@ -85,7 +89,7 @@ def _choose(draft: Draft, path: str, sheets: list[Sheet], choices: Choices) -> S
         return sheets[0]
     kind = choices.kind
     likely = [sheet for sheet in sheets if _titled(sheet, kind)]
-    of_kind = [sheet for sheet in sheets if _holds_incidents(draft, sheet) == (kind == "incident")]
+    of_kind = [sheet for sheet in sheets if _holds_incidents(draft, sheet) == (kind is INCIDENTS)]
     for least, fewest in ((Standing.NAME, 2), (Standing.LETTER, 2), (Standing.LETTER, 1)):
         likely = likely or [
             sheet for sheet in of_kind if len(find_header(sheet.start.rows, choices, least)[1]) >= fewest
@@ -93,17 +97,18 @@ def _choose(draft: Draft, path: str, sheets: list[Sheet], choices: Choices) -> S
     if len(likely) == 1:
         return likely[0]
     titles = listed([quoted(sheet.start.title) for sheet in likely])
+    name = kind.section or f"{kind.noun}s"
     found = f"sheets {titles} each hold" if likely else "no sheet holds, near its top,"
     raise InputError(
-        f'{path}: {found} a table of {kind}s; name the right sheet "{kind}s", or write '
-        f'{kind}s = {{ file = "...", sheet = "..." }} in a model file'
+        f"{path}: {found} a table of {kind.noun}s; name the right sheet {name!r}, "
+        'or give it in a model file, as { file = "...", sheet = "..." }'
     )
 
 
-def _titled(sheet: Sheet, kind: str) -> bool:
-    return sheet.start.title.strip().lower() in (kind, f"{kind}s")
+def _titled(sheet: Sheet, kind: Kind) -> bool:
+    return sheet.start.title.strip().lower() in (kind.noun, f"{kind.noun}s", kind.section or kind.noun)
 
 
 def _holds_incidents(draft: Draft, sheet: Sheet) -> bool:
-    fields = find_header(sheet.start.rows, choices_for(draft, "incident"), Standing.NAME)[1]
+    fields = find_header(sheet.start.rows, choices_for(draft, INCIDENTS), Standing.NAME)[1]
     return "cell" in fields and bool(fields & _ONLY_OF_INCIDENTS)

@@ -18,19 +18,19 @@ def is_archive(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def read_bytes(path: str) -> bytes:
+def read_bytes(path: str, most: int = MAX_FILE_BYTES) -> bytes:
     """The whole file. Of a workbook beyond the size limit, whose sheets are read one by one, its start."""
     try:
         with open(path, "rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
+            data = stream.read(most + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: cannot be read: the file does not exist") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {(error.strerror or 'unknown cause').lower()}") from None
     except ValueError:
         raise InputError(f"{path}: cannot be read: no file can have this name") from None
-    if len(data) > MAX_FILE_BYTES and not is_archive(data):
-        raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    if len(data) > most and not is_archive(data):
+        raise InputError(f"{path}: the file is larger than the limit of {most >> 20} MiB")
     return data
 
 

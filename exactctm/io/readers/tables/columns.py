@@ -1,261 +1,169 @@
-"""A table's header as a whole: the columns that are read, those that are not, and what is wrong with it.
+"""Each column's field and unit.
 
-A row of units may stand above the header or below it. The other rows above it are titles.
+A unit may stand in the header, in a row of units above or below it, or in a workbook's number format.
 """
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
-from exactctm.io.readers.tables.choices import Choice, Choices
-from exactctm.io.readers.tables.grid import Grid, Row, text_of
+from exactctm.io.readers.entries import listed
+from exactctm.io.readers.tables.choices import Choice, Choices, positions_of
+from exactctm.io.readers.tables.grid import Row, Stored, text_of
 from exactctm.io.readers.tables.headers import (
-    HeaderMeaning,
+    Meaning,
     Standing,
     as_chosen,
-    heading,
     in_unit,
     in_unit_within,
+    quantity,
     unbracketed,
 )
 from exactctm.io.readers.tables.spelling import is_number
-from exactctm.io.readers.tables.units import USUAL_UNITS, Unit, hints_at_unit, squashed
-from exactctm.io.readers.tables.vocabulary import RAMPS, quantity
+from exactctm.io.readers.tables.table import Column, Table
+from exactctm.io.readers.tables.units import USUAL_UNITS, hints_at_unit, squashed, without_lane
+from exactctm.io.readers.tables.vocabulary import RAMPS
 from exactctm.model.numbers import quoted
 
-BLANK = "..."  # in advice, a header that the user must fill in
 
-
-class Column(NamedTuple):
-    """A column that is read."""
-
-    position: int
-    text: str  # its header, with the unit from a row of units
-    heading: HeaderMeaning
-
-    @property
-    def key(self) -> str:
-        return self.heading.key
-
-    @property
-    def dimension(self) -> str:
-        return self.heading.dimension
-
-    @property
-    def unit(self) -> Unit | None:
-        return self.heading.unit
-
-
-class Unread(NamedTuple):
-    """A column that holds something, and is neither read nor ignored by choice."""
-
-    position: int
-    text: str  # empty if it has no header
-    unit: str  # its entry in a row of units
-    known_as: str  # the key that it would have given, had no firmer column given that quantity
-
-    def __str__(self) -> str:
-        return quoted(self.text) if self.text else f"column {self.position + 1} (no header)"
-
-
-class Problem(NamedTuple):
-    """A reason to refuse the header, and the lines of `[columns]` that may mend it."""
-
-    cause: str
-    key: str = ""  # the field to name
-    header: str = BLANK  # the column that is likely to hold it
-    options: tuple[str, ...] = ()  # in place of a key, when only the user can tell which is right
-
-
-@dataclass
-class Header:
-    place: str
-    row: Row
-    choices: Choices
-    titles: list[Row]
-    below: list[Row]
-    columns: list[Column] = field(default_factory=list)
-    unread: list[Unread] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-
-    @property
-    def kind(self) -> str:
-        return self.choices.kind
-
-    def column(self, key: str) -> Column | None:
-        return next((column for column in self.columns if column.key == key), None)
-
-    def reference(self, position: int) -> str:
-        """How `[columns]` can name a column."""
-        texts = [text_of(value) for value in self.row.values]
-        text = text_of(self.row.at(position))
-        return text if text and texts.count(text) == 1 else f"column {position + 1}"
-
-
-def read_header(grid: Grid, index: int, choices: Choices, parameters: Collection[str]) -> Header:
-    """The header in the row at `index`. Its problems are collected, so that one refusal can list them all."""
-    header = Header(grid.place, grid.rows[index], choices, grid.rows[:index], grid.rows[index + 1 :])
-    chosen = _chosen_positions(header)
-    capitals = " ".join(map(text_of, header.row.values)).isupper()
+def read_header(table: Table, choices: Choices) -> None:
+    """Find the columns that are read, and take the rows of units out of the other rows."""
+    chosen = _chosen_positions(table, choices)
+    texts = [text_of(value) for value in table.header.values]
+    capitals = " ".join(texts).isupper()  # case then tells nothing
     known = []
-    for position, value in enumerate(header.row.values):
-        text = text_of(value)
+    for position, text in enumerate(texts):
         if position not in chosen:
-            found = heading(text.lower() if capitals else text, header.kind)  # case then tells nothing
-        elif chosen_field := chosen[position].field:
-            found = as_chosen(chosen_field, text, header.kind)
-        else:
-            continue
+            found = table.kind.meaning(text.lower() if capitals else text)
+        elif found := chosen[position].field:
+            found = as_chosen(found, text)
         if found:
             known.append(Column(position, text or f"column {position + 1}", found))
-    header.columns = _firmest(known)
-    unit_rows = _take_units(grid, header, parameters)
-    _find_problems(header)
-
-    accounted = {*chosen, *(column.position for column in header.columns)}
-    keys = {column.position: column.key for column in known}
-    for position in range(max(len(row.values) for row in (header.row, *header.below))):
-        text = text_of(header.row.at(position))
-        if position not in accounted and (text or any(row.at(position) != "" for row in header.below)):
-            unit = " ".join(text_of(row.at(position)) for row in unit_rows)
-            header.unread.append(Unread(position, text, unit, keys.get(position, "")))
-    return header
+    table.columns = _firmest(known)
+    _take_rows_of_units(table)
+    accounted = {*chosen, *(column.position for column in table.columns)}
+    for position in range(max(len(row.values) for row in (table.header, *table.rows))):
+        if position not in accounted and any(row.at(position) != "" for row in (table.header, *table.rows)):
+            table.unread.append(position)
 
 
-def _chosen_positions(header: Header) -> dict[int, Choice]:
+def _chosen_positions(table: Table, choices: Choices) -> dict[int, Choice]:
     chosen: dict[int, Choice] = {}
-    for choice in header.choices.members:
-        positions, name = choice.positions(header.row), quoted(choice.header)
-        if not positions:
-            cause = f"there is no column {name}, which is given for {choice.key}"
-            header.problems.append(Problem(cause, choice.key if choice.field else ""))
+    for choice in choices.members:
+        positions, name = positions_of(choice.header, table.header), quoted(choice.header)
+        if not positions and choice.row is None:
+            table.problems.append(f"there is no column {name}, which is given for {choice.key}")
         elif choice.field and len(positions) > 1:
-            cause = f"{name} heads {len(positions)} columns; name one by its position, as in 'column 3'"
-            header.problems.append(Problem(cause, choice.key))
+            table.problems.append(f"{name} heads {len(positions)} columns; name one as in 'column 3'")
             continue
         for position in positions:
             if (first := chosen.setdefault(position, choice)).key != choice.key:
-                header.problems.append(Problem(f"{name} is given for both {first.key} and {choice.key}"))
+                table.problems.append(f"{name} is given for both {first.key} and {choice.key}")
     return chosen
 
 
 def _firmest(known: Sequence[Column]) -> list[Column]:
     """For each quantity, the columns of the highest standing. Of borrowed labels, the first is enough."""
-    best: dict[str, Column] = {}
-    for column in sorted(known, key=lambda column: column.heading.standing, reverse=True):
-        best.setdefault(quantity(column.key), column)
+    best: dict[object, Column] = {}
     firmest = []
-    for column in known:
-        first = best[quantity(column.key)]
-        spare_label = not column.dimension and column.heading.standing < Standing.NAME
-        if column is first or (column.heading.standing == first.heading.standing and not spare_label):
+    for column in sorted(known, key=lambda column: column.meaning.standing, reverse=True):
+        first = best.setdefault((quantity(column.key), column.meaning.cell), column)
+        spare_label = not column.dimension and column.meaning.standing < Standing.NAME
+        if column is first or (column.meaning.standing == first.meaning.standing and not spare_label):
             firmest.append(column)
-    return firmest
+    return sorted(firmest, key=lambda column: column.position)
 
 
-def _take_units(grid: Grid, header: Header, parameters: Collection[str]) -> list[Row]:
-    """Find the rows of units, apply them to the columns, and take them out of the other rows."""
-    unit_rows = [row for row in header.titles if _states_units(header, row, above=True)]
-    header.titles = [row for row in header.titles if row not in unit_rows]
-    for row in header.below.copy():
-        if not _states_units(header, row, above=False) or _uses_parameters(header, row, parameters):
-            break
-        unit_rows.append(header.below.pop(0))
-    for row in unit_rows:
-        texts = []
-        for column in header.columns:
-            merged = grid.merged.get((row.number, column.position))
-            text = text_of(merged.value if merged else row.at(column.position))
-            texts.append(text if column.dimension and text != column.text and squashed(text) else "")
-        bare = [text for column, text in zip(header.columns, texts) if _is_unit(header, column, text)]
-        only_units = 2 * len(bare) >= len(list(filter(None, texts)))
-        header.columns = [
-            _with_entry(header, column, text, only_units) if text else column
-            for column, text in zip(header.columns, texts)
-        ]
-    return unit_rows
+def _take_rows_of_units(table: Table) -> None:
+    found = [row for row in table.skipped if _states_units(table, row, above=True)]
+    table.skipped = [row for row in table.skipped if row not in found]
+    while table.rows and _states_units(table, table.rows[0], above=False):
+        found.append(table.rows.pop(0))
+    for row in found:
+        for k, column in enumerate(table.columns):
+            text = text_of(table.grid.shown(row, column.position))
+            if column.dimension and text != column.text and squashed(text):
+                table.columns[k] = _with_text(table, column, text, f"row {row.number}")
 
 
-def _uses_parameters(header: Header, row: Row, parameters: Collection[str]) -> bool:
-    """A row of symbols is a cell of the road if the model file gives them values."""
-    for column in header.columns:
-        text = text_of(row.at(column.position))
-        named = any(word in parameters for word in re.findall(r"\w+", text))
-        if named and column.dimension and not _is_unit(header, column, text):
-            return True
-    return False
-
-
-def _is_unit(header: Header, column: Column, text: str) -> bool:
-    return bool(in_unit(column.heading, text, header.kind))
-
-
-def _states_units(header: Header, row: Row, above: bool) -> bool:
-    """Whether a row says something of the columns' units, and holds no number for a field."""
-    entries = [(column, row.at(column.position)) for column in header.columns if column.dimension]
-    if row.values == header.row.values or any(is_number(value) for _, value in entries):
-        return False
-    title = row.at(0) != "" and len(row.filled()) == 1
-    for column, value in entries:
-        if not (text := text_of(value)):
-            continue
-        if not squashed(text):  # a dash, which among ramps would be an empty entry
-            found = not above and column.key not in RAMPS
-        elif title:
-            found = _is_unit(header, column, text)
+def _states_units(table: Table, row: Row, above: bool) -> bool:
+    """Whether a row gives a column's unit or its symbol, and holds no value for a field."""
+    entries = [(column, text_of(row.at(column.position))) for column in table.columns if column.dimension]
+    is_title = row.at(0) != "" and len(row.filled()) == 1
+    found = False
+    for column, text in entries:
+        is_unit = in_unit(column.meaning, text)
+        has_parameter = any(word in table.draft.parameters for word in re.findall(r"\w+", text))
+        if is_number(text) or (has_parameter and not is_unit and not above):
+            return False
+        if is_unit or is_title or not text:
+            found |= bool(is_unit)
         elif above:
-            counted = column.dimension in ("flow", "density") and hints_at_unit(text, column.dimension)
-            found = counted or bool(_in_stated_unit(header, column, text))
-        else:
-            found = _is_unit(header, column, text) or bool(_restated(header, column, text))
-        if found:
-            return True
-    return False
+            found |= bool(_in_stated_unit(table, column, text))
+        else:  # among ramps, a dash is an empty entry
+            found |= _restates(table, column, text) or not (squashed(text) or column.key in RAMPS)
+    return found and row.values != table.header.values
 
 
-def _restated(header: Header, column: Column, text: str) -> HeaderMeaning | None:
-    """The heading of a text that names the column's quantity again, as a symbol under its name does."""
-    other = heading(text, header.kind)
-    return other if other and quantity(other.key) == quantity(column.key) else None
+def _restates(table: Table, column: Column, text: str) -> bool:
+    """Whether a text names the column's quantity again, as a symbol under its name does."""
+    other = table.kind.meaning(text)
+    return other is not None and quantity(other.key) == quantity(column.key)
 
 
-def _in_stated_unit(header: Header, column: Column, text: str) -> HeaderMeaning | None:
-    if _restated(header, column, text):
+def _in_stated_unit(table: Table, column: Column, text: str) -> Meaning | None:
+    if _restates(table, column, text):
         text = text.replace(" ", "_")  # whatever follows a field's name may be its unit
-    return in_unit_within(column.heading, text, header.kind)
+    return in_unit_within(column.meaning, text)
 
 
-def _with_entry(header: Header, column: Column, text: str, only_units: bool) -> Column:
-    """A column, given its entry in a row of units. Among names and symbols, a plain word is harmless."""
-    found = _in_stated_unit(header, column, text)
-    if found is None:
-        other = heading(text, header.kind)
-        doubtful = not _restated(header, column, text) and (only_units or bool(other and other.dimension))
-        doubtful |= hints_at_unit(text, column.dimension) or unbracketed(text) != text
-        stated_by_user = column.heading.standing == Standing.CHOSEN and column.unit
-        if stated_by_user or not doubtful:
-            return column
-        found = column.heading._replace(unknown_unit=True)
-    return Column(column.position, f"{column.text} ({text})", found)
+def _with_text(table: Table, column: Column, text: str, source: str) -> Column:
+    """A column, given a text that stands where its unit may. The user's own statement of the unit wins."""
+    found = _in_stated_unit(table, column, text)
+    if (not found or found.problem) and column.meaning.unit_is_chosen:
+        return column
+    if not found and hints_at_unit(text, column.dimension):
+        found = column.meaning._replace(unknown_unit=True)
+    if found:
+        return Column(column.position, f"{column.text} ({text})", found)
+    if column.dimension != "time" and not (_restates(table, column, text) and unbracketed(text) == text):
+        _warn_of_unit(table, column, f"{quoted(text)}, in {source},")
+    return column
 
 
-def _find_problems(header: Header) -> None:
-    first: dict[str, Column] = {}
-    for column in header.columns:
-        name, reference = f"column {quoted(column.text)}", header.reference(column.position)
-        if column.heading.problem:
-            header.problems.append(Problem(f"{name}: {column.heading.problem}"))
-        elif column.heading.unknown_unit:
-            cause = (
-                f"{name}: the unit is not one that is known for {column.key}, such as "
-                f"{USUAL_UNITS[column.dimension]}; mend the header, or state the unit after the field"
+def _warn_of_unit(table: Table, column: Column, text: str) -> None:
+    option = table.option(f'"{column.key} (UNIT)={column.text}"')
+    table.warn(f"{text} names no known unit of {column.key}, and is not read; state the unit with {option}")
+
+
+def take_number_formats(table: Table) -> None:
+    """Give each column the unit that a workbook shows beside its numbers."""
+    for k, column in enumerate(table.columns):
+        values = (row.at(column.position) for row in table.rows if column.dimension)
+        units = sorted({value.unit for value in values if isinstance(value, Stored) and value.value})
+        for unit in filter(None, units):
+            table.columns[k] = _with_text(table, table.columns[k], unit, "a number format")
+        if "" in units and table.columns[k].meaning != column.meaning:
+            table.warn(
+                f"only some numbers of {quoted(column.text)} show {listed(units[1:])}; all are read so"
             )
-            example = f"{column.key} (UNIT)"
-            header.problems.append(Problem(cause, header=reference, options=(example,)))
-        elif column.dimension == "minutes" and not column.unit:
-            cause = f"{name}: state the unit, as in {column.key}"
-            header.problems.append(Problem(cause, header=reference, options=(column.key,)))
-        if (other := first.setdefault(column.key, column)) is not column:
-            cause = f"{name}: duplicate column: {quoted(other.text)} is also {column.key}; say which to read"
-            header.problems.append(Problem(cause, column.key))
+
+
+def unit_problems(table: Table) -> Iterator[str]:
+    """Why columns whose field is plain cannot be read."""
+    first: dict[object, Column] = {}
+    for column in table.columns:
+        name, meaning = f"column {quoted(column.text)}", column.meaning
+        aside = without_lane(squashed(column.text.removeprefix(unbracketed(column.text))))[0]
+        if meaning.problem:
+            yield f"{name}: {meaning.problem}"
+        elif meaning.unknown_unit:
+            yield (
+                f"{name}: the unit is not one that is known for {column.key}, such as "
+                f'{USUAL_UNITS[column.dimension]}; mend the header, or choose it as "{column.key} (UNIT)"'
+            )
+        elif column.dimension == "minutes" and not meaning.unit:
+            yield f"{name}: state the unit, as in {column.key}"
+        elif aside and not meaning.unit and column.dimension not in ("", "time"):
+            _warn_of_unit(table, column, quoted(column.text))
+        if (other := first.setdefault((column.key, meaning.cell), column)) is not column:
+            yield f"{name}: duplicate column: {quoted(other.text)} is also {column.key}; say which to read"

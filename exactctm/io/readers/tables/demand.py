@@ -1,14 +1,16 @@
 """Inflows and off-ramp ratios from demands in separate columns, as the HCM and FREEVAL give them.
 
-The mainline demand of the first row enters the road. In a later row it is traffic that has already entered,
-so it is only held against the ramps. An off-ramp's demand becomes its share of the traffic in its cell.
+The first row's mainline demand enters the road. A later row's has already entered, so it is held against the
+ramps or, if the table gives none, shows where they are. An off-ramp's demand becomes a share of the traffic.
 """
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Entry, Parsed, Record, cells_text
+from exactctm.io.readers.entries import Entry, Parsed, Record, cells_text
+from exactctm.io.readers.tables.table import Table
 from exactctm.io.readers.tables.vocabulary import DEMANDS
 from exactctm.model.expressions import Expression, unparse
 from exactctm.model.numbers import decimal_text
@@ -16,33 +18,50 @@ from exactctm.model.numbers import decimal_text
 _ROUNDING = Fraction(1, 100)  # tables round their flows and ratios, so sums agree only to about this share
 
 
-def settle_demands(
-    draft: Draft, place: str, records: Sequence[Record], defaults: Mapping[str, Entry]
-) -> None:
+def settle_demands(table: Table, records: Sequence[Record], defaults: Mapping[str, Entry]) -> None:
     """Replace the entries of `DEMANDS` in each record by `inflow` and `off_ramp_ratio`."""
     mainline, on_ramps, off_ramps = (_take(records, key) for key in DEMANDS)
+    mainline |= _take(records, "mainline_flow")
+    passing = {k: entry for k, entry in mainline.items() if k and _tree(entry) != 0}
+    given = [defaults, *(record.entries for record in records)]
+    has_ramps = any(_tree(entries.get("inflow")) != 0 or _staying(entries) != 1 for entries in given)
+    if passing and 0 in mainline and not (has_ramps or on_ramps or off_ramps):
+        on_ramps, off_ramps = _ramps_between({0: mainline[0]} | passing)
+        table.note(
+            "each rise of the mainline's flow is an on-ramp, and each fall an off-ramp in the cell before"
+        )
+    elif mainline or on_ramps:
+        table.note("each cell's inflow is its on-ramp's demand, and the first cell's includes the mainline's")
     restated = 0 in mainline and _tree(records[0].entries.get("inflow")) != 0
     for k in sorted({*on_ramps, *({0} & mainline.keys())}):
         _add_inflow(records[k], [mainline.get(0) if k == 0 else None, on_ramps.get(k)])
-    if mainline or on_ramps:
-        draft.notes.append(
-            f"{place}: each cell's inflow is its on-ramp's demand, and the first cell's includes the "
-            "mainline's"
-        )
     # A ratio that the row states itself is the more direct word on the same ramp.
     off_ramps = {
         k: entry for k, entry in off_ramps.items() if _tree(entry) != 0 and _staying(records[k].entries) == 1
     }
-    passing = {k: entry for k, entry in mainline.items() if k and _tree(entry) != 0}
     if disagreement := _follow_traffic(records, defaults, off_ramps, passing):
         if not restated:
             raise InputError(disagreement)
-        draft.warnings.append(disagreement)  # the column of inflows is complete without the mainline's
+        table.draft.warnings.append(disagreement)  # the column of inflows is complete without the mainline's
     if off_ramps:
-        draft.notes.append(
-            f"{place}: off_ramp_ratio is the off-ramp's share of the table's demand in "
+        table.note(
+            f"off_ramp_ratio is the off-ramp's share of the table's demand in "
             f"{cells_text(sorted(off_ramps))}; the share stays as it is when an inflow is changed"
         )
+
+
+def _ramps_between(mainline: Mapping[int, Entry]) -> tuple[dict[int, Entry], dict[int, Entry]]:
+    """The least on-ramps and off-ramps that give the cells these flows."""
+    on_ramps, off_ramps = {}, {}
+    for (_, earlier), (k, entry) in pairwise(mainline.items()):
+        before, after = _tree(earlier), _tree(entry)
+        if not (isinstance(before, Fraction) and isinstance(after, Fraction)):
+            raise entry.error("ramps cannot be found from a flow that depends on a parameter; give the ramps")
+        if after > before:
+            on_ramps[k] = Entry(Parsed(after - before), entry.place)
+        else:
+            off_ramps[k - 1] = Entry(Parsed(before - after), entry.place)
+    return on_ramps, off_ramps
 
 
 def _take(records: Sequence[Record], key: str) -> dict[int, Entry]:

@@ -6,38 +6,60 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from exactctm.model.numbers import written
+from exactctm.model.sizes import MAX_COLUMNS, MAX_ENTRIES, MAX_FILE_BYTES, MAX_ROWS
+
+
+class Limits(NamedTuple):
+    """The most that one kind of table may hold."""
+
+    size: int = MAX_FILE_BYTES  # of a text file, or of a sheet once it is unpacked
+    rows: int = MAX_ROWS
+    columns: int = MAX_COLUMNS
+    entries: int = MAX_ENTRIES
+
+
+USUAL_LIMITS = Limits()
 
 
 class Stored(NamedTuple):
-    """A number that a workbook holds as a number. With `percent`, it shows 9/10 as 90%."""
+    """A number that a workbook holds as a number, and what its number format adds."""
 
     value: Fraction
-    percent: bool
+    percent: bool  # whether it shows 9/10 as 90%
+    unit: str = ""  # any text that it shows beside the number
+
+
+class Dated(NamedTuple):
+    """A workbook's date or time, as "2024-03-04 07:30:00" or "7:30:00"."""
+
+    text: str
+    reference: str  # such as "E3"
 
 
 class FaultyEntry(NamedTuple):
     """A workbook's entry that is an error wherever its value is needed."""
 
     cause: str
-    may_be_number: bool = False
 
 
-Value = str | Stored | FaultyEntry
+Value = str | Stored | Dated | FaultyEntry
 
 
 def text_of(value: Value) -> str:
-    """An entry as a header or a label, on one line."""
+    """An entry as a header, a label or a time, on one line."""
+    if isinstance(value, str):
+        return " ".join(value.split())
     if isinstance(value, Stored):
         return written(value.value)
-    return " ".join(value.split()) if isinstance(value, str) else ""
+    return value.text if isinstance(value, Dated) else ""
 
 
 class Row(NamedTuple):
     number: int  # as an editor or a spreadsheet shows it
     values: list[Value]  # text is trimmed, and "" is an empty entry
 
-    def at(self, column: int) -> Value:
-        return self.values[column] if column < len(self.values) else ""
+    def at(self, position: int) -> Value:
+        return self.values[position] if position < len(self.values) else ""
 
     def filled(self) -> list[Value]:
         return [value for value in self.values if value != ""]
@@ -51,13 +73,20 @@ class Merged(NamedTuple):
 
 
 class Grid(NamedTuple):
+    """An entry is found by its row's number and its column's position."""
+
     place: str
     rows: list[Row]  # without the blank ones
     delimiter: str = ""  # none in a workbook
     title: str = ""  # of a workbook's sheet
     hidden: frozenset[int] = frozenset()  # the numbers of rows that a spreadsheet does not show
-    # By row number and column, every entry of a merged range but its first.
-    merged: Mapping[tuple[int, int], Merged] = MappingProxyType({})
+    merged: Mapping[tuple[int, int], Merged] = MappingProxyType({})  # all of a range but its first entry
+    stale: frozenset[tuple[int, int]] = frozenset()  # formulas that the workbook asks to have recalculated
+
+    def shown(self, row: Row, position: int) -> Value:
+        """What a spreadsheet shows at an entry, which may be part of a merged range."""
+        merged = self.merged.get((row.number, position))
+        return merged.value if merged else row.at(position)
 
 
 class Sheet(NamedTuple):

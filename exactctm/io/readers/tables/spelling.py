@@ -1,19 +1,18 @@
 """Numbers as tables spell them: decimal points or commas, thousands separators and percentages."""
 
 import re
-from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from exactctm.errors import InputError
 from exactctm.io.readers.tables.grid import Stored, Value
-from exactctm.model.numbers import quoted, rational
+from exactctm.model.numbers import rational
 
 _SIGNS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 _SIGNS |= {0xFF10 + digit: str(digit) for digit in range(10)} | {0xFF0E: "."}  # full-width forms
 DASHES = ("-", "\u2013", "\u2014")
 _NOT_APPLICABLE = ("na", "n/a", "n.a.", "none", "null")
-_MARKS = {".": "a decimal point", ",": "a decimal comma"}
 
 
 def _pattern(mark: str, group: str) -> re.Pattern[str]:
@@ -39,6 +38,7 @@ class Spelled(NamedTuple):
         return rational(plain) / (100 if self.percent else 1)
 
 
+@lru_cache(maxsize=2**14)  # a long table repeats its numbers
 def spelled(text: str) -> Spelled:
     """How a text could be read as a number.
 
@@ -58,11 +58,6 @@ def is_not_applicable(value: Value) -> bool:
     return isinstance(value, str) and value.casefold() in _NOT_APPLICABLE
 
 
-def is_blank(value: Value) -> bool:
-    """Whether an entry is empty, a dash, or a word such as N/A."""
-    return value == "" or value in DASHES or is_not_applicable(value)
-
-
 def rough_size(value: Value) -> Fraction | None:
     """An entry's number, whatever the table's decimal mark. Enough to judge a column, not to read it."""
     if isinstance(value, Stored):
@@ -73,28 +68,3 @@ def rough_size(value: Value) -> Fraction | None:
         return number.value(number.marks[0])
     except InputError:  # too many digits
         return None
-
-
-def decimal_mark(table: str, numbers: Iterable[tuple[Spelled, str]]) -> str | None:
-    """The decimal mark of a table, if any of its numbers, each with its place, can have only one."""
-    first: dict[str, tuple[Spelled, str]] = {}
-    for number, place in numbers:
-        if len(number.marks) == 1:
-            first.setdefault(number.marks, (number, place))
-            if len(first) == 2:
-                other, where = next(iter(first.values()))
-                raise InputError(
-                    f"{table}: {place}: {quoted(number.text)} has {_MARKS[number.marks]}, "
-                    f"but {quoted(other.text)} "
-                    f"at {where} has {_MARKS[other.marks]}; use one throughout"
-                )
-    return next(iter(first), None)
-
-
-def ambiguity(number: Spelled) -> InputError:
-    """The error for a number such as 6,000 when nothing shows which reading is meant."""
-    whole, decimal = re.sub("[.,]", "", number.text), number.text + "0"
-    return InputError(
-        f"{quoted(number.text)} is ambiguous: nothing in the table shows whether the mark separates "
-        f"thousands or decimals; write {whole} or {decimal}"
-    )

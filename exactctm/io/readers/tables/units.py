@@ -95,6 +95,7 @@ UNITS: dict[str, dict[str, Unit]] = {
     # With only one of time and length stated, the other is in the model's own unit.
     "frequency per length": _FREQUENCIES | _per(("", "1", "incidents", "events"), _LENGTHS),
     "minutes": {word: Unit(unit.size * 60) for word, unit in _TIMES.items()},
+    "time": _TIMES,  # of day; a unit is needed only for a plain number
     "ratio": _spelled(("percent pct", Unit(Fraction(1, 100))), ("fraction share decimal", Unit())),
     "count": _spelled(("count number lanes ln", Unit())),
 }
@@ -103,7 +104,9 @@ UNITS: dict[str, dict[str, Unit]] = {
 _PER_LANE = re.compile("perlane|perln|(?<=[him])pl$|(?<=[hi])ln$|(?<=km)ln$|(?<=p[hm])l$|pl(?=p[hm]$)")
 # For each dimension, words that speak of a unit, whether or not it is one of those above.
 _OF_DISTANCE = r"\b(mi|miles?|km|kilomet\w+|ft|feet|yd|yards|met(er|re)s|mph|kph|kmh)\b"
-_OF_COUNTING = r"\b(veh\w*|pc[ue]?|cars|counts?) ?(/|per\b)|\bper (?!cell|segment|link|lane)"
+_OF_COUNTING = (
+    r"\b(veh\w*|pc[ue]?|cars|counts?) ?(/|per\b)|\bper (?!cell|segment|link)|\b(vph|pcph|thousand|hundred)"
+)
 _OF_PERIOD = r"\d\W?(min|sec|s\b)|\b(quarter|days?|daily|week\w*|month\w*|year\w*|annual\w*|a?adt|vpd)\b"
 _HINTS = {
     "length": _OF_DISTANCE,

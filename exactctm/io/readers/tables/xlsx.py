@@ -4,7 +4,6 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Collection, Iterator
-from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
@@ -25,15 +24,16 @@ _BUILT_IN_DATES = {
     *range(71, 82),  # Thai
 }
 _BUILT_IN_PERCENTAGES = {9, 10, 67, 68}  # the last two are Thai
-_LITERAL = re.compile(r'"[^"]*"|\\.')  # the text that a number format shows as it stands
+# In a number format: text that is shown as it stands, and padding, colours and conditions, which show none.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^]]*]')
 
 
-class Shown(Enum):
+class Shown(NamedTuple):
     """How a number format shows a number."""
 
-    PLAIN = auto()
-    PERCENTAGE = auto()
-    DATE = auto()
+    date: bool = False
+    percent: bool = False
+    unit: str = ""
 
 
 class SheetPart(NamedTuple):
@@ -45,6 +45,10 @@ class SheetPart(NamedTuple):
 def tag(element: Element) -> str:
     """Without its namespace, which differs between the transitional and the strict format."""
     return element.tag.rpartition("}")[2]
+
+
+def is_set(element: Element, flag: str) -> bool:
+    return element.get(flag) in ("1", "true")
 
 
 def rich_text(element: Element) -> str:
@@ -80,23 +84,24 @@ class Archive:
         self.path = path
         self.archive = archive
         self._strings: list[str] = []
+        self._members = {member.filename.casefold(): member for member in archive.infolist()}
         [book] = [part for kind, part in self._relations("").values() if kind == "officeDocument"]
         if not book.endswith(".xml"):
             raise InputError(f"{path}: this kind of workbook cannot be read; save it as xlsx")
         relations = self._relations(book)
         self._parts = dict(relations.values())
         self.sheets: list[SheetPart] = []
-        self.stale = False
-        for element in self.elements(book, ("sheet", "calcPr")):
+        self.stale = self.from_1904 = False
+        for element in self.elements(book, ("sheet", "calcPr", "workbookPr")):
             if tag(element) == "calcPr":
-                self.stale = element.get("fullCalcOnLoad") in ("1", "true")
+                self.stale = is_set(element, "fullCalcOnLoad")
+            elif tag(element) == "workbookPr":
+                self.from_1904 |= is_set(element, "date1904")
             elif element.get("state", "visible") == "visible":
                 [relation] = [value for name, value in element.items() if name.endswith("}id")]
                 kind, part = relations[relation]
                 if kind == "worksheet":
-                    self.sheets.append(
-                        SheetPart(element.attrib["name"], part, archive.getinfo(part).file_size)
-                    )
+                    self.sheets.append(SheetPart(element.attrib["name"], part, self._members[part].file_size))
 
     def elements(
         self, part: str, wanted: Collection[str], most: int = MAX_FILE_BYTES, whole: bool = True
@@ -105,7 +110,7 @@ class Archive:
 
         Beyond `most` bytes the part is refused or, if it need not be `whole`, left unread.
         """
-        member = self.archive.getinfo(part)
+        member = self._members[part]
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(f"{self.path}: not a readable xlsx workbook (it is packed by an unusual method)")
         collector = _Collector(self.path, wanted)
@@ -124,12 +129,13 @@ class Archive:
         yield from _handed_over(collector.found)
 
     def _relations(self, part: str) -> dict[str, tuple[str, str]]:
-        """By its identifier, the kind and the name of each part that `part` refers to."""
+        """By its identifier, the kind and the name of each part that `part` refers to, in lower case."""
         folder, name = posixpath.split(part)
         relations = {}
         for element in self.elements(posixpath.join(folder, "_rels", f"{name}.rels"), ("Relationship",)):
             target = posixpath.normpath(posixpath.join(folder, element.attrib["Target"].replace("\\", "/")))
-            relations[element.attrib["Id"]] = (element.attrib["Type"].rpartition("/")[2], target.lstrip("/"))
+            kind = element.attrib["Type"].rpartition("/")[2]
+            relations[element.attrib["Id"]] = (kind, target.lstrip("/").casefold())
         return relations
 
     def shared_string(self, index: int) -> str:
@@ -150,7 +156,7 @@ class Archive:
         """How each style shows a number."""
         codes: dict[int, str] = {}
         formats: list[int] = []
-        if self._parts.get("styles") in self.archive.namelist():
+        if self._parts.get("styles") in self._members:
             for element in self.elements(self._parts["styles"], ("numFmts", "cellXfs")):
                 if tag(element) == "numFmts":
                     codes = {int(one.attrib["numFmtId"]): one.get("formatCode", "") for one in element}
@@ -168,8 +174,9 @@ def _handed_over(found: list[Element]) -> Iterator[Element]:
 
 
 def _shown(number: int, code: str | None) -> Shown:
-    if number in _BUILT_IN_DATES if code is None else is_date_format(code):
-        return Shown.DATE
-    if number in _BUILT_IN_PERCENTAGES if code is None else "%" in _LITERAL.sub("", code):
-        return Shown.PERCENTAGE
-    return Shown.PLAIN
+    if code is None:
+        return Shown(number in _BUILT_IN_DATES, number in _BUILT_IN_PERCENTAGES)
+    positive = code.partition(";")[0]
+    text = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(positive))
+    unit = text.strip() if re.search(r"[^\W\d]|%", text) else ""
+    return Shown(is_date_format(code), "%" in _LITERAL.sub("", code), unit)

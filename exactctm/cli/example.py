@@ -15,9 +15,9 @@ def command(
 ) -> None:
     """List the shipped models, or print one."""
     if name is not None and as_json:
-        from exactctm.cli import show
+        from exactctm.reports.model import shown_json
 
-        show.command(str(example_path(name)), as_json=True)
+        print_json(shown_json(example(name)))
     elif name is not None:
         print(example_path(name).read_text(encoding="utf-8"), end="", flush=True)
     elif as_json:

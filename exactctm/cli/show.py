@@ -22,11 +22,12 @@ def command(
     out: Annotated[
         Path | None, typer.Option("--out", help="Also save it to this .toml or .json file.")
     ] = None,
+    plot: common.PlotPath = None,
 ) -> None:
-    """Print a model exactly as it was understood."""
+    """Print a model exactly as it was understood, and draw its demand."""
     if as_json and as_toml:
         raise InputError("give --json or --toml, not both")
-    common.prepare_outputs(out, inputs=[path])
+    common.prepare_outputs(out, plot=plot, inputs=[path])
     model = reading.load(path)
     if out:
         save(model, out)
@@ -39,3 +40,5 @@ def command(
     else:
         summary = report(model, exact=True)
         print(Report(summary.headline, [*summary.blocks, *named_values(model)]).text(), flush=True)
+    if plot:
+        model.plot(plot)

@@ -79,7 +79,7 @@ def _document(model: Model) -> Document:
     defaults = {
         key: value
         for key, value in cells[0].items()
-        if len(cells) > 1 and all(cell.get(key) == value for cell in cells)
+        if len(cells) > 1 and key != "inflow" and all(cell.get(key) == value for cell in cells)
     }
     document: Document = {"name": model.name, "units": model.units}
     if template.groups:

@@ -274,7 +274,9 @@ def with_meters(template: Template, meters: Sequence[Meter], units: str, source:
 
 
 def _ramps(template: Template, group: Group, place: str) -> list[int]:
-    if ramps := [k for k in group.cells if k and template.has_inflow(k)]:
+    """A ramp to which the day gives no demand is still a ramp."""
+    own = template.definitions
+    if ramps := [k for k in group.cells if k and (template.has_inflow(k) or own[f"inflow_{k + 1}"] != 0)]:
         return ramps
     if group.spread:
         raise InputError(f"{place}: none of its cells has an on-ramp")

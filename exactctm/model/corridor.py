@@ -28,18 +28,19 @@ from exactctm.model.road import DISTANCE_UNITS, Road
 from exactctm.model.settings import with_settings
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
-from exactctm.results import Reported
+from exactctm.results import Plotted
 
 PerCell = Value | Iterable[Value]
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Model(Reported):
+class Model(Plotted):
     """A freeway whose cell capacities switch with a Markov chain of modes, or with its incidents.
 
     Give each cell field as a list, upstream first, or as one number for all cells. Describe what goes wrong
     either by `incidents`, or by rows of `capacity` with their `rates`. Any value may be arithmetic on
-    `parameters`, as text or in SymPy. Two models are equal when their numbers are.
+    `parameters`, as text or in SymPy. Two models are equal when their numbers are. `plot()` draws the
+    demand against the capacity.
 
     Args:
         free_flow_speed: v, in miles (or kilometres) per hour.

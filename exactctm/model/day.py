@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
+from operator import mul
 from typing import Generic
 
 from exactctm.errors import InputError
@@ -210,14 +211,19 @@ def _without_demand(column: str) -> Expression:
     return Fraction(1) if column == INCIDENT_FACTOR else column
 
 
+def demands(schedule: Schedule[N], period: int, algebra: Algebra[N]) -> list[N]:
+    """The flow that would pass each cell in a period if none were held up, at a factor of 1."""
+    flows = []
+    arriving = algebra.number(0)
+    for inflows, ratios in zip(schedule.inflow, schedule.mainline_ratio):
+        flows.append(arriving + inflows[period])
+        arriving = algebra.carry(flows[-1] * ratios[period])
+    return flows
+
+
 def vehicle_distances(schedule: Schedule[N], length: Sequence[N], algebra: Algebra[N]) -> list[N]:
     """For each period, the distance that its demand would travel in an hour, at a factor of 1."""
-    distances = []
-    for period in range(len(schedule.starts)):
-        arriving = distance = algebra.number(0)
-        for inflows, ratios, cell_length in zip(schedule.inflow, schedule.mainline_ratio, length):
-            passing = arriving + inflows[period]
-            distance = distance + cell_length * passing
-            arriving = algebra.carry(passing * ratios[period])
-        distances.append(distance)
-    return distances
+    return [
+        sum(map(mul, length, demands(schedule, period, algebra)), algebra.number(0))
+        for period in range(len(schedule.starts))
+    ]

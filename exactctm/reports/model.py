@@ -5,15 +5,18 @@ from fractions import Fraction
 from itertools import repeat
 from typing import Any
 
-from exactctm.model.access import normal_road_of, road_of, template_of
+from exactctm.model.access import meters_of, numbers_of, schedule_of, template_of
 from exactctm.model.corridor import Model
-from exactctm.model.groups import INCIDENT_STEMS, MINUTES_PER_HOUR, Group, Member, derived_definitions
-from exactctm.model.numbers import to_json, written
-from exactctm.model.road import CELL_FIELDS, DISTANCE_UNITS, Road, departures, greatest_capacities
+from exactctm.model.describing import set_apart
+from exactctm.model.fields import CELL_FIELDS
+from exactctm.model.groups import INCIDENT_STEMS, MINUTES_PER_HOUR, Group, Member
+from exactctm.model.numbers import listed, to_json, written
+from exactctm.model.road import DISTANCE_UNITS, Road, departures, greatest_capacities
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
+from exactctm.reports.schedule import day_blocks, meter_blocks
 
 _Format = Callable[[Fraction], str]
 _MOST_MODES_SHOWN = 32  # beside a table of the incidents that make them: five independent ones
@@ -23,13 +26,16 @@ _OVERLAP_WORDS = {"none": "one at a time", "independent": "independent of each o
 def report(model: Model, exact: bool) -> Report:
     template = template_of(model)
     number: _Format = written if exact else shown
-    road = road_of(model) if model.listed else normal_road_of(model)
+    road, schedule, meters = numbers_of(model).base, schedule_of(model), meters_of(model)
     greatest = greatest_capacities(road)
-    blocks: list[Block] = [_cell_table(road, greatest, model.cell_names, number)]
+    blocks: list[Block] = [_cell_table(template, road, greatest, number)]
     if model.listed and (not template.groups or template.mode_settings or model.modes <= _MOST_MODES_SHOWN):
         blocks.append(_mode_table(road, greatest, model.mode_names, number))
     if template.groups:
         blocks += _incident_blocks(template, number)
+    if schedule is not None:
+        blocks += day_blocks(schedule, road, number)
+    blocks += meter_blocks(meters, template.mode_names, number)
     modes = count(model.modes, "mode") if model.listed else count(len(template.incidents), "incident")
     size = f"{count(model.cells, 'cell')}, {modes}"
     units = f"distances in {DISTANCE_UNITS[model.units]}, time in hours"
@@ -37,13 +43,20 @@ def report(model: Model, exact: bool) -> Report:
 
 
 def _cell_table(
-    road: Road[Fraction], capacity: Sequence[Fraction], names: Sequence[str], number: _Format
+    template: Template, road: Road[Fraction], capacity: Sequence[Fraction], number: _Format
 ) -> Table:
-    columns = [*(getattr(road, field) for field in CELL_FIELDS), capacity]
-    rows = [
-        [f"{k + 1} {names[k]}".strip(), *(number(column[k]) for column in columns)] for k in range(road.cells)
-    ]
-    return Table(["cell", *CELL_FIELDS, "capacity"], rows)
+    """Where the day gives a value, the cell's own is not used, and so is not shown."""
+    columns = {field: list(map(number, getattr(road, field))) for field in CELL_FIELDS}
+    for field, texts in columns.items():
+        for k in range(road.cells):
+            if f"{field}_{k + 1}" in template.ignored:
+                texts[k] = "by day"
+    columns["capacity"] = list(map(number, capacity))
+    if any(group.lanes_blocked is not None for group in template.groups):
+        lanes = (template.exact_values.get(f"lanes_{k + 1}") for k in range(road.cells))
+        columns["lanes"] = ["" if value is None else number(value) for value in lanes]
+    labels = [f"{k} {name}".strip() for k, name in enumerate(template.cell_names, 1)]
+    return Table(["cell", *columns], list(zip(labels, *columns.values())))
 
 
 def _mode_table(
@@ -85,8 +98,15 @@ def _incident_blocks(template: Template, number: _Format) -> list[Block]:
     )
     if template.mode_settings:
         remark += f" The modes differ from these incidents in {', '.join(template.mode_settings)}."
+    elif template.rates_vary:
+        remark += " The day's incident factor multiplies each rate."
     elif not template.listed:
         remark += " They make too many modes to list."
+    if blocking := [group.name for group in template.groups if group.lanes_blocked is not None]:
+        remark += (
+            f" The capacity left by {listed(blocking)} follows from each cell's lanes, by Exhibit 10-17 "
+            "of the Highway Capacity Manual 2010."
+        )
     return [Table(header, rows), remark]
 
 
@@ -117,24 +137,20 @@ def named_values(model: Model) -> list[Block]:
     """The parameters and the incidents' values, under their names for `--set`."""
     template = template_of(model)
     values = template.exact_values
-    names = [*template.parameters, DEMAND_FACTOR]
+    names = [*template.parameters, DEMAND_FACTOR, *template.inflow_factors]
     for group in template.groups:
-        names += [*map(group.entry, INCIDENT_STEMS), *_set_apart(template, group)]
+        names += [*map(group.entry, INCIDENT_STEMS), *set_apart(template, group)]
     rows = [[name, written(values[name])] for name in dict.fromkeys(names) if name in values]
     blocks: list[Block] = [Table(["name", "value"], rows)] if rows else []
     if spread := next((group for group in template.groups if group.spread), None):
         example = spread.members[0].entry("rate")
         blocks.append(f"A group's name moves all its incidents. To set one alone, add its cell: {example}.")
+    if template.meter_keys:
+        example = next(iter(template.meter_keys))
+        blocks.append(
+            f"A meter's values have names like {example}. Without the cell, a name sets every meter."
+        )
     return blocks
-
-
-def _set_apart(template: Template, group: Group) -> list[str]:
-    """The names of those members' values that were set, and so do not follow the group."""
-    if not group.spread:
-        return []
-    derived = dict(derived_definitions(group, template.definitions))
-    names = (member.entry(key) for member in group.members for key in INCIDENT_STEMS)
-    return [name for name in names if template.definitions.get(name) != derived.get(name)]
 
 
 def shown_json(model: Model) -> dict[str, Any]:

@@ -16,5 +16,16 @@ if find_spec("hypothesis") is None:
 from exactctm.strategies.incidents import incident_models
 from exactctm.strategies.roads import corridors, mode_chains, models
 from exactctm.strategies.situations import inflows, mode_paths, states
+from exactctm.strategies.varying import days, metered_models
 
-__all__ = ["corridors", "incident_models", "inflows", "mode_chains", "mode_paths", "models", "states"]
+__all__ = [
+    "corridors",
+    "days",
+    "incident_models",
+    "inflows",
+    "metered_models",
+    "mode_chains",
+    "mode_paths",
+    "models",
+    "states",
+]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from exactctm.model.access import road_of
 from exactctm.model.corridor import Model
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.groups import OVERLAPS
 from exactctm.model.parts import Incident
-from exactctm.model.road import CELL_FIELDS
 from exactctm.model.sizes import MAX_MODES
 from exactctm.strategies.choices import among, require_choice, require_range
 from exactctm.strategies.roads import any_inflows, corridors

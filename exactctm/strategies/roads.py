@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from exactctm.errors import InputError
 from exactctm.model.access import road_of
 from exactctm.model.corridor import Model, Vector
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.fields import CELL_FIELDS
+from exactctm.model.road import Road
 from exactctm.model.sizes import MAX_CELLS, MAX_MODES
 from exactctm.strategies.choices import RATES, SHARES, among, require_range
 from exactctm.theory.box import upper_densities

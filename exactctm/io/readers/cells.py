@@ -13,7 +13,6 @@ from exactctm.model.numbers import stated
 from exactctm.model.shorthands import from_alternative, from_triangle
 from exactctm.model.sizes import MAX_CELLS
 
-BUILT_IN = DEFAULTS
 _Given = dict[str, tuple[Expression, str]]  # from a key to its value and place
 
 
@@ -25,13 +24,9 @@ def add_cells(draft: Draft, records: Sequence[Record], defaults: Record) -> None
     derived: dict[str, list[int]] = defaultdict(list)
     for k, record in enumerate(records):
         given = _merged(_given(record), shared, record.place)
-        if "lanes" in given:
-            lanes, place = given["lanes"]
-            if isinstance(lanes, Fraction):
-                draft.lanes[k] = lanes
-            by_lane = any(key.endswith("_per_lane") for key in given)
-            if not by_lane and not _could_be_lanes(draft, lanes):
-                del given["lanes"]
+        by_lane = any(key.endswith("_per_lane") for key in given)
+        if "lanes" in given and not by_lane and not _could_be_lanes(draft, given["lanes"][0]):
+            del given["lanes"]
         for key, (tree, place) in given.items():
             draft.define(f"{key}_{k + 1}", tree, place)
         if field := _complete(draft, k, given, record.place):

@@ -9,8 +9,9 @@ import numpy as np
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike
 from exactctm.results import Plotted
-from exactctm.simulation.arrays import Array, FloatRoad, array
-from exactctm.simulation.inputs import ModePath, as_float, outline, read_path, read_start
+from exactctm.simulation.arrays import FloatRoad
+from exactctm.simulation.floats import Array, array, as_float
+from exactctm.simulation.inputs import ModePath, outline, read_path, read_start
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,8 +12,8 @@ from exactctm.analyses.curve import Curve, PathPlots
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, rational_at
 from exactctm.progress import Budget, Progress, Stop
-from exactctm.simulation.arrays import Array, array
-from exactctm.simulation.inputs import as_float, read_hours, read_seed, read_start
+from exactctm.simulation.floats import Array, array, as_float
+from exactctm.simulation.inputs import read_hours, read_seed, read_start
 from exactctm.simulation.statistics import CONFIDENCE
 
 

@@ -1,28 +1,28 @@
 """A road's numbers as floating-point arrays."""
 
-from collections.abc import Sequence
-from fractions import Fraction
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from exactctm.errors import InputError
+from exactctm.model.access import schedule_of
 from exactctm.model.algebra import FLOATS
 from exactctm.model.corridor import Model
-from exactctm.simulation.inputs import as_float, outline
+from exactctm.simulation.floats import Array, array
+from exactctm.simulation.inputs import outline
+from exactctm.simulation.metering import Metering
+from exactctm.simulation.timetable import Timetable
 from exactctm.theory.cuts import Cuts
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
-
-
-def array(name: str, values: Sequence[Fraction]) -> Array:
-    return np.array([as_float(f"{name}_{k + 1}", value) for k, value in enumerate(values)])
+_LEAST_MEAN_RATIO = 0.01  # the cuts divide by it
 
 
 class FloatRoad:
     """The cells of a road, each with its greatest capacity.
 
     A *saturated* road feeds its first cell that cell's greatest capacity, so that its density never falls.
+    A *daily* road follows its timetable. Its `inflow`, `ratio`, `cuts` and free flow are those of the day's
+    mean demand, and serve only for rough pictures.
     """
 
     def __init__(self, model: Model, saturated: bool = False) -> None:
@@ -39,11 +39,37 @@ class FloatRoad:
         self.queue_density = np.concatenate([self.capacity[:1] / self.speed[0], self.jam[1:]])
 
         self.crossing_hours = self.length / (self.speed + self.wave)  # each cell's fastest response
-        self.cuts = Cuts(road.converted(FLOATS, float))
+        self.metering = Metering.of(model, self.capacity / self.speed)
+
+        schedule = schedule_of(model)
+        self.daily = schedule is not None
+        if self.daily and saturated:
+            raise InputError(
+                "saturated: an endless queue in the first cell needs constant demand; for a model with a "
+                "day, `limit` brackets the demand_factor that the road can carry"
+            )
+        if schedule is None:
+            self.timetable = Timetable.flat(self.inflow.copy(), self.ratio, self.capacity)
+        else:
+            self.timetable = Timetable.of(schedule, self.capacity)
+            self.inflow, self.ratio = _mean_demand(self.timetable)
+        demand = {"inflow": self.inflow.tolist(), "mainline_ratio": self.ratio.tolist()}
+        self.cuts = Cuts(replace(road.converted(FLOATS, float), **demand))
         self.free_density = np.array(self.cuts.nominal_flow) / self.speed
         self.free_vehicles = float(self.free_density @ self.length)
         if saturated:
-            self.inflow[0] = self.capacity[0]
+            self.timetable.inflow[:, 0] = self.capacity[0]
+
+    @property
+    def metered(self) -> bool:
+        return len(self.metering.meters.cell) > 0
+
+    @property
+    def midnight_density(self) -> Array:
+        """That of free flow in the first period."""
+        flow = self.timetable.flow[0] * self.timetable.factors.mean()
+        density: Array = np.minimum(flow, self.capacity) / self.speed
+        return density
 
     def starting(self, start: Array) -> Array:
         state = start.copy()
@@ -63,3 +89,12 @@ class FloatRoad:
         """For each row: the vehicles past the first cell's critical density or another cell's jam density."""
         queues: Array = np.maximum(densities - self.queue_density, 0) @ self.length
         return queues
+
+
+def _mean_demand(timetable: Timetable) -> tuple[Array, Array]:
+    """The mean inflows, and the ratios with which they give the mean flows."""
+    inflow = timetable.hourly(timetable.inflow).mean(axis=0) * timetable.factors.mean()
+    flow = timetable.hourly(timetable.flow).mean(axis=0)
+    passed = timetable.hourly(timetable.flow * timetable.ratio).mean(axis=0)
+    ratio = np.divide(passed, flow, out=np.ones_like(flow), where=flow > 0)
+    return inflow, np.maximum(ratio, _LEAST_MEAN_RATIO)

@@ -7,16 +7,14 @@ from fractions import Fraction
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import decimal_text
 from exactctm.progress import Budget, Obstacle
-from exactctm.simulation.arrays import Array
-from exactctm.simulation.chains import Chains
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
+from exactctm.simulation.floats import Array
 from exactctm.simulation.gauges import RoadGauge
-from exactctm.simulation.pairing import ceilings_of
 from exactctm.simulation.paths import ListedPath, Path, first_switches, named_stays
 from exactctm.simulation.recording import Recording, Series, halved, stopped_by
 from exactctm.simulation.runs import Run, brief_hours
 from exactctm.simulation.sampling import sampled
-from exactctm.simulation.scenarios import Scenario
+from exactctm.simulation.scenarios import Scenario, alone
 from exactctm.simulation.statistics import correlation, with_interval
 
 Opening = tuple[tuple[tuple[str, float], ...], Array, Array, Array]  # the stays, and what `sampled` gives
@@ -34,8 +32,6 @@ _NEGLIGIBLE = 0.05  # a share of the delay that a run may miss without a caution
 _TIME_SCALES = 400  # in a run, so that each batch outlasts the queue's memory twenty times
 _OPENING_SWITCHES = 12
 _OPENING_HOURS_WITH_ONE_MODE = 6.0
-# Every run pays for its opening. A short road has many samples for the phase plot, and a long one a pixel's.
-_OPENING_DENSITIES, _OPENING_SAMPLES = 20_000, 1000
 
 
 @dataclass(frozen=True)
@@ -56,8 +52,8 @@ class Averages:
 def averages(
     model: Model, horizon: float, seed: int, start: Array, saturated: bool, budget: Budget
 ) -> Averages:
-    chains = Chains.of(model)
-    scenario = Scenario(model, chains, ceilings_of([chains]), seed, saturated)
+    scenario = alone(model, seed, saturated)
+    chains = scenario.chains
 
     def path() -> Path:
         return ListedPath(chains, seed) if model.listed else scenario.path()
@@ -106,8 +102,7 @@ def _opening(scenario: Scenario, path: Path, start: Array, hours: float) -> Open
     chains = scenario.chains
     longest = hours if chains.switches else min(hours, _OPENING_HOURS_WITH_ONE_MODE)
     switches, end = first_switches(path, _OPENING_SWITCHES, longest)
-    samples = max(_OPENING_SAMPLES, _OPENING_DENSITIES // scenario.road.cells)
-    curve = sampled(scenario.road, chains, start, switches, end, samples)
+    curve = sampled(scenario.road, chains, start, switches, end)
     return named_stays(chains, switches, end), *curve
 
 
@@ -128,7 +123,7 @@ def _cautions(series: Series, batches: dict[str, Array]) -> list[str]:
             "The run met too few of the rare long incidents for reliable intervals. "
             f"Simulate at least {_rounded_up(needed)} hours."
         )
-    if "delay" in batches and controls.ever_overloaded and controls.variance_rate > 0:
+    if "delay" in batches and controls.can_queue and controls.variance_rate > 0:
         # Near the limit the queue is a random walk. With the variance rate V and the drift -e, its mean is
         # V / 2e, and it forgets its past in V / e^2 hours. The run's own mean stands in for the unknown e.
         time_scale = 4 * float(batches["delay"].mean()) ** 2 / controls.variance_rate

@@ -16,13 +16,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from exactctm.model.access import incident_road_of, numbers_of
+from exactctm.model.access import incident_road_of, mode_of, normal_road_of, numbers_of
 from exactctm.model.corridor import Model
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.road import Road, greatest_capacities
 from exactctm.model.shorthands import rate_name
-from exactctm.simulation.arrays import Array, Indices
-from exactctm.simulation.inputs import JOINT, NORMAL, as_float
+from exactctm.simulation.floats import Array, Indices, as_float
+from exactctm.simulation.inputs import JOINT, NORMAL, outline
+from exactctm.simulation.metering import has_rates_by_mode
 
 Reduction = tuple[int, float]  # a cell, and the capacity left to it
 Switch = tuple[int, int, float]  # from a state, to a state, at a rate
@@ -67,6 +68,12 @@ class Chains:
         if isinstance(road, IncidentRoad):
             return cls.of_incidents(road)
         return cls.of_modes(road, model.mode_names, greatest_capacities(road))
+
+    @classmethod
+    def of_normal(cls, model: Model) -> "Chains":
+        """The model's road without incidents: in the mode named "normal", or else in its first."""
+        name, _ = mode_of(model, NORMAL if model.listed and NORMAL in model.mode_names else 0)
+        return cls.of_modes(normal_road_of(model), [name], outline(model).capacity[0])
 
     @classmethod
     def of_incidents(cls, road: IncidentRoad[Fraction]) -> "Chains":
@@ -146,13 +153,13 @@ class Chains:
         return float(1 / np.average(ending_rates, weights=endings[occurs]))
 
     def drift(self, values: Array) -> Array:
-        """The expected change per hour, in each state, of a value that goes by state."""
-        drift: Array = self.rates @ values - self.exit_rates * values
+        """The expected change per hour, in each state, of columns that go by state."""
+        drift: Array = self.rates @ values - self.exit_rates[:, None] * values
         return drift
 
     def until_rest(self, values: Array) -> Array:
-        """From each state, the expected integral of a value until the chain next rests."""
-        integrals: Array = self._excursions.solve(np.where(self._resting, 0.0, values))
+        """From each state, the expected integral of each column until the chain next rests."""
+        integrals: Array = self._excursions.solve(np.where(self._resting[:, None], 0.0, values))
         return integrals
 
     def resting_in_likeliest(self) -> "Chains":
@@ -177,7 +184,7 @@ class Chains:
 def comparable_chains(models: Sequence[Model]) -> list[Chains]:
     """Chains for variants of one model, in a form that all share: incidents if possible, else modes."""
     roads = [incident_road_of(model) for model in models]
-    by_modes = any(road is None for road in roads)
+    by_modes = any(road is None for road in roads) or any(map(has_rates_by_mode, models))
     return [
         Chains.of(model).resting_in_likeliest()
         if road is None or (by_modes and model.listed)

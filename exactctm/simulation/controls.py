@@ -17,9 +17,10 @@ from functools import cached_property
 
 import numpy as np
 
-from exactctm.simulation.arrays import Array, FloatRoad
+from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.paths import Events
+from exactctm.simulation.floats import Array
+from exactctm.simulation.kernel.sums import Tables
 
 Moments = Mapping[str, Array]  # for each mode or incident: the sums per hour of its costs, squares and cubes
 _TIE = 1e-12  # of the greatest capacity: a smaller overload is rounding
@@ -27,76 +28,72 @@ _CLEAR_DIFFERENCE = 0.1  # one at a time, a change to any incident moves every o
 
 
 class Controls:
-    """The controls of the delay or, on a saturated road, of the first cell's flow."""
+    """The controls of the delay or, on a saturated road, of the first cell's flow.
+
+    Losses and overloads go by state and then by hour of the day. With constant demand there is one hour.
+    """
 
     def __init__(self, road: FloatRoad, chains: Chains) -> None:
-        self._chains, self._saturated = chains, road.saturated
-        cell_spare = road.cuts.cell_spare
-        self._normal_spare = min(map(cell_spare, range(road.cells), road.capacity.tolist()))
-        spares = np.array(
-            [
-                min([self._normal_spare, *(cell_spare(k, capacity) for k, capacity in reductions)])
-                for reductions in chains.reductions
-            ]
-        )
+        self._road, self._chains = road, chains
+        self._normal_spare, spares = _spares(road, chains)
         self._loss = self._normal_spare - spares
         self._overload = np.where(spares < -_TIE * road.capacity.max(), -spares, 0.0)
 
+    @property
+    def can_queue(self) -> bool:
+        """If not, free flow lasts for ever."""
+        return self._road.daily or self._road.metered or bool(self._overload.any())
+
+    @cached_property
+    def tables(self) -> Tables:
+        chains = self._chains
         # Incidents that start a queue weigh far more than those that only slow its discharge.
         severe = self._overload > 0
         burdens = [self._burden(self._loss * severe), self._burden(self._loss * ~severe)]
-        if not road.saturated:
+        if not self._road.saturated:
             burdens.append(chains.until_rest(self._overload * burdens[0]))
-        self._values = np.column_stack(burdens)
-        self._drifts = np.column_stack([chains.drift(values) for values in burdens])
-        self.resting_drift: Array = self._drifts[chains.rests].sum(axis=0)
-        self.count = len(burdens) * (1 if road.saturated else 2)
+        return self._tables(burdens)
 
-    @property
-    def ever_overloaded(self) -> bool:
-        return bool(self._overload.any())
+    def _tables(self, burdens: list[Array]) -> Tables:
+        chains = self._chains
+        values = np.array(burdens).T.copy()
+        drifts = np.array([chains.drift(burden) for burden in burdens]).T.copy()
+        if self._road.saturated:  # the drifts alone are the loss less its average, which the flow follows
+            values[:] = 0
+        return Tables(values, drifts, drifts[:, chains.rests].sum(axis=1), chains.rests[chains.chain])
+
+    def day_weights(self, starts: Array, excess: Array) -> Array:
+        return np.column_stack([np.ones(len(excess)), excess])
 
     def _centred(self, loss: Array) -> Array:
         chains = self._chains
-        return loss - np.bincount(chains.chain, chains.shares * loss)[chains.chain]
+        averages = np.zeros((len(chains.rests), loss.shape[1]))
+        np.add.at(averages, chains.chain, chains.shares[:, None] * loss)
+        centred: Array = loss - averages[chains.chain]
+        return centred
 
     def _burden(self, loss: Array) -> Array:
         return self._chains.until_rest(self._centred(loss))
 
-    def along(self, events: Events, waits: Array, delays: Array, delay_hours: Array, drift: Array) -> Array:
-        """Each control's sum over the next events, from the delay at each and its integral up to each.
-
-        `drift` is the run's own, which starts as `resting_drift`. It is kept up to date.
-        """
-        begun = np.maximum(events.begun, 0)
-        ended = np.where(events.begun < 0, 0, events.ended)  # so that only a switch changes anything
-        jumps = self._values[begun] - self._values[ended]
-        changes = self._drifts[begun] - self._drifts[ended]
-        drifts_after = drift + changes.cumsum(axis=0)
-        drifts_before = drifts_after - changes
-        drift[:] = drifts_after[-1]
-        drifted: Array = waits @ drifts_before
-        if self._saturated:  # this is the loss less its average, which the flow follows without a lag
-            return drifted
-        return np.concatenate([jumps.sum(axis=0) - drifted, delays @ jumps - delay_hours @ drifts_before])
-
     @property
     def variance_rate(self) -> float:
         """How fast the variance of the capacity lost so far grows, in squared vehicles per hour."""
-        return float(2 * self._chains.shares @ (self._centred(self._loss) * self._burden(self._loss)))
+        products = self._centred(self._loss) * self._burden(self._loss)
+        return float(2 * self._chains.shares @ products.mean(axis=1))
 
     @cached_property
     def _lengths(self) -> Array:
         """From each state, the hours until the chain next rests or, from a rest state, leaves it."""
         chains = self._chains
-        lengths = chains.until_rest(np.ones(len(chains.names)))
+        lengths = chains.until_rest(np.ones((len(chains.names), 1)))[:, 0]
         lengths[chains.rests] = 1 / chains.exit_rates[chains.rests] if chains.switches else 0.0
         return lengths
 
     @property
     def spell_hours(self) -> float:
-        """The typical length of an overload."""
-        return float(np.average(self._lengths, weights=self._chains.shares * self._overload))
+        """The typical length of an overload. Zero if there is none."""
+        weights = self._chains.shares * self._overload.mean(axis=1)
+        return float(np.average(self._lengths, weights=weights)) if weights.any() else 0.0
 
     @cached_property
     def moments(self) -> Moments:
@@ -104,22 +101,44 @@ class Controls:
 
         An episode costs flow in proportion to its length, and delay in proportion to the square.
         """
-        chains = self._chains
+        chains, spare = self._chains, self._normal_spare
         if not chains.switches:
             return {}
-        lengths = self._lengths
-        if self._saturated:
+        lengths = self._lengths[:, None]
+        if self._road.saturated:
             power, costs = 1, self._loss * lengths
         else:
-            discharge = self._overload / self._normal_spare if self._normal_spare > 0 else 0.0
+            discharge = np.divide(self._overload, spare, out=np.zeros_like(self._overload), where=spare > 0)
             power, costs = 2, self._overload * (1 + discharge) * lengths**2
         orders = np.array([1, 2, 3])
         factorials = np.array([math.factorial(power * order) for order in orders])
-        by_state = (chains.shares / lengths)[:, None] * costs[:, None] ** orders * factorials
+        by_state = chains.shares[:, None] / lengths * (costs[:, :, None] ** orders).mean(axis=1) * factorials
         moments: dict[str, Array] = {}
         for name, row in zip(chains.names, by_state):
             moments[name] = moments.get(name, 0) + row
         return moments
+
+
+def _spares(road: FloatRoad, chains: Chains) -> tuple[Array, Array]:
+    """The road's spare capacity in each hour: in normal times, and in each state."""
+    cuts, timetable = road.cuts, road.timetable
+    flows = (
+        timetable.hourly(timetable.flow) * timetable.factors.mean()
+        if road.daily
+        else np.array([cuts.nominal_flow])
+    )
+    scale = np.array(cuts.scale)
+
+    def cell_spare(k: int, capacity: float) -> Array:
+        spare: Array = scale[k] * (cuts.usable(k, capacity) - flows[:, k])
+        return spare
+
+    normal = np.min([cell_spare(k, capacity) for k, capacity in enumerate(road.capacity.tolist())], axis=0)
+    spares = np.tile(normal, (len(chains.names), 1))
+    for state, reductions in enumerate(chains.reductions):
+        for k, capacity in reductions:
+            spares[state] = np.minimum(spares[state], cell_spare(k, capacity))
+    return normal, spares
 
 
 def hours_for_skewness(moments: Moments, skewness: float, negligible: float) -> float:

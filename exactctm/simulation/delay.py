@@ -13,9 +13,11 @@ from exactctm.simulation.experiments import (
     Experiment,
     too_short,
 )
+from exactctm.simulation.gauges import DelayGauge
 from exactctm.simulation.inputs import read_seed
 from exactctm.simulation.recording import stopped_by
 from exactctm.simulation.scenarios import paired
+from exactctm.simulation.shares import TimeShares
 from exactctm.simulation.statistics import keeps_growing
 
 _SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
@@ -59,9 +61,10 @@ def estimate_delay(
 ) -> DelayEstimate:
     """Simulate until the interval's half-width is at most `tolerance` times the mean, or the budget ends."""
     (scenario,) = paired([model], read_seed(seed))
-    if not scenario.controls.ever_overloaded:  # free flow then lasts for ever
+    if not scenario.controls.can_queue:
         return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, ())
-    series = CostSeries(scenario, detailed=True)
+    gauges = [DelayGauge(scenario, run) for run in scenario.runs()]
+    series = CostSeries(scenario, gauges)
     moments = scenario.controls.moments
     negligible = _NEGLIGIBLE * tolerance * cost_per_hour(moments)
     experiment = Experiment([series], hours_for_skewness(moments, _SKEWNESS, negligible))
@@ -77,7 +80,7 @@ def estimate_delay(
         obstacle = stopped_by(budget)
 
     mean, interval = series.estimate().not_negative()
-    time_shares = series.gauges[0].time_shares
+    time_shares = TimeShares.pooled(gauge.time_shares for gauge in gauges)
     levels, shares = time_shares.curve()
     cautions = []
     if not experiment.long_enough:

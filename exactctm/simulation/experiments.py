@@ -6,17 +6,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactctm.progress import Budget, Obstacle, Stop
-from exactctm.simulation.arrays import Array
 from exactctm.simulation.controls import altered, cost_per_hour
+from exactctm.simulation.floats import Array
 from exactctm.simulation.gauges import CostGauge
 from exactctm.simulation.recording import Recording, Series, halved
 from exactctm.simulation.scenarios import Scenario
 from exactctm.simulation.statistics import Estimate, controlled, correlation
+from exactctm.simulation.timetable import HOURS
 
 # Every interval is widened by this share of the mean, for the integrator's bias. The tests measure that.
 _DELAY_RESOLUTION = 0.002
 _FLOW_RESOLUTION = 0.0001
 _FEWEST_BATCHES = 64  # for a trusted interval; at twice as many, neighbours are merged
+_FEWEST_IN_A_REPLICA = 8  # batches, of which the first is warm-up
 _FIRST_BATCHES = 4  # are run whatever the clock says, so that there is always an estimate
 _BATCHES_PER_LOOK = 16  # looking at the interval more often would favour stopping on a lucky one
 _UNSEEN_EPISODES = 2  # keeps the coverage of a difference that rests on a dozen incidents above 90%
@@ -31,10 +33,8 @@ UNSETTLED = "The run has not settled: the road may be unstable, or close to it. 
 class CostSeries(Series):
     """One model's delay or, if its road is saturated, its first cell's flow."""
 
-    gauges: Sequence[CostGauge]
-
-    def __init__(self, scenario: Scenario, detailed: bool = False) -> None:
-        super().__init__(scenario, [CostGauge(run, scenario.controls, detailed) for run in scenario.runs()])
+    def __init__(self, scenario: Scenario, gauges: Sequence[CostGauge] | None = None) -> None:
+        super().__init__(scenario, gauges or [CostGauge(scenario, run) for run in scenario.runs()])
         self.resolution = _FLOW_RESOLUTION if scenario.road.saturated else _DELAY_RESOLUTION
 
     @property
@@ -88,21 +88,31 @@ class Experiment(Recording):
         """`hours_needed` is how long the run must be before its intervals can be trusted."""
         roads = [one.scenario.road for one in series]
         crossing = max(float(road.length @ (1 / road.speed + 1 / road.wave)) for road in roads)
-        batch_hours = max(hours_needed / _FEWEST_BATCHES, crossing)
-        brief = min(one.scenario.brief_hours for one in series) / len(series)
-        super().__init__(series, halved(batch_hours, brief), 2 * _FEWEST_BATCHES)
-        self.hours_needed = _FEWEST_BATCHES * batch_hours
+        self._replicas = len(series[0].gauges)
+        fewest = max(_FEWEST_BATCHES // self._replicas, _FEWEST_IN_A_REPLICA)
+        batch_hours = max(hours_needed / fewest / self._replicas, crossing)
+        spacing = halved(batch_hours, min(one.scenario.brief_hours for one in series) / len(series))
+        if series[0].scenario.in_days:
+            batch_hours, spacing = max(batch_hours, HOURS), HOURS * math.ceil(spacing / HOURS)
+        super().__init__(series, spacing, 2 * fewest)
+        self.hours_needed = fewest * self._replicas * batch_hours
+
+    @property
+    def hours(self) -> float:
+        """In all replicas together."""
+        return self._replicas * super().hours
 
     @property
     def long_enough(self) -> bool:
         return self.hours >= self.hours_needed
 
     def begin(self) -> None:
-        self.advance(_FIRST_BATCHES, None)
+        self.advance(max(_FIRST_BATCHES // self._replicas, 2), None)
 
     def extend(self, budget: Budget) -> None:
         """Run on, until the next look at the intervals is due."""
-        self.advance(_BATCHES_PER_LOOK - self.intervals % _BATCHES_PER_LOOK, budget)
+        per_look = max(_BATCHES_PER_LOOK // self._replicas, 1)
+        self.advance(per_look - self.intervals % per_look, budget)
 
 
 def too_short(hours: float, needed: float) -> str:

@@ -2,50 +2,80 @@
 
 import numpy as np
 
-from exactctm.simulation.arrays import Array
-from exactctm.simulation.controls import Controls
+from exactctm.simulation.floats import Array
+from exactctm.simulation.kernel.layout import SLOT, STATE_ROWS
+from exactctm.simulation.luck import Luck
 from exactctm.simulation.recording import Rows
-from exactctm.simulation.runs import Run, Tick
+from exactctm.simulation.runs import Readings, Run, Tick
+from exactctm.simulation.scenarios import Scenario
 from exactctm.simulation.shares import TimeShares
+from exactctm.simulation.timetable import HOURS
 
-_MARKS_PER_BATCH = 256  # readings of the delay, for its distribution
+_MARKS_PER_BATCH = 256  # readings of the delay, for its distribution; a day's slots serve in their place
 
 
 class CostGauge:
     """Totals of the `controls`, and of what is `measured`: the delay, or a saturated first cell's flow."""
 
-    def __init__(self, run: Run, controls: Controls, detailed: bool) -> None:
-        """A `detailed` gauge also keeps the delay's `time_shares`."""
-        self.time_shares = TimeShares()
-        self._run, self._controls, self._detailed = run, controls, detailed
-        self._drift = controls.resting_drift.copy()
-        self._delay_hours = 0.0
-        self._sums = np.zeros(controls.count)
+    def __init__(self, scenario: Scenario, run: Run) -> None:
+        self._run, self._luck = run, Luck(scenario)
+        self._counts_delay = scenario.controls.can_queue
+        self._marks_per_row = 1
 
     def read(self, times: Array, tick: Tick) -> Rows:
-        rows = [self._row(time, tick) for time in times]
-        return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        road, each = self._run.road, self._marks_per_row
+        marks = np.linspace(np.append(self._run.now, times[:-1]), times, each + 1)[1:].T.ravel()
+        measured, controls = [], []
+        for readings in self._run.through(marks, tick, STATE_ROWS if road.saturated else 0):
+            self._note(readings)
+            controls.append(self._luck.at_marks(readings))
+            if road.saturated:
+                measured.append(readings.snapshots.discharged[:, 0])
+            else:
+                measured.append(readings.delay_total[readings.events.is_mark] * self._counts_delay)
+        ends = slice(each - 1, None, each)
+        return {"measured": np.concatenate(measured)[ends], "controls": np.concatenate(controls)[ends]}
 
-    def _row(self, time: float, tick: Tick) -> dict[str, Array | float]:
-        run, road = self._run, self._run.road
-        hours, count = time - run.now, _MARKS_PER_BATCH if self._detailed else 1
-        for readings in run.through(np.linspace(run.now, time, count + 1)[1:], tick):
-            events = readings.events
-            delays = readings.vehicles - road.free_vehicles
-            delay_hours = readings.vehicle_hours - road.free_vehicles * readings.waits
-            if self._controls.ever_overloaded:
-                self._delay_hours += delay_hours.sum()
-            self._sums = self._sums + self._controls.along(
-                events, readings.waits, delays, delay_hours, self._drift
-            )
-            if self._detailed and hours:
-                self.time_shares.add(delays[events.is_mark], hours / count)
-        measured = run.present.discharged[0, 0] if road.saturated else self._delay_hours
-        return {"measured": measured, "controls": self._sums}
+    def _note(self, readings: Readings) -> None:
+        """For a gauge that keeps more."""
+
+
+class DelayGauge(CostGauge):
+    """Also keeps, over the whole run, the delay's `time_shares` and its totals `by_hour` and `by_cell`.
+
+    The totals are those of the first `hours`. Only a daily road has them by hour.
+    """
+
+    def __init__(self, scenario: Scenario, run: Run) -> None:
+        super().__init__(scenario, run)
+        self._marks_per_row = 1 if run.road.daily else _MARKS_PER_BATCH
+        self._time, self._delay_total, self._by_hour = 0.0, 0.0, np.zeros(HOURS)
+        self.time_shares = TimeShares()
+        self.hours, self.by_hour, self.by_cell = 0.0, np.zeros(HOURS), np.zeros(run.road.cells)
+
+    def read(self, times: Array, tick: Tick) -> Rows:
+        rows = super().read(times, tick)
+        self.hours, self.by_hour, self.by_cell = times[-1], self._by_hour, self._run.present.delay_total[0]
+        return rows
+
+    def _note(self, readings: Readings) -> None:
+        road, events = self._run.road, readings.events
+        looks = events.is_mark | (events.begun == SLOT)
+        times = np.append(self._time, events.times[looks])
+        totals = np.append(self._delay_total, readings.delay_total[looks])
+        self._time, self._delay_total = times[-1], totals[-1]
+        hours, lost = np.diff(times), np.diff(totals)
+        passing = hours > 0
+        if road.daily:
+            self._by_hour = self._by_hour + np.bincount(times[:-1].astype(np.int64) % HOURS, lost, HOURS)
+            delays = lost[passing] / hours[passing]
+        else:
+            delays = readings.vehicles[looks][passing] - road.free_vehicles
+        self.time_shares.add(delays, hours[passing])
 
 
 class RoadGauge:
-    """The totals of each cell's `density` and `flow`, and of all `vehicles`, their `queue` and their `delay`.
+    """Totals of each cell's `density`, `flow` and `ramp_queue`, and of all `vehicles`, `queue` and `delay`.
 
     It also reads the `present_vehicles`, the `present_queue`, and the `switches` up to the last of the times.
     A saturated first cell's queue is left out.
@@ -60,14 +90,20 @@ class RoadGauge:
         queue_total = snapshots.queue_total
         if road.saturated:
             density_total[:, 0], queue_total[:, 0] = road.queue_density[0] * times, 0
-        vehicle_hours = density_total @ road.length
+        ramp_queue = snapshots.ramp_queue.sum(axis=1)
+        ramp_total = snapshots.ramp_total
+        vehicle_hours = density_total @ road.length + ramp_total.sum(axis=1)
+        free_hours = (
+            snapshots.discharged @ (road.length / road.speed) if road.daily else road.free_vehicles * times
+        )
         return {
             "density": density_total,
             "flow": snapshots.discharged,
+            "ramp_queue": ramp_total,
             "vehicles": vehicle_hours,
-            "queue": queue_total @ road.length,
-            "delay": vehicle_hours - road.free_vehicles * times,
-            "present_vehicles": density @ road.length,
-            "present_queue": road.queue(density),
+            "queue": queue_total @ road.length + ramp_total.sum(axis=1),
+            "delay": vehicle_hours - free_hours,
+            "present_vehicles": density @ road.length + ramp_queue,
+            "present_queue": road.queue(density) + ramp_queue,
             "switches": np.full(len(times), float(self._run.switches)),
         }

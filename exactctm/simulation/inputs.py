@@ -15,7 +15,6 @@ from exactctm.theory.box import lower_densities
 ModePath = Iterable[tuple[int | str, NumberLike]]
 NORMAL = "normal"  # the mode in which no incident is active
 JOINT = "+"  # between the incidents in a mode's name
-_FLOAT_RANGE = 10**30
 
 
 @dataclass(frozen=True)
@@ -92,10 +91,3 @@ def read_whole(place: str, value: int, least: int, most: int) -> int:
     if whole.denominator != 1 or not least <= whole <= most:
         raise InputError(f"{place}: {quoted(value)} is not a whole number from {least} to {most}")
     return int(whole)
-
-
-def as_float(place: str, value: Fraction) -> float:
-    """Refuses magnitudes whose products could overflow or vanish."""
-    if value and not Fraction(1, _FLOAT_RANGE) <= value <= _FLOAT_RANGE:
-        raise InputError(f"{place}: a floating-point simulation needs zero or a value from 1e-30 to 1e30")
-    return float(value)

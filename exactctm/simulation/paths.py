@@ -15,9 +15,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from exactctm.simulation.arrays import Array, Indices
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.kernel.layout import MARK
+from exactctm.simulation.floats import Array, Indices
+from exactctm.simulation.kernel.layout import MARK, SLOT
+from exactctm.simulation.timetable import HOURS, Timetable
 
 Stay = tuple[int, float]  # a state, and the hours spent in it
 MOST_SWITCHES = 4096  # handed out at once: enough to hide Python's overhead, and few enough to stay in cache
@@ -49,6 +50,12 @@ class Events:
         order = times.argsort(kind="stable")
         return Events(times[order], ended[order], begun[order])
 
+    def split(self, time: float) -> tuple["Events", "Events"]:
+        """Those before the time, and the rest."""
+        cut = self.times.searchsorted(time)
+        earlier = Events(self.times[:cut], self.ended[:cut], self.begun[:cut])
+        return earlier, Events(self.times[cut:], self.ended[cut:], self.begun[cut:])
+
     @property
     def is_mark(self) -> NDArray[np.bool_]:
         return np.equal(self.begun, MARK)
@@ -63,13 +70,32 @@ class GivenSwitches:
     """A path whose switches are known in advance."""
 
     def __init__(self, switches: Events) -> None:
-        self._switches, self._handed_out = switches, 0
+        self._left = switches
+
+    @classmethod
+    def none(cls) -> "GivenSwitches":
+        return cls(Events.visiting([0], []))
 
     def until(self, end: float) -> tuple[Events, float]:
-        switches = self._switches
-        part = slice(self._handed_out, int(switches.times.searchsorted(end)))
-        self._handed_out = part.stop
-        return Events(switches.times[part], switches.ended[part], switches.begun[part]), end
+        due, self._left = self._left.split(end)
+        return due, end
+
+
+class Calendar:
+    """The starts of a run's slots, day after day. `factors` gives the position of each day's factor."""
+
+    def __init__(self, timetable: Timetable, factors: Iterator[int]) -> None:
+        self._starts, self._factors = timetable.slot_starts, factors
+        self._days, self._left = 0, Events.marking(np.zeros(0))
+
+    def until(self, end: float) -> Events:
+        days = np.arange(self._days, math.ceil(end / HOURS))
+        self._days += len(days)
+        factors = np.fromiter(self._factors, np.int64, len(days))
+        times = np.add.outer(HOURS * days, self._starts).ravel()
+        numbers = np.add.outer(len(self._starts) * factors, np.arange(len(self._starts))).ravel()
+        due, self._left = self._left.merged(Events(times, numbers, np.full(len(times), SLOT))).split(end)
+        return due
 
 
 def random_stays(chains: Chains, seed: int) -> Iterator[Stay]:

@@ -15,7 +15,7 @@ from typing import Protocol
 import numpy as np
 
 from exactctm.progress import Budget, Obstacle, OutOfTime, Stop
-from exactctm.simulation.arrays import Array
+from exactctm.simulation.floats import Array
 from exactctm.simulation.runs import Tick, unhurried
 from exactctm.simulation.scenarios import Scenario
 

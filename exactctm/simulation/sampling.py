@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from exactctm.simulation.arrays import Array, FloatRoad
+from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains
+from exactctm.simulation.floats import Array
 from exactctm.simulation.paths import Events, GivenSwitches
 from exactctm.simulation.runs import Run
 
@@ -18,13 +19,13 @@ _MOST_DENSITIES = 1_000_000
 
 
 def sampled(
-    road: FloatRoad, chains: Chains, start: Array, switches: Events, hours: float, most: int = _MOST_SAMPLES
+    road: FloatRoad, chains: Chains, start: Array, switches: Events, hours: float
 ) -> tuple[Array, Array, Array]:
     """Times from 0 to `hours`, evenly spaced but for one more at each switch, and the densities and queue."""
     steps = _STEPS_ON_SHORT_ROADS if road.cells <= _SHORT_ROAD else _STEPS_ON_LONG_ROADS
     step = float(road.crossing_hours.min()) / steps
-    samples = min(math.ceil(hours / step), most, _MOST_DENSITIES // road.cells)
+    samples = min(math.ceil(hours / step), _MOST_SAMPLES, _MOST_DENSITIES // road.cells)
     times = np.union1d(np.linspace(0, hours, samples + 1), switches.times)
-    run = Run(road, chains, GivenSwitches(switches), start, step)
-    densities = road.counted(run.snapshots(times).density.copy())
+    run = Run(road, chains, GivenSwitches(switches), start, time_step=step)
+    densities = road.counted(run.snapshots(times, totals=False).density)
     return times, densities, road.queue(densities)

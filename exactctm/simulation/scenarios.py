@@ -1,28 +1,45 @@
-"""Models made ready to run on the same random incidents."""
+"""Models made ready to run on the same random incidents, and on the same busy and quiet days."""
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from exactctm.model.corridor import Model
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains, comparable_chains
 from exactctm.simulation.controls import Controls
+from exactctm.simulation.floats import Array
+from exactctm.simulation.kernel.layout import KnownSlots
 from exactctm.simulation.pairing import PairedPath, ceilings_of
-from exactctm.simulation.paths import Path
-from exactctm.simulation.runs import Run, brief_hours
+from exactctm.simulation.paths import Calendar, Path
+from exactctm.simulation.repeating import RepeatingDay
+from exactctm.simulation.runs import Run, Snapshots, brief_hours, longest_step, unhurried
+from exactctm.simulation.timetable import HOURS
 
+# Of a daily road, however many cores there are, so that the results are the same. More would use more cores,
+# but each spends its first batch on warm-up.
+_REPLICAS = 16
 _FIRST_SWITCHES = 20_000  # at most, in a batch before the first merge: a few milliseconds' worth
+_MOST_KNOWN = 500_000  # cells times slots times factors, whose states are kept: 70 MB with meters
 
 
+@dataclass(frozen=True)
 class Scenario:
-    """One model, whose runs are paired with those of every other that has the same ceilings and seed."""
+    """One model. Its runs are paired with those of every other that has the same ceilings and seed.
 
-    def __init__(
-        self, model: Model, chains: Chains, ceilings: Mapping[str, float], seed: int, saturated: bool
-    ) -> None:
-        self.road, self.chains = FloatRoad(model, saturated), chains
-        self._ceilings, self._seed = ceilings, seed
+    `normal` is its one mode without incidents. If it runs `in_days`, as it does when any of the paired
+    models has a day, its batches are whole days and it has several replicas.
+    """
+
+    road: FloatRoad
+    chains: Chains
+    normal: Chains
+    ceilings: Mapping[str, float]
+    seed: int
+    in_days: bool
 
     @cached_property
     def controls(self) -> Controls:
@@ -31,20 +48,85 @@ class Scenario:
     @property
     def brief_hours(self) -> float:
         """A stretch that takes under a tenth of a second."""
-        switch_rate = self.chains.switch_rate + sum(self._ceilings.values())
-        return min(
-            brief_hours(self.road, self.chains), _FIRST_SWITCHES / switch_rate if switch_rate else math.inf
+        switch_rate = self.chains.switch_rate + sum(self.ceilings.values())
+        switching = _FIRST_SWITCHES / switch_rate if switch_rate else math.inf
+        return min(brief_hours(self.road, self.chains), switching)
+
+    @cached_property
+    def repeating_days(self) -> list[RepeatingDay]:
+        """For each factor."""
+        step, factors = longest_step(self.road, self.chains), range(len(self.road.timetable.factors))
+        return [RepeatingDay.of(self.road, self.normal, factor, step, unhurried) for factor in factors]
+
+    @cached_property
+    def usual_vehicles(self) -> Array:
+        """By a slot's number: the vehicles at its start, on the repeating day."""
+        starts = self.road.timetable.slot_starts
+        return np.concatenate([day.at(starts, unhurried).vehicles.sum(axis=1) for day in self.repeating_days])
+
+    def hourly(self) -> list[Snapshots]:
+        """For each factor: the repeating day, at each whole hour from 0 to 24."""
+        return [day.at(np.arange(HOURS + 1.0), unhurried) for day in self.repeating_days]
+
+    def path(self, replica: int = 0) -> Path:
+        spawned = (replica,) if replica else ()
+        seed = np.random.SeedSequence(self.seed, spawn_key=spawned)
+        return PairedPath(self.chains, self.road.timetable, self.ceilings, seed)
+
+    def calendar(self, replica: int = 0) -> Calendar:
+        timetable = self.road.timetable
+        return Calendar(
+            timetable, timetable.drawn_factors(np.random.SeedSequence(self.seed, spawn_key=(replica, 0)))
         )
 
-    def path(self) -> Path:
-        return PairedPath(self.chains, self._ceilings, self._seed)
-
     def runs(self) -> list[Run]:
-        """A new run for each replica. The same call gives the same runs."""
-        return [Run(self.road, self.chains, self.path(), self.road.free_density)]
+        """A new run for each replica. A daily road starts at midnight of its repeating day."""
+        road, runs = self.road, []
+        for replica in range(_REPLICAS if self.in_days else 1):
+            run = Run(
+                road,
+                self.chains,
+                self.path(replica),
+                road.free_density,
+                self.calendar(replica),
+                known=self._known,
+            )
+            if road.daily:
+                factors = road.timetable.factors
+                run.resume(self.repeating_days[int(abs(factors - factors.mean()).argmin())].midnight)
+            runs.append(run)
+        return runs
+
+    @cached_property
+    def _known(self) -> KnownSlots | None:
+        """The repeating days stand for any harmless state only if their own mode holds nothing down."""
+        road, timetable = self.road, self.road.timetable
+        is_reduced = self.normal.reductions[0] or self.normal.names[0] in road.metering.slowed
+        size = road.cells * len(timetable.slot_starts) * len(timetable.factors)
+        if not road.daily or is_reduced or size > _MOST_KNOWN:
+            return None
+        days = [day.known_slots(unhurried) for day in self.repeating_days]
+        *tables, tolerances = zip(*days)
+        hours, starts, ends, peaks = map(np.concatenate, tables)
+        return KnownSlots(hours, starts, ends, peaks, tolerances[0])
 
 
 def paired(models: Sequence[Model], seed: int, saturated: bool = False) -> list[Scenario]:
-    chains = comparable_chains(models)
-    ceilings = ceilings_of(chains)
-    return [Scenario(model, own, ceilings, seed, saturated) for model, own in zip(models, chains)]
+    return _scenarios(models, comparable_chains(models), seed, saturated)
+
+
+def alone(model: Model, seed: int, saturated: bool = False) -> Scenario:
+    """A model in its own chains, which start in its first mode."""
+    return _scenarios([model], [Chains.of(model)], seed, saturated)[0]
+
+
+def _scenarios(
+    models: Sequence[Model], chains: Sequence[Chains], seed: int, saturated: bool
+) -> list[Scenario]:
+    roads = [FloatRoad(model, saturated) for model in models]
+    ceilings = ceilings_of(chains, [road.timetable for road in roads])
+    in_days = any(road.daily for road in roads)
+    return [
+        Scenario(road, own, Chains.of_normal(model), ceilings, seed, in_days)
+        for model, road, own in zip(models, roads, chains)
+    ]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactctm.simulation.arrays import Array
+from exactctm.simulation.floats import Array
 
 CONFIDENCE = 0.95
 _BATCHES_PER_CONTROL = 4  # with fewer, fitting the controls adds more noise than it removes

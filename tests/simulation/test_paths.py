@@ -7,9 +7,8 @@ import pytest
 from helpers import paper_road
 
 from exactctm import Incident, example, integral_curve, simulate
-from exactctm.simulation.chains import comparable_chains
-from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import first_switches, named_stays
+from exactctm.simulation.scenarios import paired
 
 THREE_MODES = paper_road(capacity=[[3], [2], [1]], rates=[[0, 1, 3], [2, 0, 0], [0, 1, 0]])
 
@@ -24,9 +23,8 @@ def with_incidents(overlap):
 
 
 def paired_stays(models, hours, seed=0):
-    chains = comparable_chains(models)
-    paths = [PairedPath(one, ceilings_of(chains), seed) for one in chains]
-    return [named_stays(one, *first_switches(path, 10**7, hours)) for one, path in zip(chains, paths)]
+    scenarios = paired(models, seed)
+    return [named_stays(one.chains, *first_switches(one.path(), 10**7, hours)) for one in scenarios]
 
 
 def spells(stays, incident):

@@ -15,7 +15,7 @@ from exactctm.model.road import DISTANCE_UNITS
 from exactctm.reports import escape
 from exactctm.reports.numbers import count
 from exactctm.reports.plots.figures import COLOURS, drawing, finished, new_figure
-from exactctm.simulation.arrays import Array
+from exactctm.simulation.floats import Array
 from exactctm.simulation.inputs import NORMAL, outline
 from exactctm.theory.box import lower_densities, upper_densities
 

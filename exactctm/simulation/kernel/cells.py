@@ -7,8 +7,8 @@ every discharge is constant the densities move in straight lines, and it *leaps*
 away that is.
 """
 
-from exactctm.simulation.arrays import Array
 from exactctm.simulation.compiling import compiled
+from exactctm.simulation.floats import Array
 from exactctm.simulation.kernel.layout import (
     ARRIVING,
     CAPACITY,

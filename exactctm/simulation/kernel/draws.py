@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from exactctm.simulation.arrays import Array, Indices
 from exactctm.simulation.compiling import compiled
+from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.kernel.layout import NO_LIMIT
 
 Streams = NDArray[np.uint64]
@@ -15,6 +15,7 @@ Streams = NDArray[np.uint64]
 @compiled
 def draw(
     offers: tuple[Array, Indices, Array],
+    rhythm: tuple[Array, Array],
     exits: tuple[Indices, Indices, Array],
     chains: tuple[Indices, Indices, Array],
     present: tuple[Indices, Array, Streams],
@@ -23,6 +24,7 @@ def draw(
 ) -> int:
     """Write the switches before `end` into `events`, as far as there is room. Returns their number."""
     summed_ceilings, offered_states, chances = offers
+    period_starts, period_chances = rhythm
     exit_starts, exit_states, rates = exits
     chain_of, rests, exit_rates = chains
     states, due, streams = present
@@ -41,7 +43,8 @@ def draw(
             # The same four numbers are drawn whether or not the offer is taken.
             due[offering] += exponential(streams, offering) / summed_ceilings[-1]
             onset = np.searchsorted(summed_ceilings[:-1], _uniform(streams, offering) * summed_ceilings[-1])
-            taken = _uniform(streams, offering) < chances[onset]
+            period = np.searchsorted(period_starts, now % 24, side="right") - 1
+            taken = _uniform(streams, offering) < chances[onset] * period_chances[period]
             excursion_seed = _next_bits(streams, offering)
             target = offered_states[onset]
             chain = chain_of[target]

@@ -7,21 +7,27 @@ start of a *slot*, a part of the day within which the timetable stays the same.
 
 from typing import NamedTuple
 
-from exactctm.simulation.arrays import Array, Indices
+from exactctm.simulation.floats import Array, Indices
 
-# The rows of `Motion.cells`, which has a column for each cell. The first six never change.
+# The rows of `Motion.cells`, which has a column for each cell. The first seven never change.
 # Cell k discharges at most ROOM - ROOM_SLOPE * density[k + 1].
 # ARRIVING is the share of the discharge of cell k - 1 that enters cell k.
+# DEMAND is what comes to the cell's ramp, and INFLOW what its meter admits of that.
 # SCHEDULED is the capacity while no state reduces it, and CAPACITY the one in force.
-# HELD is the vehicles that the cell had when DISCHARGED was last brought up to date.
-LENGTH, PER_LENGTH, SPEED, WAVE, JAM, QUEUE_DENSITY = range(6)
-ROOM, ROOM_SLOPE, ARRIVING, INFLOW, SCHEDULED, CAPACITY, HELD = range(6, 13)
-CELL_ROWS = 13
+# MODE_RATE is the most that the present states let a meter admit.
+# HELD is the vehicles that the cell had when DISCHARGED was last brought up to date,
+# less those that its meter has held back since.
+LENGTH, PER_LENGTH, SPEED, WAVE, JAM, QUEUE_DENSITY, FREE_HOURS = range(7)
+ROOM, ROOM_SLOPE, ARRIVING, DEMAND, INFLOW, SCHEDULED, CAPACITY, MODE_RATE, HELD = range(7, 16)
+CELL_ROWS = 16
 
 # The rows of `Motion.state`, which has a spare column at its end, so that no loop treats the last cell apart.
 # The totals are integrals since the run began: of the density, of its queued part and of the discharge.
 DENSITY, DENSITY_TOTAL, QUEUE_TOTAL, DISCHARGED = range(4)
-STATE_ROWS = 4
+# A metered road also has the integral of each ramp's queue, that queue, the rate, and its countdown.
+RAMP_TOTAL, RAMP_QUEUE, RATE, COUNTDOWN = range(4, 8)
+FIRST_TOTAL, LAST_TOTAL = DENSITY_TOTAL, RAMP_TOTAL
+STATE_ROWS, METERED_STATE_ROWS = 4, 8
 
 MARK, SLOT = -1, -2  # what these events have in place of a state that they begin
 SUBSTEPS = 4  # a time step spans SUBSTEPS - 1 of them, so four cost a third more than Euler's method would
@@ -38,12 +44,48 @@ class Slots(NamedTuple):
     capacity: Array
 
 
+class KnownSlots(NamedTuple):
+    """By slot, on a day without incidents: its hours, the state at its start and end, and each cell's peak
+    discharge. At the end, a total is that of the slot alone. States within `tolerance` count as the same."""
+
+    hours: Array
+    starts: Array
+    ends: Array
+    peaks: Array
+    tolerance: float
+
+
 class Reductions(NamedTuple):
-    """The entries from `starts[state]` to `starts[state + 1]` each leave a cell a capacity."""
+    """A state's entries run from `starts[state]` to `starts[state + 1]`.
+
+    Each holds a cell's CAPACITY or MODE_RATE, as `rows` says, down to a value.
+    """
 
     starts: Indices
+    rows: Indices
     cells: Indices
-    capacities: Array
+    values: Array
+
+
+class Meters(NamedTuple):
+    """By meter: its cell, and ALINEA's settings. `target` is a density, and `period` is in hours."""
+
+    cell: Indices
+    gain: Array
+    target: Array
+    period: Array
+    least: Array
+    greatest: Array
+    storage: Array
+
+
+class Rules(NamedTuple):
+    """All that a run only reads."""
+
+    slots: Slots
+    known: KnownSlots
+    reductions: Reductions
+    meters: Meters
 
 
 class Motion(NamedTuple):
@@ -73,8 +115,12 @@ class Agenda(NamedTuple):
 
 
 class Log(NamedTuple):
-    """At each event, the vehicles and their integral so far. At each mark, if there is room, the state."""
+    """At each event: the vehicles, their integral so far, and the part of it that free flow would have taken.
+
+    The last is up to date at marks and slots only. At each mark, some first rows of the state are kept.
+    """
 
     vehicles: Array
     vehicle_hours: Array
+    free_hours: Array
     snapshots: Array

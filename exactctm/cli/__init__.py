@@ -8,29 +8,32 @@ from importlib import import_module
 from typing import Any
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from exactctm import __version__
 from exactctm.errors import InputError
 from exactctm.reports import escape
 
-# Each is a module of this package with a function `command`.
-COMMANDS = (
-    "example",
-    "show",
-    "certify",
-    "check",
-    "limit",
-    "delay",
-    "compare",
-    "throughput",
-    "region",
-    "derive",
-    "sensitivity",
-    "simulate",
-    "audit",
-    "sweep",
-)
+# By purpose, as `--help` lists them. Each is a module of this package with a function `command`.
+_PURPOSES = {
+    "Describe a road": ("example", "show"),
+    "Prove": ("certify", "limit", "throughput", "region", "sweep", "check"),
+    "Estimate by simulation": ("delay", "compare", "simulate"),
+    "Get formulas, and check the paper": ("derive", "sensitivity", "audit"),
+}
+COMMANDS = tuple(name for names in _PURPOSES.values() for name in names)
+
+
+class _Commands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """Each command with the whole first paragraph of its help, which Typer would cut to one line."""
+        width = max(map(len, COMMANDS))
+        for purpose, names in _PURPOSES.items():
+            summaries = [(self.commands[name].help or "").split("\n\n")[0] for name in names]
+            with formatter.section(purpose):
+                formatter.write_dl(
+                    [(name.ljust(width), " ".join(text.split())) for name, text in zip(names, summaries)]
+                )
 
 
 class _Command(TyperCommand):
@@ -63,7 +66,11 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors=escape.SPELL_OUT)
     warnings.formatwarning = _warning_line
     app = typer.Typer(
-        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+        cls=_Commands,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
     )
     app.callback()(_options)
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:

@@ -95,7 +95,9 @@ class Reading:
     settings: Annotated[
         list[str] | None,
         typer.Option(
-            "--set", metavar="NAME=VALUE", help="Replace a parameter, or an entry such as inflow_2."
+            "--set",
+            metavar="NAME=VALUE",
+            help="Replace a parameter, or an entry such as inflow_2. NAME*=1.1 multiplies it.",
         ),
     ] = None
     columns: Annotated[

@@ -61,11 +61,6 @@ def cell_label(model: Model, k: int) -> str:
     return model._cell_label(k)
 
 
-def mode_index(model: Model, mode: int | str) -> int:
-    """The position, from 0, of a mode that is given by its name or its position."""
-    return model._mode_index(mode)
-
-
 def schedule_of(model: Model) -> Schedule[Fraction] | None:
     """The numbers of the model's day, if it has one."""
     return model._schedule

@@ -418,13 +418,6 @@ class Model(Plotted):
         _, capacity = find_mode(self._numbers, self._template.mode_names, mode)
         return replace(self._numbers.base, capacity=(capacity,), rates=((Fraction(0),),))
 
-    def _mode_index(self, mode: int | str) -> int:
-        if isinstance(mode, str) and mode in self.mode_names:
-            return self.mode_names.index(mode)
-        if isinstance(mode, str) or mode not in range(len(self.mode_names)):
-            raise InputError(f"{quoted(mode)} is not a mode of this model")
-        return mode
-
     def _cell_label(self, k: int) -> str:
         return f"cell {k + 1}" + (f" ({self.cell_names[k]})" if self.cell_names[k] else "")
 

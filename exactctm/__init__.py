@@ -64,6 +64,8 @@ _HOMES = {
     "AuditedClaim": "paper.audited",
     "Correction": "paper.summary",
     "TheoremBounds": "paper.min_cut",
+    "meter": "analyses.meter",
+    "Metering": "analyses.meter",
 }
 __all__ = list(_HOMES)
 
@@ -83,6 +85,8 @@ if TYPE_CHECKING:
     from exactctm.analyses.derive import derive as derive
     from exactctm.analyses.limit import Limit as Limit
     from exactctm.analyses.limit import limit as limit
+    from exactctm.analyses.meter import Metering as Metering
+    from exactctm.analyses.meter import meter as meter
     from exactctm.analyses.profile import Profile as Profile
     from exactctm.analyses.profile import Taker as Taker
     from exactctm.analyses.range_verdict import RangeVerdict as RangeVerdict

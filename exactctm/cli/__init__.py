@@ -17,7 +17,7 @@ from exactctm.reports import escape
 # By purpose, as `--help` lists them. Each is a module of this package with a function `command`.
 _PURPOSES = {
     "Describe a road": ("example", "show"),
-    "Prove": ("certify", "limit", "throughput", "region", "sweep", "check"),
+    "Prove": ("certify", "limit", "meter", "throughput", "region", "sweep", "check"),
     "Estimate by simulation": ("delay", "compare", "simulate"),
     "Get formulas, and check the paper": ("derive", "sensitivity", "audit"),
 }

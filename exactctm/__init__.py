@@ -66,6 +66,14 @@ _HOMES = {
     "TheoremBounds": "paper.min_cut",
     "meter": "analyses.meter",
     "Metering": "analyses.meter",
+    "day": "analyses.day",
+    "DayRun": "analyses.day",
+    "fit": "analyses.fit",
+    "Fit": "analyses.fit",
+    "reliability": "analyses.reliability",
+    "Reliability": "analyses.reliability",
+    "report": "analyses.report",
+    "Study": "analyses.report",
 }
 __all__ = list(_HOMES)
 
@@ -78,11 +86,15 @@ if TYPE_CHECKING:
     from exactctm.analyses.critical import ProvedRange as ProvedRange
     from exactctm.analyses.curve import Curve as Curve
     from exactctm.analyses.curve import integral_curve as integral_curve
+    from exactctm.analyses.day import DayRun as DayRun
+    from exactctm.analyses.day import day as day
     from exactctm.analyses.delay import Delay as Delay
     from exactctm.analyses.delay import delay as delay
     from exactctm.analyses.derive import Derivation as Derivation
     from exactctm.analyses.derive import Formula as Formula
     from exactctm.analyses.derive import derive as derive
+    from exactctm.analyses.fit import Fit as Fit
+    from exactctm.analyses.fit import fit as fit
     from exactctm.analyses.limit import Limit as Limit
     from exactctm.analyses.limit import limit as limit
     from exactctm.analyses.meter import Metering as Metering
@@ -93,6 +105,10 @@ if TYPE_CHECKING:
     from exactctm.analyses.ranges import certify_range as certify_range
     from exactctm.analyses.region import Region as Region
     from exactctm.analyses.region import region as region
+    from exactctm.analyses.reliability import Reliability as Reliability
+    from exactctm.analyses.reliability import reliability as reliability
+    from exactctm.analyses.report import Study as Study
+    from exactctm.analyses.report import report as report
     from exactctm.analyses.sensitivity import Ranking as Ranking
     from exactctm.analyses.sensitivity import Sensitivity as Sensitivity
     from exactctm.analyses.sensitivity import sensitivity as sensitivity

@@ -16,9 +16,10 @@ from exactctm.reports import escape
 
 # By purpose, as `--help` lists them. Each is a module of this package with a function `command`.
 _PURPOSES = {
-    "Describe a road": ("example", "show"),
+    "Describe a road": ("example", "show", "fit"),
     "Prove": ("certify", "limit", "meter", "throughput", "region", "sweep", "check"),
-    "Estimate by simulation": ("delay", "compare", "simulate"),
+    "Estimate by simulation": ("day", "delay", "reliability", "compare", "simulate"),
+    "Put it all on one page": ("report",),
     "Get formulas, and check the paper": ("derive", "sensitivity", "audit"),
 }
 COMMANDS = tuple(name for names in _PURPOSES.values() for name in names)

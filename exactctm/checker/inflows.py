@@ -13,6 +13,7 @@ from typing import Any
 from .conclusions import Claim, LimitClaim, Point, RegionClaim, ThroughputClaim
 from .models import AnyCorridor, AnyModel, road_of, with_inflows
 from .reading import ZERO, fields, items, number, numbers, position, require
+from .varying import VaryingCorridor
 from .verdicts import prove
 
 MAX_PROOFS = 100_000
@@ -31,6 +32,8 @@ class _Proved:
 def inflow_claim(c: AnyModel, claim: Any, proof: Any) -> Claim:
     kind = claim["kind"]
     require(kind in ("limit", "throughput", "region"), "kind", "the claim is of no known kind")
+    constant = not isinstance(c, VaryingCorridor) or c.day is None
+    require(constant, "constant-inflows", "a claim about inflows needs constant demand")
     vary = [1] if kind == "limit" else items(claim.get("vary"), "claim.vary", 1, len(c.cells))
     cells = tuple(position(cell, "claim.vary", len(c.cells)) for cell in vary)
     require(len(set(cells)) == len(cells), "axes-distinct", "claim.vary names a cell twice")

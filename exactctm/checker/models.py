@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 from .corridor import Corridor, read_corridor, require_not_negative
 from .incidents import IncidentCorridor, read_incident_corridor
-from .reading import require
 from .varying import VaryingCorridor, read_day, read_meters, varying
 
 AnyCorridor = Corridor | IncidentCorridor
@@ -44,9 +43,8 @@ def road_of(c: AnyModel) -> AnyCorridor:
 
 
 def with_inflows(c: Same, inflows: Mapping[int, Fraction]) -> Same:
-    """The same model with the constant inflows of some cells replaced. A day has none."""
+    """The same model with the constant inflows of some cells replaced. It must have no day."""
     require_not_negative([inflows.values()])
     if not isinstance(c, VaryingCorridor):
         return replace(c, r=[inflows.get(k, r) for k, r in enumerate(c.r)])
-    require(c.day is None, "constant-inflows", "a claim about inflows needs constant demand")
     return replace(c, road=with_inflows(c.road, inflows))

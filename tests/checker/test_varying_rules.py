@@ -168,6 +168,14 @@ FORGERIES = [
     ("delay-constant", "day", DELAY),
     ("delay-constant", "rates", DELAY),
     ("constant-inflows", "limit", {"model.day": DAY}),
+    (
+        "constant-inflows",
+        "day",
+        {
+            "claim": {"kind": "throughput", "vary": [1], "max": [1], "lower": None, "upper": 9000},
+            "proof": {"method": "points", "stable": [], "unstable": []},
+        },
+    ),
     ("entry-field", "range", {"model": LISTED | {"meters": [RATES]}}),
     ("position", "range", {"claim": over(0, 1, [["day_capacity", 1, 1]])}),
     ("metering-day", "best", {"model.day": DAY}),

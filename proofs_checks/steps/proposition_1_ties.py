@@ -1,6 +1,6 @@
 """Proposition 1, attraction: a cell can rest above its upper face only at a tie.
 
-These are the one-cell steps of the exact condition in docs/theory-attraction.md.
+These are the one-cell steps of the exact condition in docs/theory.md.
 """
 
 from collections.abc import Iterator

@@ -1,12 +1,15 @@
 """No rule of the checker goes without a forgery that it refuses, or without a line in the docs."""
 
 import ast
+import json
+import re
 import runpy
 from pathlib import Path
 
 from exactctm import checker
 
 HERE = Path(__file__).parent
+MANUAL = (HERE.parents[1] / "docs" / "certificates.md").read_text("utf-8")
 NODES = [
     node
     for path in Path(checker.__file__).parent.glob("*.py")
@@ -27,9 +30,13 @@ def test_every_rule_has_a_forgery():
 
 
 def test_every_rule_has_a_line_in_the_docs():
-    pages = (HERE.parents[1] / "docs").glob("certificates*.md")
-    manual = "".join(page.read_text("utf-8") for page in pages)
-    assert [rule for rule in RULES if f"`{rule}`" not in manual] == []
+    assert [rule for rule in RULES if f"`{rule}`" not in MANUAL] == []
+
+
+def test_the_docs_have_a_valid_certificate_of_each_format():
+    shown = [json.loads(text) for text in re.findall(r'```json\n(\{"format".*?)```', MANUAL, re.S)]
+    assert [content["format"] for content in shown] == [1, 2, 3]
+    assert all(checker.conclude(content).verdict == "stable" for content in shown)
 
 
 def test_no_check_is_an_assertion_that_python_could_skip():

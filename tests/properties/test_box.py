@@ -71,7 +71,7 @@ def test_without_overflow_the_box_is_the_papers(model):
 
 
 def stuck_cell(model):
-    """A cell that can stay above its upper face for ever, by docs/theory-attraction.md; or None."""
+    """A cell that can stay above its upper face for ever, by docs/theory.md; or None."""
     road, (lower, upper) = model._road, box_of(model)
     pinned = False
     for k in range(model.cells - 1, 0, -1):

@@ -257,10 +257,10 @@ def weightings(whole: Subject[N]) -> list[tuple[N, ...]]:
     """Weights worth trying: the scales μ of the cells' own ratios, and those of a day's mean ratios."""
     if whole.schedule is None:
         return [scales(whole.base)]
-    return [scales(whole.base), scales(replace(whole.base, mainline_ratio=_mean_ratios(Demand(whole))))]
+    return [scales(whole.base), scales(replace(whole.base, mainline_ratio=mean_ratios(Demand(whole))))]
 
 
-def _mean_ratios(demand: Demand[N]) -> list[N]:
+def mean_ratios(demand: Demand[N]) -> list[N]:
     """The share of each cell's daily demand that goes on. Where none does, the cell's own ratio stands in."""
     road, algebra, day = demand.whole.base, demand.algebra, demand.day
     by_period = zip(zip(*day.inflow), zip(*day.mainline_ratio))

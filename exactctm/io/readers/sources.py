@@ -89,7 +89,9 @@ def _choose(draft: Draft, path: str, sheets: list[Sheet], choices: Choices) -> S
         return sheets[0]
     kind = choices.kind
     likely = [sheet for sheet in sheets if _titled(sheet, kind)]
-    of_kind = [sheet for sheet in sheets if _holds_incidents(draft, sheet) == (kind is INCIDENTS)]
+    of_kind = [
+        sheet for sheet in sheets if kind.over_time or _holds_incidents(draft, sheet) == (kind is INCIDENTS)
+    ]
     for least, fewest in ((Standing.NAME, 2), (Standing.LETTER, 2), (Standing.LETTER, 1)):
         likely = likely or [
             sheet for sheet in of_kind if len(find_header(sheet.start.rows, choices, least)[1]) >= fewest
@@ -99,9 +101,9 @@ def _choose(draft: Draft, path: str, sheets: list[Sheet], choices: Choices) -> S
     titles = listed([quoted(sheet.start.title) for sheet in likely])
     name = kind.section or f"{kind.noun}s"
     found = f"sheets {titles} each hold" if likely else "no sheet holds, near its top,"
+    way = 'in a model file, as { file = "...", sheet = "..." }' if kind.in_model_file else "with --sheet"
     raise InputError(
-        f"{path}: {found} a table of {kind.noun}s; name the right sheet {name!r}, "
-        'or give it in a model file, as { file = "...", sheet = "..." }'
+        f"{path}: {found} a table of {kind.noun}s; name the right sheet {name!r}, or give it {way}"
     )
 
 

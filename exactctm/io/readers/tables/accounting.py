@@ -18,7 +18,7 @@ _NUMBER_IN_WORDS = re.compile(r"(?<![\w-])\d[\d.,]*+(?![\w-])")  # but not the 8
 def account(table: Table) -> None:
     """Say how each header that is no field's own name was taken, and what was not read."""
     borrowed = [one for one in table.columns if one.dimension and one.meaning.standing < Standing.NAME]
-    if taken := [f"{quoted(column.text)} as {column.key}" for column in borrowed]:
+    if taken := [f"{quoted(column.text)} as {column.field}" for column in borrowed]:
         table.note(f"read {listed(taken, MOST_COLUMNS_SHOWN)}")
 
     numeric = [k for k in table.unread if any(map(_is_measure, {row.at(k) for row in table.rows}))]
@@ -28,7 +28,7 @@ def account(table: Table) -> None:
         names = listed(list(map(table.name, numeric)), MOST_COLUMNS_SHOWN)
         table.warn(
             f"the numbers in {names} are not read. Say what each holds with {table.option('FIELD=HEADER')}, "
-            f"or give {table.option('ignore=HEADER')}; in a model file, use [columns]"
+            f"or give {table.option('ignore=HEADER')}{table.or_in_file('; in a model file, use [columns]')}"
         )
 
     weighty = [row for row in table.skipped if _has_number_or_unit(table, row)]

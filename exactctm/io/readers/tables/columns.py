@@ -131,7 +131,7 @@ def _with_text(table: Table, column: Column, text: str, source: str) -> Column:
 
 
 def _warn_of_unit(table: Table, column: Column, text: str) -> None:
-    option = table.option(f'"{column.key} (UNIT)={column.text}"')
+    option = table.option(f'"{column.field} (UNIT)={column.text}"')
     table.warn(f"{text} names no known unit of {column.key}, and is not read; state the unit with {option}")
 
 
@@ -159,11 +159,11 @@ def unit_problems(table: Table) -> Iterator[str]:
         elif meaning.unknown_unit:
             yield (
                 f"{name}: the unit is not one that is known for {column.key}, such as "
-                f'{USUAL_UNITS[column.dimension]}; mend the header, or choose it as "{column.key} (UNIT)"'
+                f'{USUAL_UNITS[column.dimension]}; mend the header, or choose it as "{column.field} (UNIT)"'
             )
         elif column.dimension == "minutes" and not meaning.unit:
-            yield f"{name}: state the unit, as in {column.key}"
+            yield f'{name}: state the unit, as in {column.key}, or choose it as "{column.key} (UNIT)"'
         elif aside and not meaning.unit and column.dimension not in ("", "time"):
             _warn_of_unit(table, column, quoted(column.text))
         if (other := first.setdefault((column.key, meaning.cell), column)) is not column:
-            yield f"{name}: duplicate column: {quoted(other.text)} is also {column.key}; say which to read"
+            yield f"{name}: duplicate column: {quoted(other.text)} is also {column.field}; say which to read"

@@ -59,6 +59,7 @@ class Kind:
     layout: str  # a sentence that tells a refusal's reader what is expected
     labels: tuple[str, ...] = ()  # the keys of the columns that tell one row from another
     over_time: bool = False  # whether the rows are meant to be of different times
+    in_model_file: bool = True  # whether a model file names it, and so can say how to read it
     limits: Limits = USUAL_LIMITS
 
     def meaning(self, text: str) -> Meaning | None:

@@ -53,14 +53,18 @@ def _refusal(table: Table) -> InputError:
         lines = [f"{place}: the header has {len(table.problems)} problems:"]
         lines += [f"  - {problem}" for problem in table.problems[:MOST_COLUMNS_SHOWN]]
     seen = [quoted(text_of(value)) for value in table.header.values]
+    in_file = [
+        "",
+        f"[columns.{section}]" if section else "[columns]",
+        '# FIELD = "HEADER"',
+        "ignore = []  # the headers of columns that do not bear on the road",
+    ]
     return InputError(
         *lines,
         table.kind.layout,
         f"The header, as seen: {listed(seen, MOST_COLUMNS_SHOWN)}",
         f"Columns not read: {listed(list(map(table.name, table.unread)), MOST_COLUMNS_SHOWN) or 'none'}",
-        f"Say what a column holds with {table.option('FIELD=HEADER')}, or in a model file:",
-        "",
-        f"[columns.{section}]" if section else "[columns]",
-        '# FIELD = "HEADER"',
-        "ignore = []  # the headers of columns that do not bear on the road",
+        f"Say what a column holds with {table.option('FIELD=HEADER')}"
+        + table.or_in_file(", or in a model file:"),
+        *(in_file if table.kind.in_model_file else ()),
     )

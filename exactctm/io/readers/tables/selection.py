@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress, groupby
+from itertools import groupby
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import listed
@@ -15,7 +15,10 @@ from exactctm.model.numbers import quoted
 
 _OF_ROAD = re.compile(r"dir$|direction|bound|carriageway|route|road$|freeway|fwy|highway|corridor|scenario")
 _OF_PERIOD = re.compile(r"period|peak$|^(time|hour|day|date|year)$")
-_OPPOSITES = ({"n", "s"}, {"e", "w"}, {"north", "south"}, {"east", "west"}, {"in", "out"}, {"am", "pm"})
+_OPPOSITES = ({"n", "s"}, {"e", "w"}, {"in", "out"}, {"inbound", "outbound"}, {"am", "pm"})
+_MOST_SPELLINGS = 20  # of two directions; a column with more values is not compared further
+_COMPASS = re.compile("([nsew]|north|south|east|west)(b|bound)?")
+_JOINT = re.compile(r"\s|(?<=[^\W\d])[-_/](?=\w)|(?<=\d)[-_/](?=[^\W\d])")  # but not the sign of A-, nor 1-2
 
 
 def select_rows(table: Table) -> None:
@@ -28,24 +31,38 @@ def select_rows(table: Table) -> None:
             raise entry.error(f"{table.grid.place} has several such columns; name one as in 'column 3'")
         table.draft.filtered.add(word)
         table.unread = [position for position in table.unread if position not in positions]
-        texts, name = table.texts(positions[0]), table.name(positions[0])
-        values = {text: _compared(text) for text in dict.fromkeys(texts)}
-        for text in texts_in(entry):
-            if _compared(text) not in values.values():
-                there = f"its values are {listed(list(map(quoted, values)), 20)}"
-                raise InputError(f"{table.grid.place}: no row has {quoted(text)} under {name}; {there}")
-        chosen = set(map(_compared, texts_in(entry)))
-        if empty := [row.number for row, text in zip(table.rows, texts) if not text and "" not in chosen]:
-            table.warn(f"rows with nothing under {name} are left out: {listed(empty)}")
-        table.rows = list(compress(table.rows, (values[text] in chosen for text in texts)))
-        table.left_out += len(texts) - len(table.rows)
-        table.note(f"{len(table.rows)} of {len(texts)} rows have {listed(texts_in(entry))} under {name}")
+        _keep_rows(table, positions[0], texts_in(entry))
 
 
-def _compared(text: str) -> object:
-    """Case does not matter, nor how a number is written."""
-    number = rough_size(text)
-    return text.casefold() if number is None else number
+def _keep_rows(table: Table, position: int, wanted: Sequence[str]) -> None:
+    texts, name = table.texts(position), table.name(position)
+    values = {text: compared(text) for text in dict.fromkeys(texts)}
+    for text in wanted:
+        if compared(text) not in values.values():
+            there = f"its values are {listed(list(map(quoted, values)), 20)}"
+            raise InputError(f"{table.grid.place}: no row has {quoted(text)} under {name}; {there}")
+    keys = set(map(compared, wanted))
+    chosen = dict.fromkeys(text for text, key in values.items() if key in keys)
+    if empty := [row.number for row, text in zip(table.rows, texts) if not text and "" not in chosen]:
+        table.warn(f"rows with nothing under {name} are left out: {listed(empty)}")
+    if alike := [quoted(x) for x in values if x not in chosen and any(_abbreviates(x, y) for y in chosen)]:
+        table.warn(f"rows with {listed(alike)} under {name} are left out; if that is the same, choose it too")
+    table.unchosen += (row for row, text in zip(table.rows, texts) if text not in chosen)
+    table.rows = [row for row, text in zip(table.rows, texts) if text in chosen]
+    table.note(f"{len(table.rows)} of {len(texts)} rows have {listed(list(chosen))} under {name}")
+
+
+def compared(text: str) -> object:
+    """Case, spaces and hyphens do not matter, nor how a number or a direction of the compass is written."""
+    if (number := rough_size(text)) is not None:
+        return number
+    word = _JOINT.sub("", text.casefold())
+    return word[0] if _COMPASS.fullmatch(word) else word
+
+
+def _abbreviates(one: str, other: str) -> bool:
+    short, long = sorted((squashed(one), squashed(other)), key=len)
+    return bool(short) and long.startswith(short) and long.removeprefix(short).isalpha()
 
 
 def require_one_road(table: Table) -> None:
@@ -56,12 +73,14 @@ def require_one_road(table: Table) -> None:
         values = [text for text in dict.fromkeys(texts) if text]
         word = squashed(text_of(table.header.at(position)))
         telling = _OF_ROAD.search(word) or (_OF_PERIOD.search(word) and not table.kind.over_time)
-        opposite = values[2:] == [] and {re.sub("b(ound)?$", "", squashed(v)) for v in values} in _OPPOSITES
+        distinct = set(map(compared, values[:_MOST_SPELLINGS]))
+        opposite = distinct in _OPPOSITES
         plain = any(_go_round(names, texts) for names in labels) or (labels and telling and opposite)
-        if len(values) > 1 and (plain or telling or (opposite and not table.kind.over_time)):
+        if len(distinct) > 1 and (plain or telling or (opposite and not table.kind.over_time)):
             found = f"{name} has the values {listed(list(map(quoted, values)))}"
             advice = (
-                'choose the rows of one with --where "COLUMN=VALUE", or under [where] in a model file. '
+                'choose the rows of one with --where "COLUMN=VALUE"'
+                f"{table.or_in_file(', or under [where] in a model file')}. "
                 "If they are one road, ignore the column"
             )
             if plain:

@@ -22,6 +22,11 @@ class Column(NamedTuple):
         return self.meaning.key
 
     @property
+    def field(self) -> str:
+        """Its key, with any cell that it is about."""
+        return self.key if self.meaning.cell is None else f"{self.key}_{self.meaning.cell + 1}"
+
+    @property
     def dimension(self) -> str:
         return self.meaning.dimension
 
@@ -37,7 +42,7 @@ class Table:
     columns: list[Column] = field(default_factory=list)
     unread: list[int] = field(default_factory=list)  # the positions of columns neither read nor ignored
     problems: list[str] = field(default_factory=list)  # reasons to refuse the header
-    left_out: int = 0  # how many rows `[where]` did not choose
+    unchosen: list[Row] = field(default_factory=list)  # the rows that `[where]` did not choose
 
     def column(self, key: str) -> Column | None:
         return next((column for column in self.columns if column.key == key), None)
@@ -67,6 +72,10 @@ class Table:
 
     def error(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.grid.place}: row {row.number}: {cause}")
+
+    def or_in_file(self, advice: str) -> str:
+        """Advice on a model file, for a table that one can name."""
+        return advice if self.kind.in_model_file else ""
 
     def option(self, assignment: str) -> str:
         """The option that makes a choice for this table."""

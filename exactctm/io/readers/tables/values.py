@@ -7,7 +7,7 @@ from itertools import product
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Entry, Parsed, Record, listed, read_expression
-from exactctm.io.readers.tables.grid import Dated, FaultyEntry, Row, Stored, text_of
+from exactctm.io.readers.tables.grid import Dated, FaultyEntry, Row, Stored, Value, text_of
 from exactctm.io.readers.tables.spelling import DASHES, Spelled, is_not_applicable, rough_size, spelled
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.vocabulary import RAMPS
@@ -17,6 +17,7 @@ from exactctm.model.numbers import decimal_text, quoted, stated, written
 
 # What N/A stands for. Unlike an empty entry, it does not take the value in [defaults].
 _NO_RAMP = dict.fromkeys(RAMPS, Parsed(Fraction(0))) | {"mainline_ratio": Parsed(Fraction(1))}
+_OPTIONAL = (*RAMPS, "duration_sd_minutes", "lanes_blocked")
 _ENTRY_NAME = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+")
 # Dates, ranges and the like, which would pass for arithmetic.
 _NOT_ARITHMETIC = re.compile(r"[\d. ]+([-\u2013\u2212][\d. ]+)+|[\d ]+(/[\d ]+){2,}|\(.*\)")
@@ -47,14 +48,19 @@ class EntryReader:
         self._notes: dict[str, None] = {}
         self._doubts: dict[str, dict[str, None]] = defaultdict(dict)  # for each doubt, the entries
         self._mark = self._decimal_mark()
+        self._known: dict[tuple[int, Value], Parsed | str | None] = {}  # a long table repeats its entries
 
     def place(self, row: Row, column: Column) -> str:
         return f"{self._table.grid.place}: row {row.number}, {column.text}"
 
     def read(self, row: Row, column: Column) -> Parsed | str | None:
         """A number in the model's units, the text of a label or a time, or None for an empty entry."""
+        key = column.position, row.at(column.position)
         try:
-            return self._read(row, column)
+            self._require_own_value(row, column)
+            if key not in self._known:
+                self._known[key] = self._read(key[1], column)
+            return self._known[key]
         except InputError as error:
             raise InputError(f"{self.place(row, column)}: {error}") from None
 
@@ -84,8 +90,8 @@ class EntryReader:
             raise InputError(f"{self._table.grid.place}: {', but '.join(first.values())}; use one throughout")
         return next(iter(first), None)
 
-    def _read(self, row: Row, column: Column) -> Parsed | str | None:
-        grid, draft, value = self._table.grid, self._table.draft, row.at(column.position)
+    def _require_own_value(self, row: Row, column: Column) -> None:
+        grid, value = self._table.grid, row.at(column.position)
         merged = grid.merged.get((row.number, column.position))
         if (
             merged
@@ -100,7 +106,10 @@ class EntryReader:
                 raise InputError(f"the entry is a formula without a calculated value; {RECALCULATE}")
             doubt = f"the saved values of formulas are read, but may be out of date ({RECALCULATE})"
             self._doubts[doubt][f"row {row.number} of {quoted(column.text)}"] = None
-        optional = column.key in RAMPS or column.key in ("duration_sd_minutes", "lanes_blocked")
+
+    def _read(self, value: Value, column: Column) -> Parsed | str | None:
+        draft = self._table.draft
+        optional = column.key in _OPTIONAL and not self._table.kind.over_time  # over time, N/A is a gap
         if value == "" or (optional and value in DASHES):
             return None
         if optional and is_not_applicable(value) and value not in draft.parameters:

@@ -1,0 +1,212 @@
+"""What one row of an incident log says: when the incident began, how long it lasted and what it blocked."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from exactctm.errors import InputError
+from exactctm.io.readers.entries import Parsed, listed
+from exactctm.io.readers.tables.grid import Row, text_of
+from exactctm.io.readers.tables.log_columns import DATE_PARTS, ELAPSED
+from exactctm.io.readers.tables.moments import (
+    ORDERS,
+    SECONDS_PER_DAY,
+    Moment,
+    moment,
+    only_order,
+    order_in,
+    readings,
+)
+from exactctm.io.readers.tables.spelling import DASHES, is_not_applicable
+from exactctm.io.readers.tables.table import Table
+from exactctm.io.readers.tables.units import UNITS
+from exactctm.io.readers.tables.values import EntryReader
+from exactctm.model.lanes import SHOULDER
+from exactctm.model.numbers import quoted
+
+# A bare time of ending that is before the start is on the next day, if that gives at most this many seconds.
+# Otherwise it is more likely a slip of a few minutes than an incident of most of a day.
+_LONGEST_OVERNIGHT = SECONDS_PER_DAY * 3 // 4
+_MOST_MINUTES = 10**9  # far beyond any incident, and small enough to be squared in floating point
+_AGREEMENT_MINUTES = 2  # the start, the end and the duration may each be rounded to a minute
+_LANES = re.compile(r"([12]?[0-9])(?:[.,]0+)?(?: lanes?)?(?: blocked| closed)?")
+_FLAGS = dict.fromkeys(("1", "1.0", "y", "yes", "t", "true", "x", "blocked", "closed"), True)
+_FLAGS |= dict.fromkeys(("", "0", "0.0", "n", "no", "f", "false", "open", *DASHES), False)
+
+
+class Unusable(Exception):
+    """A row cannot be used, for the reason in its first argument. A second quotes the entry."""
+
+
+class Start(NamedTuple):
+    day: int | None  # as `date.toordinal` counts; none if it cannot be read
+    written: Moment
+
+
+class RowReader:
+    """Reads the rows of one log. `report` then tells of any doubts."""
+
+    def __init__(self, table: Table, order: str | None) -> None:
+        self._table = table
+        self._entries = EntryReader(table)
+        self._positions = {column.key: column.position for column in table.columns}
+        self._duration = table.column("duration_minutes")
+        self._has_end = bool(table.column("end") or table.column("end_date"))
+        self._lanes = [key for key in self._positions if key.startswith("lane_")]
+        self._shoulders = [key for key in self._positions if key.startswith(SHOULDER)]
+        self.has_lanes = bool(self._lanes) or "lanes_blocked" in self._positions
+        self._disagreeing: list[int] = []
+        self._unknown_lanes: dict[str, None] = {}
+        self._has_zero_lanes = False
+        rows = [*table.rows, *table.unchosen]  # those of other roads tell the order and the dates too
+        dates = dict.fromkeys(self._start(row).date for row in rows)
+        ends = dict.fromkeys(self._end(row).date for row in rows if self._has_end)
+        self._days = self._read_dates(dates | ends, order)
+        self.days = sorted({self._days[text] for text in dates if text in self._days})
+
+    def text(self, row: Row, key: str) -> str:
+        """The entry of a field. It is empty if the log has no such column."""
+        if key not in self._positions:
+            return ""
+        return text_of(self._table.grid.shown(row, self._positions[key]))
+
+    def _read_dates(self, texts: Iterable[str], order: str | None) -> dict[str, int]:
+        table, found = self._table, {text: readings(text) for text in texts}
+        stated = (order_in(column.text) for column in table.columns if column.dimension == "time")
+        try:
+            order = order or next(filter(None, stated), None) or only_order(found)
+        except InputError as error:
+            raise InputError(f"{table.grid.place}: {error}") from None
+        if wrong := [text for text, dates in found.items() if dates and order not in dates]:
+            raise InputError(f"{table.grid.place}: {quoted(wrong[0])} is no date with the {ORDERS[order]}")
+        days = {text: dates[order] for text, dates in found.items() if dates}
+        iso = [text for text, day in days.items() if text == day.isoformat()]
+        ordered = [text for text in days if len(set(map(found[text].get, ORDERS))) > 1]
+        if ordered:
+            table.note(f"dates have the {ORDERS[order]}: {quoted(ordered[-1])} is {days[ordered[-1]]}")
+        if ordered and iso:
+            table.warn(
+                f"dates are written in two ways, as {quoted(iso[0])} and {quoted(ordered[0])}; a spreadsheet "
+                "that converted only some of them may have swapped their day and month"
+            )
+        return {text: day.toordinal() for text, day in days.items()}
+
+    def _start(self, row: Row) -> Moment:
+        found = self._joined(row, "date", "start")
+        if "year" in self._positions and not found.date:
+            year, month, day = (self.text(row, part).removesuffix(".0") for part in DATE_PARTS)
+            found = found._replace(date=f"{'20' if len(year) == 2 else ''}{year}-{month}-{day}")
+        if hour := self.text(row, "hour").removesuffix(".0"):
+            minute = self.text(row, "minute").removesuffix(".0") or "0"
+            time = moment(f"{hour}:{minute:0>2}" if hour.isdigit() else hour)
+            found = time if time.date else found._replace(second=time.second)
+        return found
+
+    def _end(self, row: Row) -> Moment:
+        return self._joined(row, "end_date", "end")
+
+    def _joined(self, row: Row, of_date: str, of_time: str) -> Moment:
+        """A moment that may have its date in a column of its own."""
+        time = moment(self.text(row, of_time))
+        if time.date or of_date not in self._positions:
+            return time
+        date = moment(self.text(row, of_date))
+        return time._replace(date=date.date) if of_time in self._positions else date
+
+    def start(self, row: Row) -> Start:
+        found = self._start(row)
+        return Start(self._days.get(found.date), found)
+
+    def minutes(self, row: Row, start: Start) -> float:
+        """The stated duration, or else the time from the start to the end."""
+        stated = self._stated_minutes(row)
+        if stated is None:
+            return self._minutes_to_end(row, start)
+        try:
+            if self._has_end and abs(self._minutes_to_end(row, start) - stated) > _AGREEMENT_MINUTES:
+                self._disagreeing.append(row.number)
+        except Unusable:
+            pass
+        return stated
+
+    def _stated_minutes(self, row: Row) -> float | None:
+        text = self.text(row, "duration_minutes")
+        if self._duration is None or text in DASHES or is_not_applicable(text):
+            return None
+        elapsed = ELAPSED.fullmatch(text)
+        if elapsed and (elapsed[3] or self._duration.meaning.unit == UNITS["minutes"]["h"]):
+            return 60 * int(elapsed[1]) + int(elapsed[2]) + int(elapsed[3] or 0) / 60
+        try:
+            value = self._entries.read(row, self._duration)
+        except InputError as error:
+            raise Unusable("a duration that cannot be read", str(error)) from None
+        if not isinstance(value, Parsed):
+            return None
+        if (
+            not isinstance(value.tree, Fraction)
+            or abs(value.tree.numerator) > _MOST_MINUTES * value.tree.denominator
+        ):
+            raise Unusable("a duration that cannot be read", f"{self._place(row)}: {quoted(text)}")
+        return float(value.tree)
+
+    def _minutes_to_end(self, row: Row, start: Start) -> float:
+        end, began = self._end(row), start.written
+        if not end.date and end.second is None:
+            raise Unusable("no duration or end")
+        day = self._days.get(end.date) if end.date else start.day
+        if day is None or end.second is None or start.day is None or began.second is None:
+            cause = "lacks a time of day" if day else f"{quoted(end.date)} is no date or time"
+            raise Unusable("an end that cannot be read", f"{self._place(row)}: the start or end {cause}")
+        seconds = (day - start.day) * SECONDS_PER_DAY + end.second - began.second
+        if end.offset is not None and began.offset is not None:
+            seconds -= end.offset - began.offset
+        if not end.date and seconds + SECONDS_PER_DAY <= _LONGEST_OVERNIGHT:
+            seconds += SECONDS_PER_DAY
+        return seconds / 60
+
+    def _place(self, row: Row) -> str:
+        return f"{self._table.grid.place}: row {row.number}"
+
+    def lanes_blocked(self, row: Row) -> int | None:
+        """0 stands for the shoulder, and None for a row that does not say."""
+        if "lanes_blocked" in self._positions:
+            text = self.text(row, "lanes_blocked")
+            lanes = _lanes_in(text)
+            if lanes is None and text:
+                self._unknown_lanes[quoted(text)] = None
+        else:
+            text, lanes = "", sum(self._flag(row, key) for key in self._lanes)
+        if lanes == 0 and self._shoulders:
+            return 0 if any(self._flag(row, key) for key in self._shoulders) else None
+        self._has_zero_lanes |= lanes == 0 and SHOULDER not in text.casefold()
+        return lanes
+
+    def _flag(self, row: Row, key: str) -> bool:
+        text = self.text(row, key)
+        if (flag := _FLAGS.get(text.casefold())) is None:
+            name = self._table.name(self._positions[key])
+            cause = f"{quoted(text)} under {name} is no flag such as 1 and 0, or yes and no"
+            raise self._table.error(row, f"{cause}; mend it, or ignore the column")
+        return flag
+
+    def report(self) -> None:
+        table = self._table
+        self._entries.report()
+        if self._disagreeing:
+            rows = listed(self._disagreeing)
+            table.warn(f"the duration is read, but is not the time from the start to the end in rows {rows}")
+        if self._unknown_lanes:
+            texts = listed(list(self._unknown_lanes))
+            table.warn(f"lanes are not read from free text, so these count as unknown: {texts}")
+        if self._has_zero_lanes:
+            table.note("an incident that blocks no lane is taken to be on the shoulder")
+
+
+@cache
+def _lanes_in(text: str) -> int | None:
+    if re.fullmatch(rf"(left |right )?{SHOULDER}( only)?", text.casefold()):
+        return 0
+    found = _LANES.fullmatch(text.casefold())
+    return int(found[1]) if found else None

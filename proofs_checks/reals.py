@@ -59,8 +59,8 @@ class Comparison(z3.BoolRef):  # type: ignore[misc]
 
 
 def real(value: Any) -> Any:
-    """A whole number, a fraction or a term of z3's as a `Real`."""
-    term = z3.RealVal(str(value)) if isinstance(value, int | Fraction) else value
+    """A number of Python's or a term of z3's as a `Real`."""
+    term = z3.RealVal(str(Fraction(value))) if isinstance(value, int | float | Fraction) else value
     return Real(term.ast, term.ctx)
 
 
@@ -95,6 +95,19 @@ class Real(z3.ArithRef):  # type: ignore[misc]
     def __bool__(self) -> bool:
         return bool(self != 0)
 
+    # The checker counts some flows in whole units. Any denominator serves, but 1 would hide a misplaced one.
+    denominator = 2
+
+    @property
+    def numerator(self) -> Any:
+        return self * self.denominator
+
+    def as_integer_ratio(self) -> tuple[Any, int]:
+        return self.numerator, self.denominator
+
+    def __floordiv__(self, divisor: Any) -> Any:
+        return _rounded_down(self / divisor, keeps_sign=False)
+
 
 def variables(names: str) -> list[Any]:
     return [real(z3.Real(name)) for name in names.split()]
@@ -127,13 +140,14 @@ def by_cases(claim: Any, *conditions: Any) -> list[Any]:
     return [z3.Implies(z3.And(*way), claim) for way in ways]
 
 
-def _rounded_down(value: Any) -> Any:
+def _rounded_down(value: Any, keeps_sign: bool = True) -> Any:
     run = _Run.current
     if run is None or not run.rounding:
         return value
     value = real(value)
     (short,) = variables(f"rounded_{len(run.conditions)}")
-    run.conditions.append(z3.And(short <= value, (short > 0) == (value > 0), (short < 0) == (value < 0)))
+    signs = [(short > 0) == (value > 0), (short < 0) == (value < 0)] if keeps_sign else []
+    run.conditions.append(z3.And(short <= value, *signs))
     return short
 
 

@@ -379,7 +379,7 @@ class Model(Plotted):
         >>> example("example2").flows("incident", [100, 50])
         (Fraction(2250, 1), Fraction(3000, 1))
         """
-        require_model(self)
+        require_model(self, "Model.flows")
         return self._during(mode).flows(0, vector("density", as_list(density), self.cells))
 
     def vector_field(self, mode: int | str, density: Iterable[NumberLike]) -> Vector:
@@ -400,7 +400,7 @@ class Model(Plotted):
         >>> example("example2").vector_field("incident", [100, 50])
         (Fraction(600, 1), Fraction(-150, 1))
         """
-        require_model(self)
+        require_model(self, "Model.vector_field")
         gains = self._during(mode).net_inflow(0, vector("density", as_list(density), self.cells))
         return tuple(gain / length for gain, length in zip(gains, self.length))
 
@@ -455,17 +455,20 @@ def from_template(
     return model
 
 
-def require_model(model: object, *, day: bool = False, meters: bool = False) -> None:
-    """A model with a day or with meters is refused, unless the caller says that it accounts for them."""
+def require_model(model: object, name: str = "this", *, day: bool = False, meters: bool = False) -> None:
+    """A model with a day or with meters is refused, unless the caller says that it accounts for them.
+
+    `name` is that of the command, method or option that would refuse it.
+    """
     if not isinstance(model, Model):
         raise InputError(f"expected a Model, such as load(path) returns, not {quoted(model)}")
     if model._schedule is not None and not day:
         raise InputError(
-            "this assumes constant demand, and the model has a day; to ask about the cells' own inflows, "
+            f"{name} assumes constant demand, and the model has a day; to ask about the cells' own inflows, "
             "leave out [day], or use model.with_day(None)"
         )
     if model._meters and not meters:
         raise InputError(
-            "this assumes that every ramp is admitted, and the model has meters; to ask about the road "
+            f"{name} assumes that every ramp is admitted, and the model has meters; to ask about the road "
             "without them, leave out [[meter]], or use model.with_meters([])"
         )

@@ -3,6 +3,7 @@
 A family by *modes* has format 1, and needs one list of modes that serves for every value in the ranges.
 A family by *incidents* has format 2. It records only the mean of each duration, so it also serves where the
 ranges change the number of a duration's stages. But no potential can be found for it.
+With a day or meters, either has format 3.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,15 +12,16 @@ from fractions import Fraction
 from typing import Any
 
 from exactctm.errors import InputError
-from exactctm.model.access import incident_road_of, template_of
+from exactctm.model.access import incident_road_of, meters_of, schedule_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.durations import nearest_law
 from exactctm.model.extents import Extent, Extents
 from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.groups import MINUTES_PER_HOUR, Member
+from exactctm.model.meters import Alinea, GivenRates
 from exactctm.model.numbers import quoted, stated
 from exactctm.model.recording import Recorder, entries_of, same_formulas
-from exactctm.model.records import incidents_json
+from exactctm.model.records import model_json
 from exactctm.model.road import Road
 from exactctm.model.template import Template
 
@@ -71,8 +73,9 @@ def family_of(model: Model, ranges: Ranges) -> Family:
 
 
 def claimed_family(model: Model, spans: Sequence[tuple[str, Fraction, Fraction]], version: int) -> Family:
-    """What a certificate of this format must hold, to be about this model over these (name, low, high).
+    """What a certificate must hold, to be about this model over these (name, low, high).
 
+    `version` is the format of its road, without a day or meters.
     Raises an `InputError` if no such certificate can be.
     """
     ranges = {name: (low, high) for name, low, high in spans}
@@ -87,10 +90,11 @@ def claimed_family(model: Model, spans: Sequence[tuple[str, Fraction, Fraction]]
 
 
 def family(template: Template, names: Sequence[str]) -> tuple[list[Any], list[list[Any]]]:
-    """The `steps` and `entries` of a claim in format 1, with the modes that the template has."""
+    """The `steps` and `entries` of a claim by modes, with the modes that the template has."""
     recorder = Recorder(names)
     road = template.road(recorder, recorder.given, leave_off=True)
-    return recorder.steps(), entries_of(_cell_tables(road) | {"rates": road.rates})
+    tables = _cell_tables(road) | {"rates": road.rates} | _varying_tables(template, recorder)
+    return recorder.steps(), entries_of(tables)
 
 
 def _by_modes(model: Model, ranges: Ranges) -> Family | str:
@@ -113,6 +117,9 @@ def _by_incidents(model: Model, ranges: Ranges, change: str | None = None) -> Fa
     if incidents is None or any(map(template.is_mode_entry, ranges)):
         cause = "its incidents alone do not describe the model, as a mode's own capacity or rate is in use"
         raise InputError(f"{change}, and {cause}; narrow the ranges" if change else cause)
+    if any(isinstance(meter.law, GivenRates) and len(meter.law.rates) > 1 for meter in meters_of(model)):
+        cause = "a meter's rates go by mode"
+        raise InputError(f"{change}, and {cause}; narrow the ranges" if change else cause)
     _require_capacities_not_raised(template, ranges)
     recorder = Recorder(list(ranges))
     values = template.values(recorder, recorder.given)
@@ -122,7 +129,26 @@ def _by_incidents(model: Model, ranges: Ranges, change: str | None = None) -> Fa
         "incident_rate": [[values[member.entry("rate")] for member in members]],
         "incident_duration": [[Fraction(1) / values[member.entry("clearance_rate")] for member in members]],
     }
-    return Family(model, ranges, incidents_json(incidents), recorder.steps(), entries_of(tables), change)
+    tables |= _varying_tables(template, recorder)
+    numbers = model_json(incidents, schedule_of(model), meters_of(model))
+    return Family(model, ranges, numbers, recorder.steps(), entries_of(tables), change)
+
+
+def _varying_tables(template: Template, recorder: Recorder) -> dict[str, Sequence[Sequence[Any]]]:
+    """Those of the meters and the day. No proof depends on a value of ALINEA but its two rates."""
+    laws = [meter.law for meter in template.meters(recorder, recorder.given)]
+    rates = [(law.min_rate, law.max_rate) if isinstance(law, Alinea) else law.rates for law in laws]
+    day = template.schedule(recorder, recorder.given)
+    if day is None:
+        return {"meter_rate": rates}
+    return {
+        "meter_rate": rates,
+        "day_factor": [day.factors],
+        "day_incident_factor": [day.incident_factor],
+        "day_inflow": day.inflow,
+        "day_mainline_ratio": day.mainline_ratio,
+        "day_capacity": [day.capacity.get(k, ()) for k in range(template.cells)],
+    }
 
 
 def _cell_tables(road: Road[Any]) -> dict[str, Sequence[Sequence[Any]]]:

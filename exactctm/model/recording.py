@@ -22,6 +22,12 @@ _LABELS = {
     "incident_capacity": "capacity in incident {column}",
     "incident_rate": "rate of incident {column}",
     "incident_duration": "mean hours of incident {column}",
+    "meter_rate": "rate {column} of meter {row}",
+    "day_factor": "day factor {column}",
+    "day_incident_factor": "incident_factor in period {column}",
+    "day_inflow": "inflow_{row} in period {column}",
+    "day_mainline_ratio": "mainline_ratio_{row} in period {column}",
+    "day_capacity": "capacity_{row} in period {column}",
 }
 
 

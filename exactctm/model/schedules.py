@@ -32,7 +32,7 @@ def schedule_from(
         flows = series(f"inflow_{k + 1}")
         if (scale := values.get(inflow_factor_name(k))) is not None:
             flows = tuple(flow * scale for flow in flows)
-        if profile and named.has_inflow(k):
+        if profile and not all(map(algebra.is_zero, flows)):
             flows = tuple(flow * share for flow, share in zip(flows, profile))
         return flows
 

@@ -16,13 +16,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from exactctm.model.access import incident_road_of, mode_of, normal_road_of, numbers_of
+from exactctm.model.access import incident_road_of, normal_road_of, numbers_of
 from exactctm.model.corridor import Model
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.road import Road, greatest_capacities
 from exactctm.model.shorthands import rate_name
 from exactctm.simulation.floats import Array, Indices, as_float
-from exactctm.simulation.inputs import JOINT, NORMAL, outline
+from exactctm.simulation.inputs import JOINT, NORMAL, GivenPath, normal_mode, outline
 from exactctm.simulation.metering import has_rates_by_mode
 
 Reduction = tuple[int, float]  # a cell, and the capacity left to it
@@ -71,9 +71,13 @@ class Chains:
 
     @classmethod
     def of_normal(cls, model: Model) -> "Chains":
-        """The model's road without incidents: in the mode named "normal", or else in its first."""
-        name, _ = mode_of(model, NORMAL if model.listed and NORMAL in model.mode_names else 0)
-        return cls.of_modes(normal_road_of(model), [name], outline(model).capacity[0])
+        """The model's road without incidents."""
+        return cls.of_modes(normal_road_of(model), [normal_mode(model)], outline(model).capacity[0])
+
+    @classmethod
+    def of_path(cls, model: Model, path: GivenPath) -> "Chains":
+        """One chain of the modes that a given path visits."""
+        return cls.of_modes(path.road, path.mode_names, outline(model).capacity[0])
 
     @classmethod
     def of_incidents(cls, road: IncidentRoad[Fraction]) -> "Chains":

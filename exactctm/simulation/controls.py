@@ -38,6 +38,8 @@ class Controls:
         self._normal_spare, spares = _spares(road, chains)
         self._loss = self._normal_spare - spares
         self._overload = np.where(spares < -_TIE * road.capacity.max(), -spares, 0.0)
+        if road.daily:  # a peak's own overload is no matter of luck
+            self._overload = np.minimum(self._overload, self._loss)
 
     @property
     def can_queue(self) -> bool:

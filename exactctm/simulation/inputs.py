@@ -37,6 +37,11 @@ def outline(model: Model) -> Road[Fraction]:
     return replace(road, capacity=(tuple(greatest_capacities(road)), tuple(least)), rates=())
 
 
+def normal_mode(model: Model) -> str:
+    """The mode without incidents: the one named "normal", or else the first."""
+    return NORMAL if not model.listed or NORMAL in model.mode_names else model.mode_names[0]
+
+
 def read_start(model: Model, start: Iterable[NumberLike] | None) -> Vector:
     """The starting densities; by default the lower corner of the invariant box."""
     if start is None:

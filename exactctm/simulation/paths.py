@@ -16,7 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.floats import Array, Indices
+from exactctm.simulation.floats import Array, Indices, as_float
+from exactctm.simulation.inputs import GivenPath
 from exactctm.simulation.kernel.layout import MARK, SLOT
 from exactctm.simulation.timetable import HOURS, Timetable
 
@@ -37,6 +38,12 @@ class Events:
         """One chain's switches from each of the states to the next."""
         visited = np.array(states, np.int64)
         return cls(np.array(times, float), visited[:-1], visited[1:])
+
+    @classmethod
+    def along(cls, path: GivenPath) -> "Events":
+        """The switches of a given path. Its chain rests in its first row, and the first is at time 0."""
+        starts = np.cumsum([0.0, *(as_float("path", hours) for _, hours in path.stays[:-1])])
+        return cls.visiting([0, *(mode for mode, _ in path.stays)], starts.tolist())
 
     @classmethod
     def marking(cls, times: Array) -> "Events":
@@ -61,6 +68,9 @@ class Events:
         return np.equal(self.begun, MARK)
 
 
+NO_EVENTS = Events.marking(np.zeros(0))
+
+
 class Path(Protocol):
     def until(self, end: float) -> tuple[Events, float]:
         """The next switches, and the time up to which they are complete: `end`, unless they are too many."""
@@ -72,10 +82,6 @@ class GivenSwitches:
     def __init__(self, switches: Events) -> None:
         self._left = switches
 
-    @classmethod
-    def none(cls) -> "GivenSwitches":
-        return cls(Events.visiting([0], []))
-
     def until(self, end: float) -> tuple[Events, float]:
         due, self._left = self._left.split(end)
         return due, end
@@ -86,7 +92,7 @@ class Calendar:
 
     def __init__(self, timetable: Timetable, factors: Iterator[int]) -> None:
         self._starts, self._factors = timetable.slot_starts, factors
-        self._days, self._left = 0, Events.marking(np.zeros(0))
+        self._days, self._left = 0, NO_EVENTS
 
     def until(self, end: float) -> Events:
         days = np.arange(self._days, math.ceil(end / HOURS))

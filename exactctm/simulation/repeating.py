@@ -5,12 +5,14 @@ from itertools import repeat
 
 import numpy as np
 
+from exactctm.model.corridor import Model
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains
 from exactctm.simulation.floats import Array
+from exactctm.simulation.inputs import GivenPath
 from exactctm.simulation.kernel import layout
-from exactctm.simulation.paths import Calendar, GivenSwitches
-from exactctm.simulation.runs import Run, Snapshots, Tick
+from exactctm.simulation.paths import NO_EVENTS, Calendar, Events, GivenSwitches
+from exactctm.simulation.runs import Run, Snapshots, Tick, longest_step, unhurried
 from exactctm.simulation.timetable import HOURS
 
 MOST_DAYS = 30  # a queue that clears at any time of the day settles in two or three
@@ -49,11 +51,24 @@ class RepeatingDay:
             before, earlier_delay = after, delay
         return cls(road, normal, factor, time_step, first, False)
 
-    def at(self, times: Array, tick: Tick) -> Snapshots:
+    @classmethod
+    def average(cls, model: Model) -> "RepeatingDay":
+        """At the mean of the model's factors."""
+        road = FloatRoad(model)
+        road.timetable = road.timetable.at_mean_factor()
+        return cls.of(road, Chains.of_normal(model), 0, longest_step(road, Chains.of(model)), unhurried)
+
+    def at(self, times: Array, tick: Tick = unhurried) -> Snapshots:
         """The road at rising hours after midnight."""
         run = _run(self.road, self.normal, self.factor, self.time_step)
         run.resume(self.midnight)
         return run.snapshots(times, tick)
+
+    def along(self, model: Model, path: GivenPath, times: Array) -> Snapshots:
+        """The same, if the day follows a path of the model's modes."""
+        run = _run(self.road, Chains.of_path(model, path), self.factor, self.time_step, Events.along(path))
+        run.resume(self.midnight)
+        return run.snapshots(times)
 
     def known_slots(self, tick: Tick) -> layout.KnownSlots:
         """Marks within a slot would cut its time steps short, so the peaks come from a run of their own."""
@@ -71,6 +86,6 @@ class RepeatingDay:
         return layout.KnownSlots(timetable.slot_hours, states[:-1], ends, peaks, _SAME_STATE * road.jam.max())
 
 
-def _run(road: FloatRoad, normal: Chains, factor: int, time_step: float) -> Run:
+def _run(road: FloatRoad, chains: Chains, factor: int, time_step: float, switches: Events = NO_EVENTS) -> Run:
     calendar = Calendar(road.timetable, repeat(factor))
-    return Run(road, normal, GivenSwitches.none(), road.midnight_density, calendar, time_step)
+    return Run(road, chains, GivenSwitches(switches), road.midnight_density, calendar, time_step)

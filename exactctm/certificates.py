@@ -119,7 +119,7 @@ def check(certificate: Certificate | Mapping[str, Any] | PathLike, model: Model 
     'the certificate holds, but is not about this model: inflow, entry 1, is 4320 there and 3600 here'
     """
     if model is not None:
-        require_model(model)
+        require_model(model, day=True, meters=True)
     content = _content(certificate)
     try:
         claim = checker.conclude(content)
@@ -148,8 +148,9 @@ def _difference(content: Any, claim: checker.Claim, model: Model) -> str | None:
         return _first_difference(content["model"], model.to_json(), "")
     from exactctm.model.family import claimed_family
 
+    road = {key: value for key, value in content["model"].items() if key not in ("day", "meters")}
     try:
-        family = claimed_family(model, claim.ranges, content["format"])
+        family = claimed_family(model, claim.ranges, checker.format_of(road))
     except InputError as error:
         return str(error)
     if difference := _first_difference(content["model"], family.numbers, ""):

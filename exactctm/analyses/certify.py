@@ -12,7 +12,7 @@ from exactctm.analyses.verdict import Verdict
 from exactctm.analyses.workings import Workings
 from exactctm.certificates import claim_of, issue
 from exactctm.checker import Rejected, VerdictClaim, workbench
-from exactctm.model.corridor import Model
+from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.search.bracket import Bracket, end_of_theorems
@@ -65,7 +65,8 @@ def certify(
     """Prove the model stable or unstable, or answer "undecided" and say why.
 
     Args:
-        model: The road.
+        model: The road. A day or meters are decided by the min-cut theorem and by overload alone, so they
+            take neither the method "paper", nor a box, nor a witness.
         method: "auto" tries Theorems 1 and 2, the min-cut theorem, and then potentials. "paper" uses
             Theorems 1 and 2 only, and "min-cut" Theorem 1 and the min-cut theorem only.
         box: An invariant box of densities, for Theorems 1 and 2 to use in place of Proposition 1's.
@@ -91,11 +92,20 @@ def certify(
     ('undecided', 'stable')
     >>> certify(example("example2"), witness_a=[10, 17], witness_b="1e-4").witness_holds
     True
+    >>> from exactctm import Meter
+    >>> metered = example("example1").with_meters([Meter(cell=2, rate={"normal": 1500, "incident": 3750})])
+    >>> certify(metered).cut_margin
+    Fraction(180, 1)
     """
     whole, budget = start_search(model, method, time_limit, progress)
     if box is not None:
+        require_model(model, "a box")
         require_invariant(model, box)
     witness = read_witness(model, witness_a, witness_b)
+    if whole.varies:
+        from exactctm.analyses.certify_varying import certify_varying
+
+        return certify_varying(model, whole, budget)
     trial = None if witness is None else try_witness(model, whole, box, witness)
     decision = _by_paper(whole, method, box, trial, budget)
     unfinished = budget.stop is not None

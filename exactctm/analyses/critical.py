@@ -6,18 +6,22 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
-from exactctm.analyses.options import budget_for, read_tolerance, require_method
+from exactctm.analyses.options import budget_for, read_tolerance, require_method_for
 from exactctm.analyses.ranges import certificate_for, read_ranges
 from exactctm.certificates import Certificate, claim_of
 from exactctm.checker import PiecewiseClaim
 from exactctm.errors import InputError
-from exactctm.model.corridor import Model, require_model
+from exactctm.model.access import template_of
+from exactctm.model.corridor import Model
 from exactctm.model.family import Family, family_of
 from exactctm.model.numbers import NumberLike, stated, to_json
-from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
+from exactctm.model.shorthands import DEMAND_FACTOR
+from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress, Stop
 from exactctm.results import Reported
 from exactctm.search.crossings import Crossings, Piece, relative_gap
+from exactctm.search.day_factor import DayFactor
 from exactctm.search.parts import REJECTED
+from exactctm.theory.subject import subject_of
 
 _Ends = tuple[Fraction, Fraction]
 _KEYS = "name range stable_range unstable_range bracket changes width tolerance reached stop reason"
@@ -40,7 +44,9 @@ class ProvedRange:
 
 @dataclass(frozen=True)
 class CriticalValue(Reported):
-    """Where the verdict changes as one name moves through its range. `limit` gives it for `vary`.
+    """Where the verdict changes as one name moves through its range.
+
+    `limit` gives it for `vary`, and for `demand_factor` on a model with a day.
 
     Attributes:
         name: The name that varies.
@@ -135,8 +141,7 @@ def critical_value(
     >>> low < 1.25 < high <= low / 0.99
     True
     """
-    require_model(model)
-    require_method(method)
+    require_method_for(model, method)
     wanted, budget = read_tolerance(tolerance), budget_for(model, time_limit, progress)
     ranges = read_ranges("vary", vary)
     if len(ranges) > 1:
@@ -146,12 +151,30 @@ def critical_value(
         raise InputError(
             f"range of {name}: {stated(low)}..{stated(high)} is one value; `certify` decides that"
         )
-    family = family_of(model, ranges)
-    search = Crossings(family, method, wanted, budget)
+    search = Crossings(family_of(model, ranges), method, wanted, budget)
     with budget.guard():
         search.run()
+    return _checked(search)
 
-    obstacle = search.obstacle()
+
+def day_limit(model: Model, method: str, tolerance: Fraction, budget: Budget) -> CriticalValue:
+    """What `limit` does with a day: the critical `demand_factor`, from 0 to well past the change."""
+    present = template_of(model).value(DEMAND_FACTOR)
+    edges = DayFactor(subject_of(model if present == 1 else model.with_values({DEMAND_FACTOR: 1})))
+    top = edges.top(present)
+    family = family_of(model, {DEMAND_FACTOR: (Fraction(0), top)})
+    search = Crossings(family, method, tolerance, budget)
+    with budget.guard():
+        if edges.serves(family):
+            search.pieces = edges.unstable_pieces(top)
+            search.pieces = [*edges.stable_pieces(), *search.pieces]
+        else:
+            search.run()
+    return _checked(search)
+
+
+def _checked(search: Crossings) -> CriticalValue:
+    family, obstacle = search.prover.family, search.obstacle()
     certificate = _certificate(family, search.pieces)
     if search.pieces and certificate is None:
         obstacle = REJECTED
@@ -159,7 +182,8 @@ def critical_value(
     claims = claim_of(certificate, PiecewiseClaim).pieces if certificate else ()
     proved = tuple(ProvedRange(one.verdict, one.ranges[0].low, one.ranges[0].high) for one in claims)
     stop, reason = (obstacle.stop, obstacle.reason) if obstacle else (None, None)
-    return CriticalValue(name, (low, high), proved, wanted, stop, reason, model, certificate)
+    ends = (search.low, search.high)
+    return CriticalValue(search.name, ends, proved, search.tolerance, stop, reason, family.model, certificate)
 
 
 def _certificate(family: Family, pieces: Sequence[Piece]) -> Certificate | None:

@@ -30,9 +30,9 @@ class Limit(Reported):
     Attributes:
         stable_below: Every inflow_1 up to this is stable. None if no inflow is proved stable.
         unstable_above: Every inflow_1 from this is unstable. It is below 0 if the ramps alone overload the
-            road. What is proved then is that 0 is unstable; the number only suggests the overload's size.
+            road or a meter. What is proved then is that 0 is unstable; the number only suggests by how much.
         paper_stable_below: What Theorem 2 proves by itself, or None.
-        paper_unstable_above: What Theorem 1 proves by itself.
+        paper_unstable_above: What Theorem 1 proves by itself. None with meters, as is the last.
         min_cut_stable_below: What the min-cut theorem proves by itself. None if it proves nothing, and
             with the method "paper".
         headroom: `stable_below` less the model's inflow_1.
@@ -121,7 +121,7 @@ def limit(
     """Bracket the largest stable `inflow_1` with the ramps as given, or the critical value of any name.
 
     Args:
-        model: The road.
+        model: The road. If it has a day, the bracket is on `demand_factor`, which multiplies all demand.
         vary: One name that `with_values` takes, with the range to search: {"demand_factor": (1, 2)}.
         tolerance: The wanted width of the bracket, as a share of its top, such as 0.01 or "1%".
         method: "auto" opens the bracket with the theorems and narrows it with potentials. "min-cut" stops at
@@ -130,7 +130,7 @@ def limit(
         progress: A function that is called with a line of news now and then.
 
     Returns:
-        The bracket, with its certificate: a `Limit`, or with `vary` a `CriticalValue`.
+        The bracket, with its certificate: a `Limit`, or with `vary` or a day a `CriticalValue`.
 
     Raises:
         InputError: If an argument cannot be used, or the model is too large for the time limit.
@@ -148,6 +148,10 @@ def limit(
         )
     wanted = read_tolerance(tolerance)
     whole, budget = start_search(model, method, time_limit, progress)
+    if whole.schedule is not None:
+        from exactctm.analyses.critical import day_limit
+
+        return day_limit(model, method, wanted, budget)
     search = bracket_for(whole, 0, budget, method)
     with budget.guard():
         search.apply_theorems()

@@ -17,14 +17,9 @@ from exactctm.model.numbers import NumberLike, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.results import Plotted
 from exactctm.search.theorems.costs import GRACE
+from exactctm.search.theorems.guides import with_factor, with_first_inflow
 from exactctm.search.theorems.metering import by_best_rates, greatest_stabilizable, seconds_needed
-from exactctm.search.theorems.varying import (
-    try_overload,
-    unstable_factor,
-    unstable_inflow,
-    with_factor,
-    with_first_inflow,
-)
+from exactctm.search.theorems.overload import least_unstable, try_overload
 from exactctm.theory.metering import BestMetering
 from exactctm.theory.subject import Proof, Subject, subject_of
 
@@ -159,7 +154,7 @@ def meter(
     >>> {mode: int(rate) for mode, rate in result.rates[2].items()}
     {'normal': 1500, 'incident': 3750}
     """
-    require_model(model, meters=True)
+    require_model(model, "meter", meters=True)
     require_method("auto" if method is None else method)
     read_tolerance(tolerance)
     budget, whole = budget_for(model, time_limit, progress), subject_of(model)
@@ -209,9 +204,9 @@ def _statements(whole: Subject[Fraction], budget: Budget) -> dict[str, Statement
     searches: dict[str, Callable[[], Statement | None]] = {
         "verdict": lambda: _verdict(whole, any_rates),
         "stable_below": lambda: greatest_stabilizable(whole, with_first_inflow),
-        "unstable_above": lambda: unstable_inflow(any_rates),
+        "unstable_above": lambda: least_unstable(any_rates, with_first_inflow),
         "factor_stable_below": lambda: greatest_stabilizable(whole, with_factor),
-        "factor_unstable_above": lambda: unstable_factor(any_rates),
+        "factor_unstable_above": lambda: least_unstable(any_rates, with_factor),
     }
     found = {}
     with budget.guard():

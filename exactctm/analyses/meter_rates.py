@@ -7,8 +7,9 @@ from exactctm.certificates import issue
 from exactctm.checker import Rejected
 from exactctm.model.corridor import Model
 from exactctm.model.parts import Meter
+from exactctm.search.theorems.guides import guide_of
 from exactctm.search.theorems.metering import best_rates
-from exactctm.search.theorems.varying import guide_of, try_min_cut
+from exactctm.search.theorems.varying import try_min_cut
 from exactctm.theory.subject import Subject, subject_of
 
 Rates = dict[int, dict[str, Fraction]]  # by cell, from 1, and then by the mode's name

@@ -19,12 +19,19 @@ def require_method(method: str) -> None:
         raise InputError(f"method: {quoted(method)} is not 'auto', 'paper' or 'min-cut'")
 
 
+def require_method_for(model: Model, method: str) -> None:
+    """For a function that takes a day and meters. The paper's theorems take neither."""
+    require_model(model, day=True, meters=True)
+    require_method(method)
+    if method == "paper":
+        require_model(model, "the method 'paper'")
+
+
 def start_search(
     model: Model, method: str, time_limit: float, progress: Progress | None
 ) -> tuple[Subject[Fraction], Budget]:
     """Test the arguments that every search has, and start its clock."""
-    require_model(model)
-    require_method(method)
+    require_method_for(model, method)
     budget = budget_for(model, time_limit, progress)
     return subject_of(model), budget
 

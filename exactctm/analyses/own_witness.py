@@ -8,7 +8,7 @@ from exactctm.analyses import explanation
 from exactctm.certificates import issue
 from exactctm.checker import Rejected
 from exactctm.errors import InputError
-from exactctm.model.corridor import Model
+from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, count, rational_at
 from exactctm.search.theorems.paper import Decision, theorem_2_applies, weight_bits, with_witness
 from exactctm.search.theorems.witness import Inequalities, Witness
@@ -32,6 +32,7 @@ class Trial:
 def read_witness(model: Model, a: Iterable[NumberLike] | None, b: NumberLike | None) -> Witness | None:
     if a is None and b is None:
         return None
+    require_model(model, "a witness")
     if a is None or b is None:
         raise InputError("witness: give both a and b")
     if not model.listed:

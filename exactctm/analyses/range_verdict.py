@@ -28,7 +28,8 @@ class RangeVerdict(Reported):
         stop: Why it is not, or None.
         reason: The same in words.
         method: The method that proves every part. If parts differ, it is the last one that was needed, in
-            the order "theorem-2", "min-cut", "potential". None without a verdict.
+            the order "theorem-2", "min-cut", "potential", or for a day or meters "overload",
+            "meter-overload". None without a verdict.
         model: The model whose names range.
         certificate: The proof of the verdict or of the two points, or None.
     """

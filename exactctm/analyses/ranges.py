@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactctm.analyses.options import budget_for, require_method
+from exactctm.analyses.options import budget_for, require_method_for
 from exactctm.analyses.range_verdict import RangeVerdict
 from exactctm.certificates import Certificate, claim_of, issue
 from exactctm.checker import ClaimOnRanges, MixedClaim, RangeClaim, Rejected
 from exactctm.errors import InputError
-from exactctm.model.corridor import Model, require_model
+from exactctm.model.corridor import Model
 from exactctm.model.family import Family, Ranges, family_of
 from exactctm.model.numbers import NumberLike, quoted, rational_at, stated
 from exactctm.progress import DEFAULT_TIME_LIMIT, Obstacle, Progress
@@ -17,7 +17,7 @@ from exactctm.search.covering import Covering
 from exactctm.search.parts import REJECTED, Part, Point
 from exactctm.theory.subject import Proof
 
-_METHODS_AS_TRIED = ("theorem-1", "theorem-2", "min-cut", "potential")
+_METHODS_AS_TRIED = ("theorem-1", "theorem-2", "min-cut", "potential", "overload", "meter-overload")
 
 
 def certify_range(
@@ -51,8 +51,7 @@ def certify_range(
     >>> certify_range(example("example2"), {"inflow_1": (3000, 5000)}).mixed
     True
     """
-    require_model(model)
-    require_method(method)
+    require_method_for(model, method)
     budget = budget_for(model, time_limit, progress)
     family = family_of(model, read_ranges("ranges", ranges))
     search = Covering(family, method, budget)

@@ -11,7 +11,7 @@ from exactctm.certificates import Certificate, claim_of, issue
 from exactctm.checker import RegionClaim
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
-from exactctm.model.corridor import Model
+from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, rational_at, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Plotted
@@ -168,6 +168,7 @@ def region(
     ('stable', 'unstable')
     """
     wanted = read_tolerance(tolerance)
+    require_model(model, "region")
     whole, budget = start_search(model, method, time_limit, progress)
     cells = inflow_cells(model, "x and y", [x, y])
     ends = tuple(axis_ends(model, whole, cells, max))

@@ -10,7 +10,7 @@ from exactctm.analyses.limit import relative_width
 from exactctm.analyses.options import axis_ends, inflow_cells, read_tolerance, start_search
 from exactctm.certificates import Certificate, claim_of, issue
 from exactctm.checker import ThroughputClaim
-from exactctm.model.corridor import Model
+from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, rounded, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Progress, Stop
 from exactctm.results import Reported
@@ -105,6 +105,7 @@ def throughput(
     (True, True)
     """
     wanted = read_tolerance(tolerance)
+    require_model(model, "throughput")
     whole, budget = start_search(model, method, time_limit, progress)
     cells = inflow_cells(model, "vary", vary)
     ends = tuple(axis_ends(model, whole, cells, max))

@@ -7,18 +7,56 @@ from functools import cached_property
 from exactctm import checker
 from exactctm.analyses.own_witness import Trial
 from exactctm.analyses.profile import Profile, profile_of
-from exactctm.model.corridor import Model
+from exactctm.errors import InputError
+from exactctm.model.corridor import Model, Vector
 from exactctm.model.numbers import to_json
 from exactctm.search.theorems.paper import weight_bits
+from exactctm.search.theorems.varying import CutAttempt, try_min_cut
 from exactctm.theory.cell_quantities import CellQuantities
+from exactctm.theory.flows import nominal_flows
 from exactctm.theory.own_box import Box
 from exactctm.theory.quantities import Quantities
 from exactctm.theory.subject import LONGEST_EXACT_MARGIN, Subject
+from exactctm.theory.varying import Demand, mean_capacities
+
+
+@dataclass(frozen=True)
+class VaryingWorkings:
+    """For a model with a day or meters, to which none of the paper's quantities applies."""
+
+    model: Model
+    whole: Subject[Fraction]
+
+    @cached_property
+    def cut(self) -> CutAttempt:
+        return try_min_cut(self.whole)
+
+    @cached_property
+    def cut_margin(self) -> Fraction:
+        """The checker's, of either sign."""
+        try:
+            return checker.cut_margin_of(self.model.to_json(), to_json(self.cut.proof))
+        except checker.Rejected as error:
+            raise InputError(f"the checker cannot take this model: {error.reason}") from None
+
+    @property
+    def nominal_flow(self) -> Vector | None:
+        return nominal_flows(self.whole.base) if self.whole.schedule is None else None
+
+    @cached_property
+    def mean_capacity(self) -> Vector | None:
+        """Only a bound is known where incidents start at a rate that varies."""
+        steady = len(set(Demand(self.whole).day.incident_factor)) == 1
+        return tuple(mean_capacities(self.whole)) if steady else None
+
+    @property
+    def notes(self) -> list[str]:
+        return ["The paper's quantities assume constant demand and open ramps, so they are left out."]
 
 
 @dataclass(frozen=True)
 class Workings:
-    """`short` is what the search worked with, on `own_box` if there is one."""
+    """For constant demand and open ramps. `short` is what the search worked with, on any `own_box`."""
 
     model: Model
     whole: Subject[Fraction]
@@ -32,6 +70,14 @@ class Workings:
         """The checker's, of either sign."""
         proof = {"method": "min-cut", **self.whole.evidence}
         return checker.cut_margin_of(self.model.to_json(), to_json(proof))
+
+    @property
+    def nominal_flow(self) -> Vector:
+        return self.exact.nominal_flow
+
+    @property
+    def mean_capacity(self) -> Vector:
+        return self.exact.mean_capacity
 
     def profile(self) -> Profile:
         return profile_of(self.model, self.whole, self.short)
@@ -58,6 +104,19 @@ class Workings:
     def summed(self) -> Quantities[Fraction] | None:
         """The same, if sums over Γ are short enough to compute as well."""
         return self.weighted if self.weight_bits <= LONGEST_EXACT_MARGIN else None
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out, and why."""
+        notes = []
+        if not self.whole.listed:
+            notes.append("The model has too many modes to list, so the values that go by mode are left out.")
+        elif self.weight_bits > LONGEST_EXACT_MARGIN and self.weighted:
+            digits = self.weight_bits * 3 // 10
+            notes.append(f"The exact weights have some {digits} digits, so some values are left out.")
+        if self.theorem_2_unfinished:
+            notes.append("There was no time for Theorem 2, so its discharge and margin are left out.")
+        return notes
 
     @property
     def bounded(self) -> Quantities[Fraction] | None:

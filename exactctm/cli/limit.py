@@ -25,7 +25,10 @@ def command(
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
-    """Bracket the largest stable upstream inflow, or with --vary the critical value of any name."""
+    """Bracket the largest stable upstream inflow, or with --vary the critical value of any name.
+
+    If the model has a day, the bracket is on demand_factor, which multiplies all its demand.
+    """
     common.prepare_outputs(certificate, inputs=[model])
     entries = common.assignments("--vary", vary)
     ranges = {name: read_span(f"--vary {name}", text) for name, text in entries.items()}

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactctm.certificates import Check, exact_numbers
+from exactctm.model.clock import SECONDS_PER_HOUR, clock
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import written
 from exactctm.model.recording import definitions
@@ -13,6 +14,7 @@ from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
 
 _ROWS = 12  # of a long table; --exact lists them all
+_PERIODS = 8  # of a day: they fit a line
 
 
 def report(result: Check, exact: bool) -> Report:
@@ -21,10 +23,15 @@ def report(result: Check, exact: bool) -> Report:
         return Report("REJECTED", [result.reason])
     numbers, claim = exact_numbers(result.content["model"]), result.content["claim"]
     blocks: list[Block] = [result.reason, "The model, as the checker read it:"]
+    day, meters = numbers.pop("day", None), numbers.pop("meters", ())
     if "incidents" in numbers:
         blocks += _with_incidents(exact, **numbers)
     else:
         blocks += model_report.report(Model(**numbers), exact).blocks
+    if day is not None:
+        blocks += _day(exact, **day)
+    if meters:
+        blocks += [f"It has {count(len(meters), 'meter')}.", *_records(meters, exact)]
     if claim.get("kind") == "range" and claim["entries"]:
         blocks.append(Table(["entry that ranges", "as"], definitions(claim)))
     return Report("VALID", blocks)
@@ -40,6 +47,31 @@ def _with_incidents(
         f"It has {count(len(incidents), 'incident')}, {manner}. Stages give their onward and clearing rates.",
         *_records(incidents, exact),
     ]
+
+
+def _day(
+    exact: bool, starts: list[Fraction], factors: list[Fraction], incident_factor: Any, **by_cell: list[Any]
+) -> list[Block]:
+    """A row for each value that the day gives. It is one number, or a list with one for each period."""
+    values = {"incident_factor": incident_factor}
+    for key, rows in by_cell.items():
+        values |= {f"{key}_{k}": row for k, row in enumerate(rows, 1) if row is not None}
+    varying = {name: row for name, row in values.items() if isinstance(row, list)}
+    steady = [{"all day": name, "value": row} for name, row in values.items() if name not in varying]
+    times = starts if exact else starts[:_PERIODS]
+    by_period = [{"by period": name, **dict(zip(map(_time, times), row))} for name, row in varying.items()]
+    sentence = (
+        f"Its day has {count(len(starts), 'period')}, and replaces the cells' own inflows and ratios. Each "
+        f"day multiplies all demand by one of these, with equal chances: {_text(factors, exact)}."
+    )
+    if len(times) < len(starts):
+        sentence += " --exact lists every period."
+    return [sentence, *_records(by_period, exact), *_records(steady, exact)]
+
+
+def _time(hours: Fraction) -> str:
+    """A forged day may have periods within one second, and each needs a column of its own."""
+    return clock(hours) if (hours * SECONDS_PER_HOUR).denominator == 1 else f"{written(hours)} h"
 
 
 def _records(records: Sequence[dict[str, Any]], exact: bool) -> list[Block]:

@@ -4,6 +4,8 @@ from fractions import Fraction
 
 from exactctm.analyses.critical import CriticalValue
 from exactctm.model.access import template_of
+from exactctm.progress import Stop
+from exactctm.reports.balance import beyond_proof
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import percent, shown
 from exactctm.reports.range_verdict import range_text
@@ -21,6 +23,8 @@ def report(result: CriticalValue, exact: bool) -> Report:
         blocks.append(f"The tolerance of {percent(result.tolerance)} was not reached: {result.reason}.")
     elif result.reason:
         blocks.append(f"Part of the range stays undecided: {result.reason}.")
+    if result.stop is Stop.METHOD:
+        blocks += beyond_proof(result.model)
     return Report(_headline(result, exact), blocks)
 
 
@@ -65,4 +69,4 @@ def _present_value(result: CriticalValue, exact: bool) -> str | None:
     if not result.range[0] <= value <= result.range[1]:
         return f"{today} lies outside the range."
     verdicts = (f"{today} is {one.verdict}." for one in result.proved if one.low <= value <= one.high)
-    return next(verdicts, None)
+    return next(verdicts, f"{today} is not decided.")

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from exactctm.analyses.limit import Limit, relative_width
+from exactctm.reports.balance import beyond_proof
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
 
@@ -10,7 +11,8 @@ from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
 def report(result: Limit, exact: bool) -> Report:
     low, high = result.stable_below, result.unstable_above
     if high is not None and high < 0:
-        headline = "NO STABLE INFLOW: the ramps alone overload the road"
+        meters = " or a meter" if result.model.meters else ""
+        headline = f"NO STABLE INFLOW: the ramps alone overload the road{meters}"
     elif low is None:
         headline = "LIMIT: no inflow_1 is proved stable"
     elif high is None:
@@ -19,7 +21,8 @@ def report(result: Limit, exact: bool) -> Report:
         ends = f"{shown(low, exact, 'down')} and {shown(high, exact, 'up')}"
         headline = f"LIMIT: the largest stable inflow_1 is between {ends} veh/h"
     blocks: list[Block] = [_brackets(result, exact), _headroom(result, exact)]
-    return Report(headline, blocks + shortfall(result.reached, result.tolerance, result.reason))
+    blocks += shortfall(result.reached, result.tolerance, result.reason)
+    return Report(headline, blocks + (beyond_proof(result.model) if not result.reached else []))
 
 
 def shortfall(reached: bool, tolerance: Fraction, reason: str | None) -> list[Block]:
@@ -32,10 +35,11 @@ def shortfall(reached: bool, tolerance: Fraction, reason: str | None) -> list[Bl
 
 def _brackets(result: Limit, exact: bool) -> Table:
     brackets = [("proved here", result.stable_below, result.unstable_above)]
-    by_cut = (result.min_cut_stable_below, result.paper_unstable_above)
-    if by_cut[0] is not None and by_cut != brackets[0][1:]:
-        brackets.append(("min-cut and Theorem 1", *by_cut))
-    brackets.append(("paper's theorems", result.paper_stable_below, result.paper_unstable_above))
+    if not result.model.meters:
+        by_cut = (result.min_cut_stable_below, result.paper_unstable_above)
+        if by_cut[0] is not None and by_cut != brackets[0][1:]:
+            brackets.append(("min-cut and Theorem 1", *by_cut))
+        brackets.append(("paper's theorems", result.paper_stable_below, result.paper_unstable_above))
     rows = [
         [name, bound_text(low, exact, "down"), unstable_from(high, exact), percent(relative_width(low, high))]
         for name, low, high in brackets
@@ -50,7 +54,8 @@ def _headroom(result: Limit, exact: bool) -> str:
         share = f" ({percent(headroom / demand, 'down')})" if demand else ""
         return f"{today} is stable, with headroom of at least {shown(headroom, exact, 'down')} veh/h{share}."
     if high is not None and high < 0:
-        return f"{today} is unstable, and so is any other, even 0: a ramp's inflow must fall."
+        remedy = "a ramp's inflow must fall" + (", or its meter's rate rise" if result.model.meters else "")
+        return f"{today} is unstable, and so is any other, even 0: {remedy}."
     if high is not None and demand >= high:
         excess = shown(demand - high, exact, "down")
         return f"{today} is unstable: no headroom. It must fall by over {excess} veh/h."

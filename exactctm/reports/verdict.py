@@ -12,6 +12,7 @@ from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import rounded
 from exactctm.progress import Stop
+from exactctm.reports.balance import balance_blocks
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
 
@@ -25,15 +26,29 @@ _SUMMED_DIGITS = 12  # an exact sum over thousands of incidents would be slow, a
 
 
 def report(result: Verdict, exact: bool) -> Report:
-    model, profile = result.model, _exact_profile(result) if exact else result.profile
     blocks: list[Block] = [result.reason]
+    if (balance := result.balance) is not None:
+        blocks += balance_blocks(result, balance, exact)
+    else:
+        blocks += _constant_blocks(result, exact)
+    if result.verdict == "stable":
+        blocks.append(
+            "Bounded does not mean short: `exactctm delay` says how much delay the incidents cause."
+        )
+    name = f" ({result.model.name})" if result.model.name else ""
+    return Report(f"{result.verdict.upper()}: {MEANINGS[result.verdict]}{name}", blocks)
+
+
+def _constant_blocks(result: Verdict, exact: bool) -> list[Block]:
+    model, profile = result.model, _profile(result, exact)
+    blocks: list[Block] = []
     if (bracket := result.bracket) is not None:
         low = bracket.stable_below
         stable = "no stable value" if low is None else f"stable up to {shown(low, exact, 'down')}"
         high = unstable_from(bracket.unstable_above, exact)
         blocks.append(f"Proved so far for inflow_1: {stable}; unstable from {high}.")
     blocks += _own_witness(result, exact)
-    blocks += [_tightest(result, profile, exact), _cells(model, profile, result.tightest_cell - 1, exact)]
+    blocks += [_tightest(result, profile, exact), _cells(model, profile, exact)]
     blocks += _takers(profile, result.cut_margin, exact)
     if exact:
         blocks += [_exact_values(result), *result.notes]
@@ -44,15 +59,14 @@ def report(result: Verdict, exact: bool) -> Report:
         blocks.append(f"Witness: a = ({a}), b = {shown(result.witness.b, exact)}.")
     if result.stop is Stop.METHOD and bracket is None and result.cut_margin > 0:
         blocks.append("A positive cut margin is what the min-cut theorem needs: try without --method paper.")
-    if result.verdict == "stable":
-        blocks.append(
-            "Bounded does not mean short: `exactctm delay` says how much delay the incidents cause."
-        )
-    name = f" ({model.name})" if model.name else ""
-    return Report(f"{result.verdict.upper()}: {MEANINGS[result.verdict]}{name}", blocks)
+    return blocks
 
 
-def _exact_profile(result: Verdict) -> Profile:
+def _profile(result: Verdict, exact: bool) -> Profile:
+    assert result.profile is not None
+    if not exact:
+        return result.profile
+    assert result.nominal_flow and result.mean_capacity and result.mean_adjusted_capacity and result.box
     return replace(
         result.profile,
         demand=result.nominal_flow,
@@ -68,6 +82,7 @@ def _margins(profile: Profile) -> list[Fraction]:
 
 def _tightest(result: Verdict, profile: Profile, exact: bool) -> str:
     """Two senses of "bottleneck", which often name different cells."""
+    assert result.tightest_cell and result.bottleneck
     model, k = result.model, result.tightest_cell - 1
     spare = profile.spare[k]
     if spare >= 0:
@@ -81,8 +96,9 @@ def _tightest(result: Verdict, profile: Profile, exact: bool) -> str:
     )
 
 
-def _cells(model: Model, profile: Profile, tightest: int, exact: bool) -> Table:
+def _cells(model: Model, profile: Profile, exact: bool) -> Table:
     margins, box = _margins(profile), profile.box
+    tightest = profile.spare.index(min(profile.spare))
     cells: Sequence[int] = range(model.cells)
     if not exact:
         # The tightest cell, and those with the least margin.

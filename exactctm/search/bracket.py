@@ -13,10 +13,15 @@ from exactctm.theory.subject import Subject
 RESOLUTION = Fraction(1, 10**6)  # of a bracket's top: bounds have seven digits
 NO_PROGRESS = Obstacle(Stop.NO_PROGRESS, "finer potentials did not narrow the bracket further")
 _TOO_MANY_MODES = "every mode, or combination of active incidents, and this road has too many modes for that"
+END_OF_INEQUALITY = Obstacle(
+    Stop.METHOD, "with a day or meters, the only proofs are by the min-cut theorem and by overload"
+)
 
 
-def end_of_theorems(method: str, listed: bool) -> Obstacle | None:
+def end_of_theorems(method: str, listed: bool, varies: bool = False) -> Obstacle | None:
     """Why no search for potentials follows the theorems, or None if one does."""
+    if varies:
+        return END_OF_INEQUALITY
     if method == "auto" and listed:
         return None
     if method == "min-cut":
@@ -37,7 +42,7 @@ class Bracket:
         self.paper_unstable: Bound | None = None
         self.cut_stable: Bound | None = None
         self.theorem_2_unfinished = False
-        self.obstacle = end_of_theorems(method, whole.listed) or NO_PROGRESS
+        self.obstacle = end_of_theorems(method, whole.listed, whole.varies) or NO_PROGRESS
         self._stable: list[Bound] = []  # each better than the one before
         self._unstable: list[Bound] = []
 

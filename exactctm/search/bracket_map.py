@@ -10,6 +10,7 @@ from fractions import Fraction
 from exactctm.progress import Budget
 from exactctm.search.bracket import Bracket, end_of_theorems
 from exactctm.search.frontier import FirstCellFrontier
+from exactctm.search.metered_bracket import MeteredBracket
 from exactctm.search.ramp_frontier import RampFrontier
 from exactctm.search.theorems.axis import Bound
 from exactctm.theory.subject import Proof, Subject
@@ -19,6 +20,8 @@ Point = tuple[Fraction, ...]
 
 def bracket_for(whole: Subject[Fraction], cell: int, budget: Budget, method: str) -> Bracket:
     """The kind of bracket that the method and the model allow."""
+    if whole.varies:
+        return MeteredBracket(whole, cell, budget, method)
     if end_of_theorems(method, whole.listed):
         return Bracket(whole, cell, budget, method)
     return RampFrontier(whole, cell, budget) if cell else FirstCellFrontier(whole, budget)

@@ -10,11 +10,13 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-from exactctm.checker.workbench import AnyCorridor, Corridor
+from exactctm.checker.workbench import AnyModel, Corridor, VaryingCorridor, road_of
 from exactctm.model.algebra import EXACT
 from exactctm.model.family import Family
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.parts import Part, PartProver, Point
+from exactctm.search.theorems.varying import try_min_cut
+from exactctm.search.varying_parts import guiding_subject
 from exactctm.theory.stationary import stationary
 from exactctm.theory.subject import Proof
 
@@ -110,7 +112,7 @@ class Covering:
             else:
                 self._some_point_undecided = True
 
-    def _with_model(self, part: Part, point: Point) -> tuple[Point, AnyCorridor | None]:
+    def _with_model(self, part: Part, point: Point) -> tuple[Point, AnyModel | None]:
         """A point that switches a listed incident off is moved a little way into its part."""
         if c := self.prover.model_at(point):
             return point, c
@@ -136,15 +138,19 @@ class Covering:
         return 1.0, harms
 
 
-def _without_rates(c: AnyCorridor) -> AnyCorridor:
+def _without_rates(c: AnyModel) -> AnyModel:
+    if isinstance(c, VaryingCorridor):
+        return replace(c, road=road_of(_without_rates(c.road)))
     if isinstance(c, Corridor):
         return replace(c, rates=[], rates_high=[])
     never = Fraction(0)
     return replace(c, incidents=[replace(one, rate=never, extra_load=never) for one in c.incidents])
 
 
-def _strain(c: AnyCorridor) -> tuple[Fraction, Fraction]:
+def _strain(c: AnyModel) -> tuple[Fraction, Fraction]:
     """Demand less mean capacity, roughly and over all cells; and to break a tie, how slow or small it is."""
+    if isinstance(c, VaryingCorridor):
+        return -Fraction(try_min_cut(guiding_subject(c, stable=True)).margin), Fraction(0)
     roominess = sum(c.v + c.w + c.jam + c.length, Fraction(0))
     if isinstance(c, Corridor):
         supply = sum(share * sum(row) for share, row in zip(stationary(c.rates, EXACT), c.capacity))

@@ -14,24 +14,25 @@ from fractions import Fraction
 
 from exactctm.checker import Rejected
 from exactctm.checker.workbench import (
-    AnyCorridor,
+    AnyModel,
     Corridor,
     IncidentCorridor,
     Interval,
+    VaryingCorridor,
     prove,
-    read_road,
+    read_model,
     worst_model,
 )
 from exactctm.model.algebra import EXACT
 from exactctm.model.family import Family, require_valid_at
-from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
 from exactctm.model.numbers import to_json
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.bracket import end_of_theorems
 from exactctm.search.frontier import TargetSearch
-from exactctm.search.rate_intervals import NEARLY_NEVER, Rates, as_road, by_theorems, towards
+from exactctm.search.rate_intervals import Rates, as_road, at_loads, by_theorems, towards
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2
+from exactctm.search.varying_parts import varying_proof
 from exactctm.theory.stationary import stationary
 from exactctm.theory.subject import Proof, subject
 
@@ -52,7 +53,7 @@ class Proved:
 class _Outcome:
     """What so many attempts made of a model with fixed rates."""
 
-    model: AnyCorridor
+    model: AnyModel
     attempts: int | None
     proved: Proved | None
 
@@ -66,26 +67,27 @@ class PartProver:
     def __init__(self, family: Family, theorems: str, budget: Budget) -> None:
         self.family, self.theorems, self.budget = family, theorems, budget
         self.trouble: Obstacle | None = None
-        self._base = read_road(family.numbers)
+        self._base = read_model(family.numbers)
         self._outcomes: deque[_Outcome] = deque(maxlen=_REMEMBERED)
         self._last_chain: tuple[Rates, Sequence[Fraction]] = ([], ())
 
     def without_potentials(self, method: str) -> Obstacle | None:
         """Why no potential is to be sought, or None if one is."""
-        if obstacle := end_of_theorems(method, self.family.model.listed):
+        varies = isinstance(self._base, VaryingCorridor)
+        if obstacle := end_of_theorems(method, self.family.model.listed, varies):
             return obstacle
         if cause := self.family.unlisted_because:
             return Obstacle(Stop.METHOD, f"a potential needs one list of modes, but {cause}")
         return None
 
-    def worst(self, part: Part, verdict: str) -> AnyCorridor | None:
+    def worst(self, part: Part, verdict: str) -> AnyModel | None:
         """None if the part's intervals are too wide to be a model."""
         try:
             return worst_model(self._base, self.family.steps, self.family.entries, part, verdict == "stable")
         except Rejected:
             return None
 
-    def model_at(self, point: Point) -> AnyCorridor | None:
+    def model_at(self, point: Point) -> AnyModel | None:
         """None where a listed incident is switched off. Only a part that reaches further can cover that.
 
         Raises an `InputError` if the values give no valid model.
@@ -103,6 +105,9 @@ class PartProver:
         c = self.worst(part, verdict)
         if c is None:
             return None
+        if isinstance(c, VaryingCorridor):
+            proof = varying_proof(c, verdict)
+            return to_json(proof) if proof and _holds(c, verdict, proof) else None
         if isinstance(c, Corridor) and c.rates != c.rates_high:
             candidates = self._for_all_rates(c, verdict, attempts)
             return next((to_json(proof) for proof in candidates if _holds(c, verdict, proof)), None)
@@ -117,15 +122,13 @@ class PartProver:
         slow_to_check = proof["method"] == "potential"
         return c == self.worst(part, verdict) or (not slow_to_check and _holds(c, verdict, proof))
 
-    def _decide(self, c: AnyCorridor, attempts: int | None) -> Proved | None:
+    def _decide(self, c: AnyModel, attempts: int | None) -> Proved | None:
         """Where a name only helps or only harms, many parts share one worst model."""
         for known in self._outcomes:
             if (known.proved or known.attempts == attempts) and known.model == c:
                 return known.proved
         proved = None
-        for found in (
-            self._for_incidents(c) if isinstance(c, IncidentCorridor) else self._for_modes(c, attempts)
-        ):
+        for found in self._candidates(c, attempts):
             if _holds(c, found.verdict, found.proof):
                 proved = Proved(found.verdict, to_json(found.proof))
                 break
@@ -133,6 +136,16 @@ class PartProver:
                 self.trouble = REJECTED
         self._outcomes.appendleft(_Outcome(c, attempts, proved))
         return proved
+
+    def _candidates(self, c: AnyModel, attempts: int | None) -> Iterator[Proved]:
+        if isinstance(c, Corridor):
+            yield from self._for_modes(c, attempts)
+        elif isinstance(c, IncidentCorridor):
+            yield from self._for_incidents(c)
+        else:
+            for verdict in ("stable", "unstable"):
+                if proof := varying_proof(c, verdict):
+                    yield Proved(verdict, proof)
 
     def _for_modes(self, c: Corridor, attempts: int | None) -> Iterator[Proved]:
         """The proofs that each method finds at fixed rates, in the order in which `certify` tries them."""
@@ -150,7 +163,7 @@ class PartProver:
     def _for_incidents(self, c: IncidentCorridor) -> Iterator[Proved]:
         if self.theorems != "paper":
             yield Proved("stable", {"method": "min-cut"})
-        if proof := by_theorem_1(subject(_at_least_loads(c))).proof:
+        if proof := by_theorem_1(subject(at_loads(c, greatest=False))).proof:
             yield Proved("unstable", proof)
 
     def _for_all_rates(self, c: Corridor, verdict: str, attempts: int | None) -> Iterator[Proof]:
@@ -187,17 +200,7 @@ class PartProver:
             self.trouble = search.obstacle
 
 
-def _at_least_loads(c: IncidentCorridor) -> IncidentRoad[Fraction]:
-    """Enough to choose Theorem 1's cell and box. The checker finds the worst loads for them."""
-    one_hour = [Stage(Fraction(0), Fraction(1))]
-    incidents = [
-        PlacedIncident("", one.cell, one.capacity, one.load or one.extra_load * NEARLY_NEVER, one_hour)
-        for one in c.incidents
-    ]
-    return IncidentRoad(as_road(c, [c.own_capacity], [[Fraction(0)]]), incidents, c.independent)
-
-
-def _holds(c: AnyCorridor, verdict: str, proof: Proof) -> bool:
+def _holds(c: AnyModel, verdict: str, proof: Proof) -> bool:
     try:
         prove(c, verdict, to_json(proof))
     except Rejected:

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactctm.checker.workbench import AnyCorridor, Corridor
+from exactctm.checker.workbench import AnyCorridor, Corridor, IncidentCorridor
 from exactctm.model.algebra import EXACT
+from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
 from exactctm.model.road import Road
 from exactctm.progress import Budget
 from exactctm.search.delay_offsets import short_offsets
@@ -52,10 +53,24 @@ def as_road(c: AnyCorridor, capacity: Sequence[Sequence[Fraction]], rates: Rates
     return Road(EXACT, c.length, c.v, c.w, c.jam, c.r, c.beta, capacity, rates)
 
 
+def middle_rates(c: Corridor) -> Rates:
+    return [[(a + b) / 2 if b else b for a, b in zip(*rows)] for rows in zip(c.rates, c.rates_high)]
+
+
+def at_loads(c: IncidentCorridor, greatest: bool) -> IncidentRoad[Fraction]:
+    """The road at its least or its greatest loads, to guide a search. The checker finds the worst ones."""
+    one_hour = [Stage(Fraction(0), Fraction(1))]
+    incidents = []
+    for one in c.incidents:
+        load = one.load + one.extra_load if greatest else one.load or one.extra_load * NEARLY_NEVER
+        incidents.append(PlacedIncident("", one.cell, one.capacity, load, one_hour))
+    return IncidentRoad(as_road(c, [c.own_capacity], [[Fraction(0)]]), incidents, c.independent)
+
+
 def _iterate(
     c: Corridor, theorem: Callable[[Subject[Fraction]], _Valued | None], budget: Budget
 ) -> Iterator[Proof]:
-    rates = [[(a + b) / 2 if b else b for a, b in zip(*rows)] for rows in zip(c.rates, c.rates_high)]
+    rates = middle_rates(c)
     for _ in range(_ROUNDS):
         budget.tick()
         shares = _shares_in_floats(rates) if len(rates) > _EXACT_MODES else None

@@ -14,11 +14,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Generic
 
-from exactctm.model.access import numbers_of
+from exactctm.model.access import meters_of, numbers_of, schedule_of
 from exactctm.model.algebra import EXACT, FLOATS, N, Shortened
 from exactctm.model.corridor import Model
+from exactctm.model.day import Schedule
 from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.incidents import AnyRoad, IncidentRoad
+from exactctm.model.meters import PlacedMeter
 from exactctm.model.numbers import bits
 from exactctm.model.road import Road
 from exactctm.theory.cell_quantities import CellQuantities, IncidentQuantities
@@ -50,8 +52,8 @@ class Subject(ABC, Generic[N]):
 
     road: AnyRoad[N]
     p: Sequence[N] = ()
-    schedule: Any = None
-    meters: Sequence[Any] = ()
+    schedule: Schedule[N] | None = None
+    meters: Sequence[PlacedMeter[N]] = ()
 
     @property
     def listed(self) -> bool:
@@ -94,7 +96,7 @@ class Subject(ABC, Generic[N]):
 
     def in_floats(self: "Subject[Fraction]") -> "Subject[float]":
         """Raises OverflowError if a value is beyond their range."""
-        schedule = self.schedule and self.schedule.converted(float)
+        schedule = None if self.schedule is None else self.schedule.converted(float)
         meters = [meter.converted(FLOATS, float) for meter in self.meters]
         return subject(self.road.converted(FLOATS, float), list(map(float, self.p)), schedule, meters)
 
@@ -155,8 +157,8 @@ class _Unlisted(Subject[N]):
 def subject(
     road: AnyRoad[N],
     p: Sequence[N] | None = None,
-    schedule: Any = None,
-    meters: Sequence[Any] = (),
+    schedule: Schedule[N] | None = None,
+    meters: Sequence[PlacedMeter[N]] = (),
 ) -> Subject[N]:
     """`p` saves computing the stationary distribution of listed modes."""
     if isinstance(road, Road):
@@ -165,4 +167,4 @@ def subject(
 
 
 def subject_of(model: Model) -> Subject[Fraction]:
-    return subject(numbers_of(model))
+    return subject(numbers_of(model), None, schedule_of(model), meters_of(model))

@@ -11,6 +11,7 @@ from exactctm.model.corridor import Model
 from exactctm.model.road import DISTANCE_UNITS
 from exactctm.reports.escape import plot_label
 from exactctm.reports.numbers import shown
+from exactctm.reports.plots.balance import draw_balance
 from exactctm.reports.plots.figures import COLOURS, new_figure
 
 if TYPE_CHECKING:
@@ -21,6 +22,15 @@ Reductions = dict[str, list[tuple[int, Fraction]]]  # by name: cells, and the ca
 
 
 def draw(result: Verdict) -> "Figure":
+    figure = _along_the_road(result) if result.balance is None else draw_balance(result, result.balance)
+    margin = shown(result.cut_margin, digits=4)
+    answer = f"{result.verdict.capitalize()}: {MEANINGS[result.verdict]}. Cut margin {margin} veh/h"
+    figure.axes[0].set_title("\n".join(filter(None, (plot_label(result.model.name), answer))), fontsize=10)
+    return figure
+
+
+def _along_the_road(result: Verdict) -> "Figure":
+    assert result.profile and result.tightest_cell
     model, profile = result.model, result.profile
     edges = [0.0, *accumulate(map(float, model.length))]
     demand, capacity = ([float(x) for x in row] for row in (profile.demand, profile.capacity))
@@ -51,9 +61,6 @@ def draw(result: Verdict) -> "Figure":
     )
     axes.set(xlim=(0, edges[-1]), ylim=(0, 1.08 * max(*demand, *capacity, *mean) or 1), ylabel="veh/h")
     axes.set_xlabel(f"distance from the upstream end ({DISTANCE_UNITS[model.units]})")
-    margin = shown(result.cut_margin, digits=4)
-    answer = f"{result.verdict.capitalize()}: {MEANINGS[result.verdict]}. Cut margin {margin} veh/h"
-    axes.set_title("\n".join(filter(None, (plot_label(model.name), answer))), fontsize=10)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
 

@@ -7,7 +7,7 @@ is one cell in one mode.
 
 from typing import Any
 
-from exactctm.model.access import groups_of, numbers_of
+from exactctm.model.access import groups_of, meters_of, numbers_of, schedule_of
 from exactctm.model.corridor import Model
 from exactctm.model.road import Road
 from exactctm.progress import Budget, OutOfTime
@@ -19,6 +19,7 @@ _PER_CELL = 450e-6
 _PER_INCIDENT = 300e-6
 _PER_ENTRY = 50e-6
 _PER_PAIR_OF_MODES = 4e-6
+_PER_TERM_OF_A_DAY = 12e-6  # an entry or an incident, in one period under one day factor
 
 _THEOREM_2_PER_ENTRY = 300e-6  # at one inflow, with its check
 
@@ -27,7 +28,12 @@ def least_seconds(model: Model) -> float:
     """What any answer about the model costs."""
     modes, incidents = numbers_of(model).base.modes, sum(len(group.members) for group in groups_of(model))
     by_cells = (_PER_CELL + _PER_ENTRY * modes) * model.cells
-    return by_cells + _PER_INCIDENT * incidents + _PER_PAIR_OF_MODES * modes**2
+    seconds = by_cells + _PER_INCIDENT * incidents + _PER_PAIR_OF_MODES * modes**2
+    if (day := schedule_of(model)) is not None:
+        # Modes share a period's pass along the road, unless meters give each its own rates.
+        terms = model.cells * (modes if meters_of(model) else 1) + modes + incidents
+        seconds += _PER_TERM_OF_A_DAY * terms * len(day.starts) * len(day.factors)
+    return seconds
 
 
 def require_time_for_theorem_2(road: Road[Any], budget: Budget) -> None:

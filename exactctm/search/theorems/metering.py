@@ -8,7 +8,7 @@ from typing import Any
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import rounded
 from exactctm.search.theorems.axis import DIGITS, NUDGE, edge_of
-from exactctm.search.theorems.varying import Bounded, Change, beyond_capacity, guide_of, is_positive
+from exactctm.search.theorems.guides import Bounded, Change, beyond_capacity, guide_of, is_positive
 from exactctm.theory.metering import BestMetering
 from exactctm.theory.stationary import weighted_sum
 from exactctm.theory.subject import Proof, Subject
@@ -34,7 +34,8 @@ def by_best_rates(whole: Subject[Fraction]) -> Proof | None:
 
 def greatest_stabilizable(whole: Subject[Fraction], change: Change) -> Bounded | None:
     """The margin falls as the demand rises. Where the change adds no demand, the value is 1."""
-    guide, end = guide_of(whole), beyond_capacity(whole, change)
+    guide = guide_of(whole)
+    end = beyond_capacity(guide, change)
 
     def margin(value: Fraction) -> Fraction:
         return Fraction(BestMetering(change(guide, value)).margin)

@@ -27,6 +27,10 @@ _FULL_RATES = (
     "The theorem takes each meter to admit its full rate at all times, so lower rates may pass it. "
     "`exactctm meter` finds the best ones for constant demand."
 )
+_ALL_OPEN = (
+    "No meter ever holds its ramp back, so the road without them has the same verdict, and sharper proofs: "
+    "leave out [[meter]]."
+)
 _SIMULATE = "Simulation can suggest the answer, but not prove it: try `exactctm simulate`."
 
 
@@ -94,10 +98,17 @@ def _obstacles(workings: VaryingWorkings) -> str:
         sentences.append(explanation.no_cut_margin(margin))
     elif not slow:
         sentences.append("The cut margin is too near zero for the search to rely on.")
-    if feedback:
+    if whole.meters and whole.schedule is None and _all_open(whole):
+        sentences.append(_ALL_OPEN)
+    elif feedback:
         sentences.append(_FEEDBACK)
     elif whole.meters and margin <= 0:
         sentences.append(_FULL_RATES)
     if whole.schedule is not None and margin <= 0:
         sentences.append(_PEAKS)
     return " ".join([*sentences, _SIMULATE])
+
+
+def _all_open(whole: Subject[Fraction]) -> bool:
+    """For constant demand."""
+    return all(meter.least_rate >= whole.base.inflow[meter.cell] for meter in whole.meters)

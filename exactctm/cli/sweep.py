@@ -21,7 +21,10 @@ def command(
     more: Annotated[
         list[str] | None, typer.Argument(metavar="[AXIS]...", help="More axes, written as after --grid.")
     ] = None,
-    limit: Annotated[bool, typer.Option("--limit", help="Bracket inflow_1 in place of a verdict.")] = False,
+    limit: Annotated[
+        bool,
+        typer.Option("--limit", help="Bracket inflow_1, or a day's demand_factor, in place of a verdict."),
+    ] = False,
     delay: Annotated[bool, typer.Option("--delay", help="Bound the delay beside the verdict.")] = False,
     share: Annotated[
         str, typer.Option(metavar="P", help="With --delay: the share of the time for level_bound.")

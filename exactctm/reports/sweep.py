@@ -4,11 +4,12 @@ from collections import Counter
 from typing import Any
 
 from exactctm.analyses.sweep.result import Sweep
+from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, count, shown
 
 _LISTED_ROWS = 20  # one screen; the file has them all
-_HEADINGS = {"verdict": "verdict", "limit": "limit of inflow_1", "delay": "mean delay (veh-h/h)"}
+_HEADINGS = {"verdict": "verdict", "limit": "limit of {}", "delay": "mean delay (veh-h/h)"}
 
 
 def report(sweep: Sweep, exact: bool) -> Report:
@@ -19,7 +20,8 @@ def report(sweep: Sweep, exact: bool) -> Report:
         [*(shown(row[name], exact) for name in sweep.names), _answer(sweep.question, row, exact)]
         for row in listed
     ]
-    blocks: list[Block] = [Table([*sweep.names, _HEADINGS[sweep.question]], lines)]
+    heading = _HEADINGS[sweep.question].format(limited_name(sweep))
+    blocks: list[Block] = [Table([*sweep.names, heading], lines)]
     if len(listed) < len(sweep.rows):
         blocks.append(f"And {count(len(sweep.rows) - len(listed), 'more row')}.")
     if sweep.resumed:
@@ -27,6 +29,10 @@ def report(sweep: Sweep, exact: bool) -> Report:
     if not sweep.reached:
         blocks.append("The sweep was interrupted. Run it again with the same file to resume.")
     return Report(f"SWEEP: {len(sweep.rows)} of {count(sweep.points, 'point')}{tally}", blocks)
+
+
+def limited_name(sweep: Sweep) -> str:
+    return "inflow_1" if sweep.model.day is None else DEMAND_FACTOR
 
 
 def _outcome(question: str, row: dict[str, Any]) -> str:

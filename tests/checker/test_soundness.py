@@ -166,7 +166,7 @@ def test_a_certificate_of_another_model_is_refused():
     result = check(
         certify(example("example2")).certificate, example("example2").with_values(drop=Fraction(1, 3))
     )
-    assert not result and "capacity of mode 2, entry 1" in result.reason
+    assert not result and "capacity, entry 2, entry 1" in result.reason
 
 
 def test_the_checker_runs_alone_and_without_assertions(tmp_path):

@@ -6,10 +6,9 @@ from fractions import Fraction
 import pytest
 from helpers import paper_road
 
-from exactctm import InputError, example, sweep
+from exactctm import Incident, InputError, example, sweep
 from exactctm.analyses.delay import delay
 from exactctm.analyses.sweep.study import Answer
-from exactctm.model.arguments import Incident
 
 MODEL = example("example2")
 

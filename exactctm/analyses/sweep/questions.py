@@ -16,11 +16,16 @@ from exactctm.analyses.limit import limit, relative_width
 from exactctm.certificates import Certificate
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import rational, written
+from exactctm.model.shorthands import DEMAND_FACTOR
 
 Figures = tuple[str, ...]
+_Ends = tuple[Fraction | None, Fraction | None]
 
 # The proofs that each --method may give. "auto" may give any.
-_PROOFS = {"paper": {"theorem-1", "theorem-2"}, "min-cut": {"theorem-1", "min-cut"}}
+_PROOFS = {
+    "paper": {"theorem-1", "theorem-2"},
+    "min-cut": {"theorem-1", "min-cut", "overload", "meter-overload"},
+}
 _TOO_WIDE = "tolerance not reached"
 
 
@@ -92,20 +97,35 @@ class LimitQuestion(Question):
         return found.certificate, "" if found.reached else f"{_TOO_WIDE}: {found.reason}"
 
     def read(self, claim: checker.Claim, content: Any, note: str) -> tuple[Figures, str]:
-        if not isinstance(claim, checker.LimitClaim):
-            raise Unfounded("the certificate holds no limit")
-        points = [*content["proof"]["stable"], *content["proof"]["unstable"]]
-        _require_method(self.method, [point["proof"]["method"] for point in points])
-
-        low, high = claim.stable_up_to, claim.unstable_from
+        low, high = self._ends(claim, content)
         width = relative_width(low, high)
-        reached = high == 0 or (width is not None and width <= self.tolerance)
-        if high == 0:  # as in `Limit`, a number below 0 says that the ramps alone overload the road
-            high = min(high, rational(content["claim"]["unstable_above"]))
+        reached = (high is not None and high <= 0) or (width is not None and width <= self.tolerance)
         ends = tuple("" if end is None else written(end) for end in (low, high))
         if reached:
             return ends, ""
         return ends, note if note.startswith(_TOO_WIDE) else _TOO_WIDE
+
+    def _ends(self, claim: checker.Claim, content: Any) -> _Ends:
+        if not isinstance(claim, checker.LimitClaim):
+            raise Unfounded("the certificate holds no limit")
+        points = [*content["proof"]["stable"], *content["proof"]["unstable"]]
+        _require_method(self.method, [point["proof"]["method"] for point in points])
+        high = claim.unstable_from
+        if high == 0:  # as in `Limit`, a number below 0 says that the ramps alone overload the road
+            high = min(high, rational(content["claim"]["unstable_above"]))
+        return claim.stable_up_to, high
+
+
+class DayLimitQuestion(LimitQuestion):
+    """The bracket is on `demand_factor`. Its ends are those of the pieces at either end of the range."""
+
+    def _ends(self, claim: checker.Claim, content: Any) -> _Ends:
+        if not isinstance(claim, checker.PiecewiseClaim) or claim.ranges[0].name != DEMAND_FACTOR:
+            raise Unfounded(f"the certificate holds no limit of {DEMAND_FACTOR}")
+        first, last = claim.pieces[0], claim.pieces[-1]
+        from_zero = first.verdict == "stable" and first.ranges[0].low == 0
+        to_the_top = last.verdict == "unstable" and last.ranges[0].high == claim.ranges[0].high
+        return first.ranges[0].high if from_zero else None, last.ranges[0].low if to_the_top else None
 
 
 @dataclass(frozen=True)

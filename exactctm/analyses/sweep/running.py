@@ -6,10 +6,11 @@ from typing import Any
 
 from exactctm.analyses.delay import read_share
 from exactctm.analyses.delay_bounds import DEFAULT_SHARE
-from exactctm.analyses.options import read_tolerance, require_method
+from exactctm.analyses.options import read_tolerance, require_method_for
 from exactctm.analyses.sweep.grid import Point, read_grid
 from exactctm.analyses.sweep.journal import Journal
 from exactctm.analyses.sweep.questions import (
+    DayLimitQuestion,
     DelayQuestion,
     LimitQuestion,
     Question,
@@ -50,8 +51,9 @@ def sweep(
         grid: For each name that `Model.with_values` takes, a list of values or "START:STOP:COUNT".
         out: A CSV file, to which each row is added as it finishes. The certificates go in a folder beside
             it. If the file exists, its rows are checked against those, and only the rest is worked out.
-        limit: Bracket the largest stable `inflow_1`, in place of a verdict.
-        delay: Bound the delay, as `delay` does, beside the verdict. Nothing is simulated.
+        limit: Bracket the largest stable `inflow_1`, or for a day `demand_factor`, in place of a verdict.
+        delay: Bound the delay, as `delay` does, beside the verdict. Nothing is simulated, and there is
+            no bound with a day or meters.
         share: With `delay`, the share of the time for which `level_bound` may be passed.
         method: "auto", "paper" or "min-cut", as for `certify` and `limit`.
         tolerance: The wanted width of each bracket, as a share of its upper end.
@@ -71,8 +73,8 @@ def sweep(
     >>> [row["verdict"] for row in sweep(example("example2"), {"inflow_1": [3000, 5000]}, jobs=1).rows]
     ['stable', 'unstable']
     """
-    require_model(model)
-    question = _question(limit, delay, method, tolerance, share)
+    require_method_for(model, method)
+    question = _question(model, limit, delay, method, tolerance, share)
     if jobs is not None and (type(jobs) is not int or jobs < 1):
         raise InputError(f"jobs: {quoted(jobs)} is not a whole number of at least 1")
     if jobs is not None and scheduler is not None:
@@ -98,15 +100,18 @@ def sweep(
     return run.result()
 
 
-def _question(limit: bool, delay: bool, method: str, tolerance: NumberLike, share: NumberLike) -> Question:
-    require_method(method)
+def _question(
+    model: Model, limit: bool, delay: bool, method: str, tolerance: NumberLike, share: NumberLike
+) -> Question:
     wanted_tolerance, wanted_share = read_tolerance(tolerance), read_share(share)
     if not delay:
-        return LimitQuestion(method, wanted_tolerance) if limit else VerdictQuestion(method)
+        bracket = LimitQuestion if model.day is None else DayLimitQuestion
+        return bracket(method, wanted_tolerance) if limit else VerdictQuestion(method)
     if limit:
         raise InputError("a sweep maps the limit or the delay, not both; run one sweep for each")
     if method != "auto":
         raise InputError(f"method: {method} cannot be chosen for delay, which has a method of its own")
+    require_model(model, "a sweep of the bound on delay")
     return DelayQuestion(wanted_share)
 
 

@@ -60,7 +60,8 @@ class Study:
         """Tells a file's rows from those of another model or question. The grid may grow between runs."""
         trees = template_of(self.model).definitions
         definitions: list[object] = [(name, unparse(trees[name])) for name in sorted(trees)]
-        if not self.model.listed:  # no definition then says where the incidents are, or how they overlap
+        # No definition holds a day, a meter's law, or the places and the overlap of unlisted incidents.
+        if not self.model.listed or self.model.day is not None or self.model.meters:
             definitions.append(self.model.to_json())
         described = ascii((definitions, (self.names, *self.question.identity)))
         return "s" + hashlib.sha256(described.encode()).hexdigest()[:_DIGEST_LENGTH]

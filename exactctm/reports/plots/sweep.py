@@ -9,6 +9,7 @@ from exactctm.errors import InputError
 from exactctm.model.numbers import decimal_text
 from exactctm.reports.escape import plot_label
 from exactctm.reports.plots.figures import COLOURS, new_figure
+from exactctm.reports.sweep import limited_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,6 +40,9 @@ def draw(sweep: Sweep) -> "Figure":
         axes = figure.add_subplot(down, across, number, xlabel=plot_label(names[0]))
         axes.set_title(plot_label(label), fontsize=9)
         _PANELS[sweep.question](axes, names, group)
+        if sweep.question == "limit":
+            unit = " (veh/h)" if sweep.model.day is None else ""
+            axes.set_ylabel(f"largest stable {limited_name(sweep)}{unit}")
         handles, labels = axes.get_legend_handles_labels()
         keys.update(zip(labels, handles))
     if keys:
@@ -93,7 +97,6 @@ def _brackets(axes: Any, names: Sequence[str], rows: Rows) -> None:
         high = [max(0.0, float(row["unstable_above"])) for row in group]
         below, above = [0] * len(x), [top - bottom for bottom, top in zip(low, high)]
         axes.errorbar(x, low, [below, above], fmt="o", markersize=3, capsize=4, **style)
-    axes.set_ylabel("largest stable inflow_1 (veh/h)")
     axes.grid(alpha=0.3)
 
 

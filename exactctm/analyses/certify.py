@@ -167,7 +167,8 @@ def _of_theorem(model: Model, decision: Decision) -> _Candidate | None:
         return None
     if witness is not None and isinstance(q, Quantities):
         moment = theorem_2_bound(q, witness.a, witness.b)
-        return _Candidate("stable", decision.proof, explanation.theorem_2(q), moment, witness)
+        named = replace(witness, model=model)
+        return _Candidate("stable", decision.proof, explanation.theorem_2(q), moment, named)
     return _Candidate("unstable", decision.proof, explanation.theorem_1(model, q))
 
 

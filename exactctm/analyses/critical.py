@@ -17,7 +17,7 @@ from exactctm.model.family import Family, family_of
 from exactctm.model.numbers import NumberLike, stated, to_json
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress, Stop
-from exactctm.results import Reported
+from exactctm.results import Stated
 from exactctm.search.crossings import Crossings, Piece, relative_gap
 from exactctm.search.day_factor import DayFactor
 from exactctm.search.parts import REJECTED
@@ -43,7 +43,7 @@ class ProvedRange:
 
 
 @dataclass(frozen=True)
-class CriticalValue(Reported):
+class CriticalValue(Stated):
     """Where the verdict changes as one name moves through its range.
 
     `limit` gives it for `vary`, and for `demand_factor` on a model with a day.

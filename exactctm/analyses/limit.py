@@ -12,7 +12,7 @@ from exactctm.checker import LimitClaim
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, rounded, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Obstacle, Progress, Stop
-from exactctm.results import Reported
+from exactctm.results import Stated
 from exactctm.search.bracket import Bracket
 from exactctm.search.bracket_map import bracket_for
 from exactctm.search.theorems.axis import DIGITS, Bound
@@ -24,7 +24,7 @@ _JUST_BELOW_ZERO = -Fraction(1, 10**30)  # for an overload too slight to survive
 
 
 @dataclass(frozen=True)
-class Limit(Reported):
+class Limit(Stated):
     """A proved bracket on the largest stable `inflow_1`, with the ramps as given. Inflows are in veh/h.
 
     Attributes:

@@ -43,7 +43,7 @@ def read_witness(model: Model, a: Iterable[NumberLike] | None, b: NumberLike | N
             f"witness a: expected {count(model.modes, 'value')}, one for each mode, found {len(given)}"
         )
     values = tuple(rational_at(f"witness a, entry {i}", value) for i, value in enumerate(given, 1))
-    return Witness(values, rational_at("witness b", b))
+    return Witness(values, rational_at("witness b", b), model)
 
 
 def try_witness(model: Model, whole: Subject[Fraction], box: Box | None, witness: Witness) -> Trial:

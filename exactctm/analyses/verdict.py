@@ -15,7 +15,7 @@ from exactctm.checker import VerdictClaim
 from exactctm.model.corridor import Model, Vector
 from exactctm.model.numbers import bits, to_json
 from exactctm.progress import Stop
-from exactctm.results import Plotted
+from exactctm.results import Plotted, Stated
 from exactctm.search.theorems.witness import Inequalities, Witness
 from exactctm.theory.moments import MomentBound
 from exactctm.theory.own_box import Box
@@ -43,11 +43,11 @@ PAPER_KEYS = (
 _OTHER_KEYS = """verdict method reason reached stop cut_margin tightest_cell bottleneck nominal_flow
     mean_capacity mean_adjusted_capacity necessary_margin witness_holds witness_slack witness_fault"""
 _LONGEST_WEIGHTS = 200_000_000  # bits, over all cells: some 60 MB of JSON
-_SURELY_EXACT = 150  # bits; a number that the checker has rounded is longer
+SURELY_EXACT = 150  # bits; a number that the checker has rounded is longer
 
 
 @dataclass(frozen=True)
-class Verdict(Plotted):
+class Verdict(Plotted, Stated):
     """Whether the queue stays bounded, and why. `plot()` draws the road's demand against its capacity.
 
     Flows are in veh/h. The theorems' quantities are exact, and are computed when first read. Each is None
@@ -219,7 +219,7 @@ class Verdict(Plotted):
     @property
     def notes(self) -> tuple[str, ...]:
         notes = self._workings.notes
-        if bits(self.cut_margin) > _SURELY_EXACT:
+        if bits(self.cut_margin) > SURELY_EXACT:
             notes.append("The cut margin is long, so the checker may have rounded it down very slightly.")
         return tuple(notes)
 

@@ -1,5 +1,6 @@
 """A `CriticalValue` in words."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from exactctm.analyses.critical import CriticalValue
@@ -26,6 +27,12 @@ def report(result: CriticalValue, exact: bool) -> Report:
     if result.stop is Stop.METHOD:
         blocks += beyond_proof(result.model)
     return Report(_headline(result, exact), blocks)
+
+
+def statement(result: CriticalValue, exact: bool, notation: Mapping[str, str] | None) -> Report:
+    from exactctm.reports.statements import of_critical_value  # loaded only here, to keep the command quick
+
+    return of_critical_value(result, exact, notation)
 
 
 def _headline(result: CriticalValue, exact: bool) -> str:

@@ -1,5 +1,6 @@
 """The report of `limit`, and the sentence that ends any search that fell short."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from exactctm.analyses.limit import Limit, relative_width
@@ -23,6 +24,12 @@ def report(result: Limit, exact: bool) -> Report:
     blocks: list[Block] = [_brackets(result, exact), _headroom(result, exact)]
     blocks += shortfall(result.reached, result.tolerance, result.reason)
     return Report(headline, blocks + (beyond_proof(result.model) if not result.reached else []))
+
+
+def statement(result: Limit, exact: bool, notation: Mapping[str, str] | None) -> Report:
+    from exactctm.reports.statements import of_limit  # loaded only here, to keep the command quick
+
+    return of_limit(result, exact, notation)
 
 
 def shortfall(reached: bool, tolerance: Fraction, reason: str | None) -> list[Block]:

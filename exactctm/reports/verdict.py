@@ -1,7 +1,7 @@
 """The report of `certify`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -12,6 +12,7 @@ from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import rounded
 from exactctm.progress import Stop
+from exactctm.reports import witness as witness_report
 from exactctm.reports.balance import balance_blocks
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
@@ -39,6 +40,12 @@ def report(result: Verdict, exact: bool) -> Report:
     return Report(f"{result.verdict.upper()}: {MEANINGS[result.verdict]}{name}", blocks)
 
 
+def statement(result: Verdict, exact: bool, notation: Mapping[str, str] | None) -> Report:
+    from exactctm.reports.statements import of_verdict  # loaded only here, to keep the command quick
+
+    return of_verdict(result, exact, notation)
+
+
 def _constant_blocks(result: Verdict, exact: bool) -> list[Block]:
     model, profile = result.model, _profile(result, exact)
     blocks: list[Block] = []
@@ -55,8 +62,7 @@ def _constant_blocks(result: Verdict, exact: bool) -> list[Block]:
     elif max(model.cells, model.modes) <= _SMALL_MODEL:
         blocks += _papers_quantities(result)
     if result.witness and not result.witness_holds and model.modes <= _WITNESS_MODES:
-        a = ", ".join(shown(x, exact, digits=12) for x in result.witness.a)
-        blocks.append(f"Witness: a = ({a}), b = {shown(result.witness.b, exact)}.")
+        blocks.append(witness_report.report(result.witness, exact).headline)
     if result.stop is Stop.METHOD and bracket is None and result.cut_margin > 0:
         blocks.append("A positive cut margin is what the min-cut theorem needs: try without --method paper.")
     return blocks

@@ -73,6 +73,11 @@ class Subject(ABC, Generic[N]):
     def evidence(self) -> Proof:
         """What a proof must hold for the checker to take a long-run mean."""
 
+    @property
+    @abstractmethod
+    def terms(self) -> int:
+        """Of a long-run mean: the modes, or the incidents."""
+
     @abstractmethod
     def quantities(self, box: Box | None = None) -> CellQuantities[N]:
         """A `Quantities` if the modes are listed. Only then may there be a user's own box."""
@@ -116,6 +121,10 @@ class _Listed(Subject[N]):
     def evidence(self) -> Proof:
         return {"stationary": self.p}
 
+    @property
+    def terms(self) -> int:
+        return self.road.modes
+
     def quantities(self, box: Box | None = None) -> Quantities[N]:
         self._require_constant()
         ends: Any = None if box is None else (box.lower, box.upper)
@@ -141,6 +150,10 @@ class _Unlisted(Subject[N]):
     @property
     def evidence(self) -> Proof:
         return {}
+
+    @property
+    def terms(self) -> int:
+        return len(self.road.incidents)
 
     def quantities(self, box: Box | None = None) -> IncidentQuantities[N]:
         self._require_constant()

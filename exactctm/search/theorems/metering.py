@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import rounded
 from exactctm.search.theorems.axis import DIGITS, NUDGE, edge_of
 from exactctm.search.theorems.guides import Bounded, Change, beyond_capacity, guide_of, is_positive
@@ -19,9 +18,7 @@ _SECONDS_PER_TERM = 40e-6
 
 def seconds_needed(whole: Subject[Fraction]) -> float:
     """About what the proofs of both brackets take, with their check."""
-    road = whole.road
-    states = len(road.incidents) if isinstance(road, IncidentRoad) else road.modes
-    return _SECONDS_PER_TERM * len(BestMetering(whole.shortened()).bases) * (whole.base.cells + states)
+    return _SECONDS_PER_TERM * len(BestMetering(whole.shortened()).bases) * (whole.base.cells + whole.terms)
 
 
 def by_best_rates(whole: Subject[Fraction]) -> Proof | None:

@@ -5,11 +5,13 @@ when a = -(Λ + bD)⁻¹ 1 is positive.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
+from exactctm.model.corridor import Model
 from exactctm.model.numbers import rounded
 from exactctm.progress import Budget
+from exactctm.results import Stated
 from exactctm.theory.linear import solve
 
 Vector = Sequence[Fraction]
@@ -17,16 +19,20 @@ _EXACT_MODES = 24  # larger chains are solved in floats first
 
 
 @dataclass(frozen=True)
-class Witness:
+class Witness(Stated):
     """A solution of Theorem 2's inequalities.
 
     Attributes:
         a: A positive number for each mode.
         b: The positive weight of the vehicles in the exponent of the Lyapunov function.
+        model: The model whose modes these are.
     """
+
+    _shown_by = "witness"
 
     a: tuple[Fraction, ...]
     b: Fraction
+    model: Model | None = field(default=None, repr=False, compare=False)  # the search leaves it to `certify`
 
 
 class Inequalities:

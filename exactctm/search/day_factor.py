@@ -1,5 +1,6 @@
 """Where a day's verdict changes with `demand_factor`, by root searches in floats."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.model.family import Family
@@ -23,8 +24,11 @@ class DayFactor:
         self._unstable = least_unstable(whole, with_factor)
 
     def top(self, present: Fraction) -> Fraction:
-        """The end of a range from 0 that shows both verdicts."""
-        unstable = self._unstable[0] if self._unstable else 0
+        """The end of a range from 0 that shows both verdicts, even if the meters' rates follow the demand."""
+        by_cells = self._unstable
+        if by_cells and by_cells[1]["method"] != "overload":
+            by_cells = least_unstable(replace(self._whole, meters=()), with_factor)
+        unstable = by_cells[0] if by_cells else 0
         return rounded(_BEYOND * Fraction(max(present, unstable) or 1), 1, "up")
 
     def serves(self, family: Family) -> bool:

@@ -1,5 +1,7 @@
-"""How the cost of reading a model grows with its cells and incidents."""
+"""How the cost of reading a model grows with its cells and incidents, and of a log with its rows."""
 
+import datetime
+import random
 import tempfile
 import time
 import tracemalloc
@@ -7,7 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from exactctm import Model, load
+from benchmarks.measure import measure
+from exactctm import Model, fit, load
 
 _ROAD = """overlap = "independent"
 defaults = { free_flow_speed = 60, wave_speed = 20, jam_density = 400, capacity = 6000 }
@@ -15,6 +18,8 @@ defaults = { free_flow_speed = 60, wave_speed = 20, jam_density = 400, capacity 
 _GROUP = '[[incident]]\ncell = "all"\nremaining = {}\nrate_per_length = 0.01\nduration_minutes = 35\n'
 _SHARES_LEFT = (0.85, 0.5, 0.2)
 _SIZES = (40, 400, 4000)
+_LOG_ROWS = (100_000, 1_000_000)
+_MINUTES_APART = 5  # on average, so that a million rows are ten years of a large state
 
 
 def loading(_: dict[str, Model]) -> Iterator[list[object]]:
@@ -54,3 +59,39 @@ def _kept(path: Path) -> int:
         return held - tracemalloc.get_traced_memory()[0]
     finally:
         tracemalloc.stop()
+
+
+def logs(_: dict[str, Model]) -> Iterator[list[object]]:
+    """`fit` on ten times the rows, in CPU seconds. Memory is the peak of a fresh process."""
+    yield ["rows", "file, MB", "s", "MB", "time, times", "memory, times"]
+    before = None
+    for rows in _LOG_ROWS:
+        with tempfile.TemporaryDirectory() as folder:
+            path = _write_log(Path(folder), rows)
+            size, run = path.stat().st_size, measure(_fit_seconds, path, rows)
+        growth = (
+            [f"{run.value / before.value:.1f}", f"{run.megabytes / before.megabytes:.1f}"]
+            if before
+            else ["", ""]
+        )
+        yield [rows, f"{size / 2**20:.0f}", f"{run.value:.3g}", f"{run.megabytes:.0f}", *growth]
+        before = run
+
+
+def _write_log(folder: Path, rows: int) -> Path:
+    draw, start, path = random.Random(0), datetime.datetime(2014, 1, 1), folder / "log.csv"
+    with path.open("w", encoding="utf-8") as stream:
+        stream.write("Incident ID,Start Time,Duration (min),Freeway,Type,Lanes Blocked\n")
+        for row in range(rows):
+            start += datetime.timedelta(minutes=draw.expovariate(1 / _MINUTES_APART))
+            minutes, kind = 1 + round(draw.expovariate(1 / 30)), draw.choice(("crash", "stall", "debris"))
+            stream.write(f"{row},{start:%m/%d/%Y %H:%M},{minutes},I5-N,{kind},{draw.randrange(3)}\n")
+    return path
+
+
+def _fit_seconds(path: Path, rows: int) -> float:
+    start = time.process_time()
+    result = fit(path, by="Type")
+    if sum(kind.count for kind in result.kinds) != rows:
+        raise RuntimeError("the fit left rows out")
+    return time.process_time() - start

@@ -23,6 +23,7 @@ class CellIndex:
     """Finds cells, counted from 0. `numbers` are labels that a table gives beside the names."""
 
     def __init__(self, names: Sequence[str], numbers: Sequence[str] = ()) -> None:
+        self.names = names
         self._size = len(names)
         self._exact: dict[str, list[int]] = defaultdict(list)
         self._loose: dict[str, list[int]] = defaultdict(list)

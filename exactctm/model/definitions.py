@@ -120,11 +120,13 @@ class Definitions:
     def idle_lanes(self) -> dict[str, int]:
         """The names of `lanes` from which nothing follows, each with its cell."""
         blocked = {k for group in self.groups if group.lanes_blocked is not None for k in group.cells}
-        return {
+        idle = {
             f"lanes_{k + 1}": k
             for k in range(self.cells)
             if f"lanes_{k + 1}" in self.definitions and k not in blocked and not self.goes_by_lane(k)
         }
+        of_day = self.day.names() if idle and self.day else ()
+        return {name: k for name, k in idle.items() if name not in of_day}
 
     def goes_by_lane(self, k: int) -> bool:
         """Whether cell k's capacity or jam density is given for each lane."""

@@ -8,6 +8,7 @@ from exactctm.io.readers.cells import add_cells
 from exactctm.io.readers.entries import Draft, Entry, Record, listed
 from exactctm.io.readers.modes import add_incidents
 from exactctm.io.readers.tables.choices import Choices, choices_for
+from exactctm.io.readers.tables.day_columns import day_kind
 from exactctm.io.readers.tables.delimited import delimited_grid
 from exactctm.io.readers.tables.grid import Grid, Sheet
 from exactctm.io.readers.tables.headers import Kind, Standing
@@ -50,6 +51,7 @@ def read_bare_table(draft: Draft, data: bytes) -> None:
         cells = _choose(draft, draft.path, sheets, choices)
         add_cells(draft, cell_records(draft, cells.read(), choices, {}), Record({}, draft.path))
         others = [sheet for sheet in sheets if sheet is not cells]
+        _warn_of_days(draft, others)
         choices = choices_for(draft, INCIDENTS)
         if likely := [
             sheet for sheet in others if _holds_incidents(draft, sheet) or _titled(sheet, INCIDENTS)
@@ -63,6 +65,16 @@ def read_bare_table(draft: Draft, data: bytes) -> None:
                     f"{sheet.start.place}: the road has no incidents, but this sheet may hold some and is "
                     'not read; if it does, name it "incidents"'
                 )
+
+
+def _warn_of_days(draft: Draft, sheets: list[Sheet]) -> None:
+    for sheet in sheets:
+        fields = find_header(sheet.start.rows, Choices(day_kind(draft), ()))[1]
+        if "time" in fields and fields - {"time", "date"}:
+            draft.warnings.append(
+                f"{sheet.start.place}: demand is constant, but this sheet may hold a day and is not read; "
+                'if it does, name it in a model file, as [day] table = { file = "...", sheet = "..." }'
+            )
 
 
 @contextmanager

@@ -15,6 +15,9 @@ from exactctm.io.readers.tables.vocabulary import DEMANDS
 from exactctm.model.expressions import Expression, unparse
 from exactctm.model.numbers import decimal_text
 
+RISES_AND_FALLS = (
+    "each rise of the mainline's flow is an on-ramp, and each fall an off-ramp in the cell before"
+)
 _ROUNDING = Fraction(1, 100)  # tables round their flows and ratios, so sums agree only to about this share
 
 
@@ -22,14 +25,12 @@ def settle_demands(table: Table, records: Sequence[Record], defaults: Mapping[st
     """Replace the entries of `DEMANDS` in each record by `inflow` and `off_ramp_ratio`."""
     mainline, on_ramps, off_ramps = (_take(records, key) for key in DEMANDS)
     mainline |= _take(records, "mainline_flow")
-    passing = {k: entry for k, entry in mainline.items() if k and _tree(entry) != 0}
+    passing = {k: entry for k, entry in mainline.items() if k and (table.kind.over_time or _tree(entry) != 0)}
     given = [defaults, *(record.entries for record in records)]
     has_ramps = any(_tree(entries.get("inflow")) != 0 or _staying(entries) != 1 for entries in given)
     if passing and 0 in mainline and not (has_ramps or on_ramps or off_ramps):
         on_ramps, off_ramps = _ramps_between({0: mainline[0]} | passing)
-        table.note(
-            "each rise of the mainline's flow is an on-ramp, and each fall an off-ramp in the cell before"
-        )
+        table.note(RISES_AND_FALLS)
     elif mainline or on_ramps:
         table.note("each cell's inflow is its on-ramp's demand, and the first cell's includes the mainline's")
     restated = 0 in mainline and _tree(records[0].entries.get("inflow")) != 0
@@ -59,7 +60,7 @@ def _ramps_between(mainline: Mapping[int, Entry]) -> tuple[dict[int, Entry], dic
             raise entry.error("ramps cannot be found from a flow that depends on a parameter; give the ramps")
         if after > before:
             on_ramps[k] = Entry(Parsed(after - before), entry.place)
-        else:
+        elif after < before:
             off_ramps[k - 1] = Entry(Parsed(before - after), entry.place)
     return on_ramps, off_ramps
 
@@ -98,8 +99,11 @@ def _staying(entries: Mapping[str, Entry]) -> Expression:
     """The share of a cell's traffic that stays on the road."""
     if "mainline_ratio" in entries:
         return _tree(entries["mainline_ratio"])
-    leaving = _tree(entries.get("off_ramp_ratio"))
-    return 1 - leaving if isinstance(leaving, Fraction) else ("-", Fraction(1), leaving)
+    return rest_of(_tree(entries.get("off_ramp_ratio")))
+
+
+def rest_of(share: Expression) -> Expression:
+    return 1 - share if isinstance(share, Fraction) else ("-", Fraction(1), share)
 
 
 def _follow_traffic(
@@ -126,7 +130,7 @@ def _follow_traffic(
             )
         within = arriving + inflow
         if k in off_ramps:
-            if not 0 < leaving < within:
+            if not 0 < leaving <= within:
                 raise off_ramps[k].error(
                     f"{decimal_text(leaving)} veh/h cannot leave a cell that carries {decimal_text(within)}; "
                     "an off-ramp takes a part of the traffic"

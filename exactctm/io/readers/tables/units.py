@@ -85,12 +85,14 @@ _SPEEDS |= {"ms": _SPEEDS["mpers"], "fts": _SPEEDS["fps"]}
 _DENSITIES = {word: unit for word, unit in _per((*_VEHICLES, "", "1"), _LENGTHS).items() if word[-2:] != "pm"}
 _DENSITIES |= dict.fromkeys(("vpm", "pcpm"), _DENSITIES["vehpermi"])
 
+_FLOWS = _per((*_VEHICLES, "count", "counts", "", "1"), _COUNTING_TIMES)
+_FLOWS |= {word + end: _FLOWS[f"per{word}"] for word in _COUNTING_TIMES for end in ("count", "counts")}
 _FREQUENCIES = _per(("", "1", "incidents", "events"), _LONG_TIMES)
 UNITS: dict[str, dict[str, Unit]] = {
     "length": _LENGTHS,
     "speed": _SPEEDS,
     "density": _DENSITIES,
-    "flow": _per((*_VEHICLES, "", "1"), _COUNTING_TIMES),
+    "flow": _FLOWS,
     "frequency": _FREQUENCIES,
     # With only one of time and length stated, the other is in the model's own unit.
     "frequency per length": _FREQUENCIES | _per(("", "1", "incidents", "events"), _LENGTHS),
@@ -141,7 +143,7 @@ def without_lane(word: str) -> tuple[str, bool]:
 def stated_unit(word: str, dimension: str) -> Unit | None:
     """The unit that a squashed text names, such as "km" or "inmiles"."""
     units = UNITS.get(dimension, {})
-    word = re.sub(r"(?<=\d)min(s|utes?)$", "min", word)
+    word = re.sub(r"(?<=\d)min(s|utes?)", "min", word)
     unit = units.get(word) or units.get(word.removeprefix("in"))
     if unit is None and dimension == "frequency per length":
         return _per_length_and_time(word)

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike
 from exactctm.results import Plotted
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.floats import Array, array, as_float
-from exactctm.simulation.inputs import ModePath, outline, read_path, read_start
+from exactctm.simulation.inputs import ModePath, read_path
+from exactctm.simulation.steering import Controller
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,7 +73,8 @@ class Curve(PathPlots):
         times: Rising hours from 0, which include every switch.
         densities: `densities[j, k]` is that of cell k + 1 at `times[j]`.
         queue: At each time, the vehicles past the first cell's critical density and past any other
-            cell's jam density.
+            cell's jam density, and those at meters.
+        ramp_queues: `ramp_queues[j, k]` is the queue at the meter of cell k + 1, or 0 if it has none.
         vehicles: At each time, all vehicles, queues included.
     """
 
@@ -84,18 +85,21 @@ class Curve(PathPlots):
     times: Array
     densities: Array
     queue: Array
+    ramp_queues: Array
 
     @property
     def vehicles(self) -> Array:
-        return self.densities @ array("length", self.model.length)
+        vehicles: Array = self.densities @ array("length", self.model.length) + self.ramp_queues.sum(axis=1)
+        return vehicles
 
     def to_json(self) -> dict[str, Any]:
         """The curve as JSON values.
 
         Returns:
-            `path`, `times`, `densities`, `queue`, the model's `warnings`, and `estimate`, which is true.
+            `path`, `times`, `densities`, `queue`, `ramp_queues`, the model's `warnings`, and `estimate`,
+            which is true.
         """
-        arrays = {key: getattr(self, key).tolist() for key in ("times", "densities", "queue")}
+        arrays = {key: getattr(self, key).tolist() for key in ("times", "densities", "queue", "ramp_queues")}
         path = [list(stay) for stay in self.path]
         return self._json({"estimate": True, "path": path, **arrays})
 
@@ -103,20 +107,35 @@ class Curve(PathPlots):
         return f"<Curve: {self._report().headline}>"
 
 
-def integral_curve(model: Model, path: ModePath, start: Iterable[NumberLike] | None = None) -> Curve:
+def integral_curve(
+    model: Model,
+    path: ModePath,
+    start: Iterable[NumberLike] | None = None,
+    *,
+    controller: Controller | None = None,
+    period_seconds: NumberLike = 60,
+) -> Curve:
     """Follow the densities along a mode path, in floating point.
 
     Args:
-        model: The road.
+        model: The road. If it has a day, the path starts at midnight, at the mean of the day's factors.
         path: A list of (mode, hours). A mode is a name or an index from 0. If the model's modes are too
             many to list, it is "normal" or the names of the active incidents, joined by "+".
-        start: A density for each cell; by default the lower corner of the invariant box.
+        start: A density for each cell; by default the lower corner of the invariant box, or on a day the
+            free flow of midnight.
+        controller: Your own law for every on-ramp, in place of the model's meters. It is called as
+            `controller(time, densities, ramp_queues, mode)`, with the hours since the start, two arrays that
+            go by cell, and the mode's name. It returns rates in veh/h, which hold until the next call: by
+            cell, as in `{2: 1500}`, where a ramp that is left out is open; or one for each cell, of which
+            only those of on-ramps are read.
+        period_seconds: How often the controller is called.
 
     Returns:
         The curve, with at most 20,000 evenly spaced times besides the switches.
 
     Raises:
-        InputError: If the path or the start is malformed, or a number is beyond floating point.
+        InputError: If the path, the start or what the controller returns is malformed, or a number is
+            beyond floating point.
 
     >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, capacity=6000, inflow=[3000, 600])
     >>> integral_curve(model, [("normal", 1)], start=[0, 300]).densities[-1].round(3)
@@ -124,16 +143,16 @@ def integral_curve(model: Model, path: ModePath, start: Iterable[NumberLike] | N
     """
     # These load the compiler, which a caller who only wants `trajectory` should not wait for.
     from exactctm.simulation.chains import Chains
-    from exactctm.simulation.paths import Events
+    from exactctm.simulation.paths import Calendar, Events
     from exactctm.simulation.sampling import sampled
 
-    require_model(model)
+    require_model(model, day=True, meters=True)
     given = read_path(model, path)
-    modes = [mode for mode, _ in given.stays]
-    lengths = [as_float("path", hours) for _, hours in given.stays]
-    road, state = FloatRoad(model), array("start", read_start(model, start))
-    chains = Chains.of_modes(given.road, given.mode_names, outline(model).capacity[0])
-    *switch_times, end = np.cumsum(lengths).tolist()
-    samples = sampled(road, chains, state, Events.visiting(modes, switch_times), end)
-    named = tuple((given.mode_names[mode], hours) for mode, hours in zip(modes, lengths))
-    return Curve(model, named, *samples)
+    stays = tuple((given.mode_names[mode], as_float("path", hours)) for mode, hours in given.stays)
+    road, control = FloatRoad(model).on_an_average_day().steered_by(model, controller, period_seconds)
+    chains, calendar = Chains.of_path(model, given), Calendar(road.timetable, repeat(0))
+    end = sum(hours for _, hours in stays)
+    samples = sampled(
+        road, chains, road.read_start(model, start), Events.along(given), end, calendar, control
+    )
+    return Curve(model, stays, *samples)

@@ -12,6 +12,7 @@ from exactctm.checker import DelayClaim
 from exactctm.errors import InputError
 from exactctm.model.access import normal_road_of
 from exactctm.model.algebra import Shortened
+from exactctm.model.clock import HOURS_PER_DAY
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, decimal_text, rational_at, stated, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 DEFAULT_TOLERANCE = Fraction(1, 20)
 _FREE_FLOW = Shortened(1_000)  # exact on any real road, and still quick on 10,000 cells with off-ramps
 _FINEST_SHARE = Fraction(1, 10**15)  # simulation and plots hold the share in a float
+_HOURS = float(HOURS_PER_DAY)
 _VERDICT_PART = 0.5  # of the time left, so that a long search for a verdict leaves time to estimate
 _UNSTABLE = "the road is unstable: its queue grows without bound, so delay has no mean"
 
@@ -36,7 +38,8 @@ class Delay(Plotted):
 
     Delay is the number of vehicles on the road and in its queues, beyond those of free flow. Its long-run
     mean is the vehicle-hours lost in an hour. The bounds are proved, and hold from every start. The estimates
-    prove nothing; each is None if none was asked for, or if delay has no mean or did not settle.
+    prove nothing; each is None if none was asked for, or if delay has no mean or did not settle. No driver
+    diverts, so the cost of long incidents is overstated.
 
     Attributes:
         model: The road.
@@ -44,12 +47,22 @@ class Delay(Plotted):
         share: The share of the time to which the two levels refer.
         mean_bound: The mean delay is at most this. None if no bound is proved.
         level_bound: Any greater delay is reached for at most `share` of the time. None with `mean_bound`.
-        free_flow_vehicles: The vehicles on the road in free flow, which do not count as delay.
+        free_flow_vehicles: The vehicles on the road in free flow, which do not count as delay. None
+            with a day, over which they vary.
         certificate: The proof of the bounds. Without bounds, the proof of the verdict, if there is one.
         estimate: The simulated mean delay.
         interval: A 95% confidence interval for the mean delay.
         level_estimate: The simulated delay that is passed for `share` of the time. One that lies above
             `level_bound` by chance is cut to it, with a caution.
+        daily_delay: `estimate` in vehicle-hours a day.
+        daily_interval: `interval` in vehicle-hours a day.
+        recurring_delay: The vehicle-hours a day on the repeating day without incidents, on average over the
+            day's factors. None if the road never settles without incidents at one of them.
+        incident_delay: The rest of `daily_delay`.
+        ramp_delay: The part of `daily_delay` that is spent in the queues at meters.
+        by_hour, by_cell: `daily_delay` by the hour of the day and by the cell in which it is spent. A cell
+            includes its ramp. They have no intervals, and are rougher than their sum.
+        recurring_by_hour, recurring_by_cell: The same for `recurring_delay`.
         hours: The hours that were simulated.
         seed: The seed of the simulation.
         cautions: Sentences on how far the estimates can be trusted.
@@ -68,7 +81,7 @@ class Delay(Plotted):
     share: Fraction
     mean_bound: Fraction | None
     level_bound: Fraction | None
-    free_flow_vehicles: Fraction = field(repr=False)
+    free_flow_vehicles: Fraction | None = field(repr=False)
     certificate: Certificate | None = field(repr=False)
     estimate: float | None = None
     interval: tuple[float, float] | None = None
@@ -80,6 +93,26 @@ class Delay(Plotted):
     bound_reason: str | None = field(default=None, repr=False)
     estimate_reason: str | None = field(default=None, repr=False)
     stop: Stop | None = None
+    recurring_delay: float | None = None
+    ramp_delay: float | None = field(default=None, repr=False)
+    by_hour: tuple[float, ...] | None = field(default=None, repr=False)
+    by_cell: tuple[float, ...] | None = field(default=None, repr=False)
+    recurring_by_hour: tuple[float, ...] | None = field(default=None, repr=False)
+    recurring_by_cell: tuple[float, ...] | None = field(default=None, repr=False)
+
+    @property
+    def daily_delay(self) -> float | None:
+        return None if self.estimate is None else _HOURS * self.estimate
+
+    @property
+    def daily_interval(self) -> tuple[float, float] | None:
+        return None if self.interval is None else (_HOURS * self.interval[0], _HOURS * self.interval[1])
+
+    @property
+    def incident_delay(self) -> float | None:
+        if self.daily_delay is None or self.recurring_delay is None:
+            return None
+        return self.daily_delay - self.recurring_delay
 
     @property
     def reached(self) -> bool:
@@ -95,6 +128,8 @@ class Delay(Plotted):
         Returns:
             The figures, how the work ended, and the model's `warnings`. Exact numbers are text.
         """
+        daily = ("daily_delay", "recurring_delay", "incident_delay", "ramp_delay")
+        parts = ("by_hour", "by_cell", "recurring_by_hour", "recurring_by_cell")
         return self._json(
             {
                 "verdict": self.verdict,
@@ -105,6 +140,9 @@ class Delay(Plotted):
                 "estimate": self.estimate,
                 "interval": _finite_interval(self.interval),
                 "level_estimate": self.level_estimate,
+                **{key: getattr(self, key) for key in daily},
+                "daily_interval": _finite_interval(self.daily_interval),
+                **{key: getattr(self, key) and list(getattr(self, key)) for key in parts},
                 "hours": self.hours,
                 "seed": self.seed,
                 "cautions": list(self.cautions),
@@ -133,7 +171,8 @@ def delay(
     """Bound the delay that incidents cause, in vehicle-hours per hour, and estimate it.
 
     Args:
-        model: The road, with listed modes or any number of incidents.
+        model: The road, with listed modes or any number of incidents. With a day or with meters, no bound is
+            proved, and the estimates are still made.
         share: Also find the delay that is passed for this share of the time, such as 0.01 or "1%".
         estimate: Whether to simulate. Without it, only the bounds are given.
         tolerance: Simulate until half the width of the interval is at most this share of the estimate.
@@ -153,7 +192,7 @@ def delay(
     >>> delay(example("example1")).reason
     'the road is unstable: its queue grows without bound, so delay has no mean'
     """
-    require_model(model)
+    require_model(model, day=True, meters=True)
     wanted_share, wanted_tolerance = read_share(share), read_tolerance(tolerance)
     seed = read_seed(seed)
     budget = budget_for(model, time_limit, progress)
@@ -187,7 +226,7 @@ def read_share(value: NumberLike) -> Fraction:
 
 def _proved(model: Model, share: Fraction, budget: Budget, verdict_part: float) -> Delay:
     """The bounds, which prove the road stable. Without them, the verdict tells whether delay has a mean."""
-    free = free_flow_vehicles(replace(normal_road_of(model), algebra=_FREE_FLOW))
+    free = None if model.day else free_flow_vehicles(replace(normal_road_of(model), algebra=_FREE_FLOW))
     bounds = delay_bounds(model, share, budget)
     unproved = Delay(model, "undecided", share, None, None, free, None)
     if bounds.certificate:
@@ -228,8 +267,18 @@ def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
             f"By chance, the simulated level, {simulated}, lies above its bound. It is cut to it."
         )
         level = math.nextafter(float(result.level_bound), 0)
+    if run.recurring:
+        result = replace(
+            result,
+            recurring_delay=run.recurring.total,
+            recurring_by_hour=tuple(run.recurring.by_hour.tolist()),
+            recurring_by_cell=tuple(run.recurring.by_cell.tolist()),
+        )
     return replace(
         result,
+        ramp_delay=run.daily.at_meters,
+        by_hour=tuple(run.daily.by_hour.tolist()),
+        by_cell=tuple(run.daily.by_cell.tolist()),
         estimate=run.mean,
         interval=run.interval,
         level_estimate=level,

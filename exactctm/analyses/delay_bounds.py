@@ -14,6 +14,12 @@ from exactctm.theory.subject import Proof, subject_of
 
 DEFAULT_SHARE = Fraction(1, 100)
 _STATED = Shortened(10)  # a bound stays exact while it is short, and is otherwise rounded up
+_NOT_FOR_A_DAY = Obstacle(
+    Stop.METHOD, "the proof of a bound assumes constant demand, and the model has a day"
+)
+_NOT_FOR_METERS = Obstacle(
+    Stop.METHOD, "the proof of a bound assumes that every ramp is admitted, and the model has meters"
+)
 _NO_TAIL = Obstacle(Stop.SOLVER_FAILED, "floats are too coarse to find an exponential bound on the tail")
 
 
@@ -27,6 +33,10 @@ class DelayBounds:
 
 def delay_bounds(model: Model, share: Fraction, budget: Budget) -> DelayBounds:
     """The best bounds that the checker accepts, for a share between 0 and 1."""
+    if model.day is not None:
+        return DelayBounds(None, _NOT_FOR_A_DAY)
+    if model.meters:
+        return DelayBounds(None, _NOT_FOR_METERS)
     with budget.guard():
         search = DelaySearch(subject_of(model))
         if (proof := search.mean_proof()) is None:

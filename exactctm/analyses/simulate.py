@@ -12,9 +12,11 @@ from exactctm.analyses.curve import Curve, PathPlots
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, rational_at
 from exactctm.progress import Budget, Progress, Stop
-from exactctm.simulation.floats import Array, array, as_float
-from exactctm.simulation.inputs import read_hours, read_seed, read_start
+from exactctm.simulation.arrays import FloatRoad
+from exactctm.simulation.floats import Array, as_float
+from exactctm.simulation.inputs import read_hours, read_seed
 from exactctm.simulation.statistics import CONFIDENCE
+from exactctm.simulation.steering import Controller
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,16 +36,18 @@ class Simulation(PathPlots):
         cautions: Sentences that say why not to trust the estimates.
         mean_vehicles: All vehicles, queues included.
         mean_queue: The vehicles past the first cell's critical density and past any other cell's jam
-            density. It leaves out congestion on the road.
+            density, and those at meters. It leaves out congestion on the road.
         mean_delay: The vehicles beyond those of free flow, which is the vehicle-hours lost per hour.
-            None if the first cell was saturated.
+            None if the first cell was saturated. No driver diverts, so long incidents cost too much.
         mean_flow: What leaves each cell, off-ramp included.
         mean_density: For each cell. A density above jam holds a ramp's queue.
+        mean_ramp_queue: The queue at each cell's meter, or 0 if it has none.
         intervals: The 95% confidence interval, [low, high], of each mean under the mean's name.
         stability_limit: The estimate of the largest stable `inflow_1`. None unless saturated.
-        opening: The run's first dozen switches, in full detail.
+        opening: The run's first dozen switches, or its first day if it has one, in full detail.
         times: Some 4,000 evenly spaced hours, from the start of the run to its end.
         vehicles, queue: At each of the `times`.
+        ramp_queue: The part of `queue` that is at meters.
         warm_up_hours: The means leave out the run up to this time.
     """
 
@@ -60,11 +64,13 @@ class Simulation(PathPlots):
     mean_queue: float
     mean_flow: tuple[float, ...]
     mean_density: tuple[float, ...]
+    mean_ramp_queue: tuple[float, ...]
     intervals: dict[str, Any]
     opening: Curve
     times: Array
     vehicles: Array
     queue: Array
+    ramp_queue: Array
     warm_up_hours: float
     mean_delay: float | None = None
     stop: Stop | None = None
@@ -115,11 +121,12 @@ class Simulation(PathPlots):
             "warm_up_hours",
         )
         means = ("stability_limit", "mean_vehicles", "mean_queue", "mean_delay")
+        lists = ("mean_flow", "mean_density", "mean_ramp_queue", "cautions")
         return self._json(
             {
                 "estimate": True,
                 **{key: getattr(self, key) for key in (*run, *means)},
-                **{key: list(getattr(self, key)) for key in ("mean_flow", "mean_density", "cautions")},
+                **{key: list(getattr(self, key)) for key in lists},
                 "confidence": CONFIDENCE,
                 "intervals": self.intervals,
             }
@@ -136,18 +143,23 @@ def simulate(
     seed: int = 0,
     start: Iterable[NumberLike] | None = None,
     saturated: bool = False,
+    controller: Controller | None = None,
+    period_seconds: NumberLike = 60,
     time_limit: float = math.inf,
     progress: Progress | None = None,
 ) -> Simulation:
     """Run the model from its first mode along one random path, and estimate its long-run averages.
 
     Args:
-        model: The road.
-        hours: The length of the run.
+        model: The road. If it has a day, the run starts at midnight, and its means are over whole days.
+        hours: The length of the run; with a day, at least 72 are simulated.
         seed: Picks the path. Models with the same rates get the same one.
-        start: A density for each cell; by default the lower corner of the invariant box.
+        start: A density for each cell; by default the lower corner of the invariant box, or on a day the
+            free flow of midnight.
         saturated: Put an endless queue in the first cell, whose mean flow then estimates the largest
             stable `inflow_1`.
+        controller: Your own law for every on-ramp, in place of the model's meters, as for `integral_curve`.
+        period_seconds: How often the controller is called.
         time_limit: Seconds after which the estimates so far are returned, as they are on Ctrl-C.
         progress: Called with a message now and then.
 
@@ -155,7 +167,8 @@ def simulate(
         The estimates, with their confidence intervals.
 
     Raises:
-        InputError: If an argument is out of range, or a number is beyond floating point.
+        InputError: If an argument is out of range, the controller returns no valid rates, or a number is
+            beyond floating point.
 
     >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, inflow=1000,
     ...               capacity=[[6000], [3000]], rates=[[0, 1], [1, 0]])
@@ -165,11 +178,12 @@ def simulate(
     """
     from exactctm.simulation.averages import averages  # loads the compiled simulator
 
-    require_model(model)
+    require_model(model, day=True, meters=True)
     horizon = as_float("hours", read_hours("hours", hours))
     seed = read_seed(seed)
-    densities = array("start", read_start(model, start))
-    run = averages(model, horizon, seed, densities, saturated, Budget(time_limit, progress))
+    road, control = FloatRoad(model, saturated).steered_by(model, controller, period_seconds)
+    densities = road.read_start(model, start)
+    run = averages(model, road, control, horizon, seed, densities, Budget(time_limit, progress))
     means: dict[str, Any] = {}
     intervals: dict[str, Any] = {}
     for name, (centre, interval) in run.means.items():
@@ -185,10 +199,11 @@ def simulate(
         stop=None if run.obstacle is None else run.obstacle.stop,
         cautions=run.cautions,
         intervals=intervals,
-        opening=Curve(model, *run.opening),
+        opening=Curve(model, run.opening_stays, *run.opening),
         times=run.times,
         vehicles=run.vehicles,
         queue=run.queue,
+        ramp_queue=run.ramp_queue,
         warm_up_hours=run.warm_up_hours,
         **means,
     )

@@ -78,7 +78,7 @@ def trajectory(
     """Follow the densities along a mode path, with a proved bound on the error.
 
     Args:
-        model: The road.
+        model: The road, with constant demand and no meters. `integral_curve` follows a day and meters.
         path: A list of (mode, hours), as for `integral_curve`.
         start: A density for each cell; by default the lower corner of the invariant box.
         digits: The places after the point to get right, from 1 to 1000.
@@ -89,7 +89,8 @@ def trajectory(
         The densities, and the bound on their error.
 
     Raises:
-        InputError: If the path or the start is malformed, or `digits` or `samples` is out of range.
+        InputError: If the model has a day or meters, the path or the start is malformed, or `digits` or
+            `samples` is out of range.
 
     Here the true value is 50 (1 - 1/e):
 
@@ -98,7 +99,7 @@ def trajectory(
     >>> str(result.final[0])[:26], result.error_bound < 1e-25
     ('31.60602794142788392022381', True)
     """
-    require_model(model)
+    require_model(model, "trajectory, unlike integral_curve,")
     given, state = read_path(model, path), read_start(model, start)
     digits, samples = read_whole("digits", digits, 1, 1000), read_whole("samples", samples, 1, 10**6)
     ends = list(accumulate(hours for _, hours in given.stays))

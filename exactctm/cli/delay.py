@@ -31,7 +31,7 @@ def command(
     exact: common.ExactValues = False,
     as_json: common.AsJson = False,
 ) -> None:
-    """Bound and estimate the delay that incidents cause, in vehicle-hours per hour.
+    """Bound and estimate the delay: in all, by hour and by cell, and how much of it incidents cause.
 
     Ctrl-C stops the run and reports what is known so far.
     """

@@ -12,7 +12,12 @@ def report(curve: Curve, exact: bool) -> Report:
         [cell_label(curve.model, k), *map(measured, (density[0], density[-1], density.min(), density.max()))]
         for k, density in enumerate(curve.densities.T)
     ]
+    header = ["", "start", "end", "least", "greatest"]
+    if curve.model.meters or curve.ramp_queues.any():
+        header.append("longest queue at its meter")
+        for row, queue in zip(rows, curve.ramp_queues.max(axis=0)):
+            row.append(measured(queue))
     return Report(
         f"Estimated densities over {measured(curve.times[-1])} hours, in {count(len(curve.path), 'stay')}",
-        [Table(["", "start", "end", "least", "greatest"], rows)],
+        [Table(header, rows)],
     )

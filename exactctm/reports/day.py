@@ -14,7 +14,7 @@ from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, measured, percent
 
 NO_DIVERSION = "No driver diverts or stays at home, so the cost of long incidents is overstated."
-_MEANING = "Delay is the vehicle-hours, less the time that the same trips take in free flow."
+DAILY_MEANING = "Delay is the vehicle-hours, less the time that the same trips take in free flow."
 _WORST_CELLS = 5
 
 
@@ -34,7 +34,7 @@ def report(run: DayRun, exact: bool) -> Report:
     if run.delay:
         blocks += [worst_cells(run.model, run.by_cell.tolist()), _extremes(run.detail or run)]
     factor = [f"Demand is {measured(run.factor, 4)} times the day's table."] if run.factor != 1 else []
-    blocks.append(" ".join([_MEANING, *factor, NO_DIVERSION]))
+    blocks.append(" ".join([DAILY_MEANING, *factor, NO_DIVERSION]))
     given = count(len(run.incidents), "incident") if run.incidents else "no incident"
     return Report(f"A simulated day with {given} has {amount(run.delay)} vehicle-hours of delay", blocks)
 

@@ -3,7 +3,9 @@
 from fractions import Fraction
 
 from exactctm.analyses.delay import Delay
+from exactctm.model.clock import clock
 from exactctm.reports.blocks import Block, Report, Table
+from exactctm.reports.day import DAILY_MEANING, NO_DIVERSION, amount, worst_cells
 from exactctm.reports.numbers import bound_text, estimate, measured, percent, shown
 
 _UNIT = "vehicle-hours per hour"
@@ -21,8 +23,10 @@ def report(result: Delay, exact: bool) -> Report:
         )
         return Report("Delay has no mean: the road is proved UNSTABLE", [advice])
     blocks: list[Block] = []
-    if result.mean_bound is not None or result.estimate is not None:
-        blocks += [_figures(result, exact), _meaning(result, exact)]
+    if result.model.day is not None:
+        blocks += [*_daily(result), _meaning(result, exact)] if result.estimate is not None else []
+    elif result.mean_bound is not None or result.estimate is not None:
+        blocks += [_figures(result, exact), *_daily(result), _meaning(result, exact)]
     blocks.append(_about_bounds(result))
     if result.hours:
         blocks += [_about_estimate(result, result.hours), *result.cautions]
@@ -41,6 +45,8 @@ def _headline(result: Delay, exact: bool) -> str:
         )
     if result.estimate is not None:
         caveat = "no bound is proved" if result.verdict == "stable" else "the road is not proved stable"
+        if result.model.day is not None and result.daily_delay is not None:
+            return f"Delay is estimated at {measured(result.daily_delay, 3)} vehicle-hours a day; {caveat}"
         return f"Mean delay is estimated at {measured(result.estimate, 3)} {_UNIT}; {caveat}"
     return "No bound on delay is proved"
 
@@ -56,11 +62,41 @@ def _figures(result: Delay, exact: bool) -> Table:
     return Table(header, [mean, level])
 
 
+def _daily(result: Delay) -> list[Block]:
+    """With constant demand and no meters, a day is 24 equal hours, and the figures above say it all."""
+    model, daily = result.model, result.daily_delay
+    if daily is None or not (model.day is not None or model.meters):
+        return []
+    rows = [["all delay", estimate(daily, result.daily_interval)]]
+    if result.recurring_delay is not None and result.incident_delay is not None:
+        rows.append(["of that, recurring", amount(result.recurring_delay)])
+        rows.append(["of that, due to incidents", amount(result.incident_delay)])
+    if model.meters and result.ramp_delay is not None:
+        rows.append(["of that, in the queues at meters", amount(result.ramp_delay)])
+    blocks: list[Block] = [Table(["vehicle-hours a day", "estimate (not proved)"], rows)]
+    if result.recurring_delay is None:
+        blocks.append("Recurring delay is not given, as some day without incidents never clears its queue.")
+    if not (daily and result.by_cell and result.by_hour):
+        return blocks
+    blocks.append(worst_cells(model, result.by_cell))
+    if model.day is not None:
+        worst = result.by_hour.index(max(result.by_hour))
+        blocks.append(
+            f"The worst hour starts at {clock(worst)}, with {amount(result.by_hour[worst])} vehicle-hours. "
+            f"For {percent(result.share)} of the time, over {amount(result.level_estimate or 0)} vehicles "
+            "are held up."
+        )
+    return blocks
+
+
 def _meaning(result: Delay, exact: bool) -> str:
+    if result.free_flow_vehicles is None:
+        return f"{DAILY_MEANING} Recurring delay is that of the days without incidents. {NO_DIVERSION}"
     return (
         "Delay is the number of vehicles on the road and in its queues, beyond the "
         f"{shown(result.free_flow_vehicles, exact)} that free flow would hold. Each extra vehicle loses an "
-        "hour in every hour, so the mean is also the vehicle-hours that are lost in an average hour."
+        "hour in every hour, so the mean is also the vehicle-hours that are lost in an average hour. "
+        f"{NO_DIVERSION}"
     )
 
 
@@ -78,7 +114,10 @@ def _about_bounds(result: Delay) -> str:
 
 
 def _about_estimate(result: Delay, hours: float) -> str:
-    run = f"{measured(hours, 3)} simulated hours (seed {result.seed})"
+    length = (
+        f"{hours / 24:.0f} simulated days" if result.model.day else f"{measured(hours, 3)} simulated hours"
+    )
+    run = f"{length} (seed {result.seed})"
     reason = result.estimate_reason
     if result.estimate is None:
         return f"There is no estimate after {run}" + (f": {reason}." if reason else ".")

@@ -4,6 +4,7 @@ from exactctm.analyses.simulate import Simulation
 from exactctm.model.access import cell_label
 from exactctm.model.road import DISTANCE_UNITS
 from exactctm.reports.blocks import Block, Report, Table
+from exactctm.reports.day import NO_DIVERSION
 from exactctm.reports.numbers import estimate, measured, percent
 from exactctm.reports.plots.simulate import panel as panel
 from exactctm.simulation.statistics import CONFIDENCE
@@ -12,7 +13,10 @@ _SATURATED = (
     "The first cell was kept saturated, and its endless queue is not counted. Its mean flow estimates the "
     "limit, provided that the ramps' queues stay bounded."
 )
-_DELAY = "Delay counts every vehicle beyond those of free flow; `exactctm delay` estimates it more closely. "
+_DELAY = (
+    "Delay counts every vehicle beyond those of free flow; `exactctm delay` estimates it more closely. "
+    f"{NO_DIVERSION} "
+)
 _QUEUE = (
     "The queue counts only those that wait at the entrance or on a ramp, and leaves out congestion on the "
     "road. A density above jam density holds a ramp's queue, or in cell 1 the queue at the entrance."
@@ -34,11 +38,17 @@ def report(run: Simulation, exact: bool) -> Report:
         totals.insert(1, ["mean delay (veh-h/h)", estimate(run.mean_delay, intervals["mean_delay"])])
         notes = [_DELAY + _QUEUE]
     header = ["", "mean flow out (veh/h)", f"mean density (veh/{DISTANCE_UNITS[model.units]})"]
+    rows = [[cell_label(model, k), flows[k], densities[k]] for k in range(model.cells)]
+    if model.meters or any(run.mean_ramp_queue):
+        totals.append(["of the queue, at meters", measured(sum(run.mean_ramp_queue), 3)])
+        header.append("mean queue at its meter")
+        for row, queue, interval in zip(rows, run.mean_ramp_queue, intervals["mean_ramp_queue"]):
+            row.append(estimate(queue, interval))
     blocks: list[Block] = [
         Table(["", f"estimate, with {percent(CONFIDENCE)} confidence"], totals),
         *run.cautions,
         *notes,
-        Table(header, [[cell_label(model, k), flows[k], densities[k]] for k in range(model.cells)]),
+        Table(header, rows),
     ]
     return Report(
         f"Estimates, not proofs, from {measured(run.hours)} simulated hours "

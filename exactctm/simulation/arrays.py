@@ -1,6 +1,9 @@
 """A road's numbers as floating-point arrays."""
 
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
@@ -8,9 +11,11 @@ from exactctm.errors import InputError
 from exactctm.model.access import schedule_of
 from exactctm.model.algebra import FLOATS
 from exactctm.model.corridor import Model
+from exactctm.model.numbers import NumberLike
 from exactctm.simulation.floats import Array, array
-from exactctm.simulation.inputs import outline
+from exactctm.simulation.inputs import outline, read_start
 from exactctm.simulation.metering import Metering
+from exactctm.simulation.steering import Control, Controller, read_control
 from exactctm.simulation.timetable import Timetable
 from exactctm.theory.cuts import Cuts
 
@@ -61,6 +66,12 @@ class FloatRoad:
             self.timetable.inflow[:, 0] = self.capacity[0]
 
     @property
+    def ramps(self) -> list[int]:
+        """The cells that have an on-ramp."""
+        is_used = self.timetable.inflow.any(axis=0)
+        return [k for k in range(1, self.cells) if is_used[k] or k in self.metering.meters.cell]
+
+    @property
     def metered(self) -> bool:
         return len(self.metering.meters.cell) > 0
 
@@ -70,6 +81,27 @@ class FloatRoad:
         flow = self.timetable.flow[0] * self.timetable.factors.mean()
         density: Array = np.minimum(flow, self.capacity) / self.speed
         return density
+
+    def on_an_average_day(self) -> "FloatRoad":
+        """A copy whose one factor is the mean of the day's."""
+        road = copy(self)
+        road.timetable = replace(self.timetable, factors=np.array([fmean(self.timetable.factors)]))
+        return road
+
+    def steered_by(
+        self, model: Model, controller: Controller | None, period_seconds: NumberLike
+    ) -> tuple["FloatRoad", Control | None]:
+        """With a controller: a copy that has an open meter on every ramp and no other, and the control."""
+        if controller is None:
+            return self, None
+        road = copy(self)
+        road.metering = Metering.open_at(self.ramps)
+        return road, read_control(model, self.ramps, controller, period_seconds)
+
+    def read_start(self, model: Model, start: Iterable[NumberLike] | None) -> Array:
+        if start is None and self.daily:
+            return self.midnight_density
+        return array("start", read_start(model, start))
 
     def starting(self, start: Array) -> Array:
         state = start.copy()

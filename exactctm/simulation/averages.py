@@ -4,20 +4,23 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import decimal_text
 from exactctm.progress import Budget, Obstacle
+from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
-from exactctm.simulation.floats import Array
+from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.gauges import RoadGauge
-from exactctm.simulation.paths import ListedPath, Path, first_switches, named_stays
+from exactctm.simulation.paths import MOST_SWITCHES, ListedPath, Path, first_switches, named_stays
 from exactctm.simulation.recording import Recording, Series, halved, stopped_by
 from exactctm.simulation.runs import Run, brief_hours
-from exactctm.simulation.sampling import sampled
+from exactctm.simulation.sampling import Samples, sampled
 from exactctm.simulation.scenarios import Scenario, alone
 from exactctm.simulation.statistics import correlation, with_interval
-
-Opening = tuple[tuple[tuple[str, float], ...], Array, Array, Array]  # the stays, and what `sampled` gives
+from exactctm.simulation.steering import Control, Tape
+from exactctm.simulation.timetable import HOURS
 
 _BATCHES = 20  # one more before them is warm-up
 _INTERVALS = 4096  # between the rows of a full recording
@@ -30,65 +33,95 @@ _CORRELATED = 0.5  # twenty independent batch means pass this in under 1% of run
 _SKEWED = 0.5  # of a run's total delay: about 150 incidents of one kind
 _NEGLIGIBLE = 0.05  # a share of the delay that a run may miss without a caution
 _TIME_SCALES = 400  # in a run, so that each batch outlasts the queue's memory twenty times
+_FEWEST_DAYS = 3  # one of warm-up, and two for an interval
+_FIRST_CALLS = 256  # to a controller, in the part of a run that is made whatever the clock says
+_OPENING_CALLS = 10_000  # at most, as their rates are kept
 _OPENING_SWITCHES = 12
 _OPENING_HOURS_WITH_ONE_MODE = 6.0
 
 
 @dataclass(frozen=True)
 class Averages:
-    """`means` has each quantity's mean and interval. `vehicles` and `queue` go by the `times`."""
+    """`means` has each quantity's mean and interval. The other arrays go by the `times`."""
 
     means: dict[str, tuple[Array, Array]]
     times: Array
     vehicles: Array
     queue: Array
+    ramp_queue: Array
     warm_up_hours: float
     switches: int
-    opening: Opening
+    opening_stays: tuple[tuple[str, float], ...]
+    opening: Samples
     obstacle: Obstacle | None
     cautions: tuple[str, ...]
 
 
 def averages(
-    model: Model, horizon: float, seed: int, start: Array, saturated: bool, budget: Budget
+    model: Model,
+    road: FloatRoad,
+    control: Control | None,
+    horizon: float,
+    seed: int,
+    start: Array,
+    budget: Budget,
 ) -> Averages:
-    scenario = alone(model, seed, saturated)
-    chains = scenario.chains
+    scenario = alone(model, road, seed)
+    chains, cautions = scenario.chains, []
+    if road.daily and horizon < _FEWEST_DAYS * HOURS:
+        horizon = _FEWEST_DAYS * HOURS
+        cautions.append(f"The run was lengthened to {_FEWEST_DAYS} days, as its means are over whole days.")
 
     def path() -> Path:
         return ListedPath(chains, seed) if model.listed else scenario.path()
 
-    series = Series(scenario, [RoadGauge(Run(scenario.road, chains, path(), start))])
-    _record(series, horizon, budget)
-    intervals = len(series.times) - 1
-    size = intervals // (_BATCHES + 1)
-    first = intervals - _BATCHES * size
-    names = ("vehicles", "queue", "flow", "density", *([] if saturated else ["delay"]))
-    batches = {name: series.means(name, first, size) for name in names}
-    obstacle = stopped_by(budget)
-    stopped = (
-        [f"Stopped early, because {obstacle.reason}. These are the estimates so far."] if obstacle else []
-    )
+    longest_opening = _longest_opening(scenario, control)
+    tape = Tape(control, longest_opening) if control else None
+    run = Run(road, chains, path(), start, scenario.calendar(), control=tape.recording if tape else None)
+    series = Series(scenario, [RoadGauge(run)])
+    _record(series, horizon, _brief_hours(scenario, control), budget)
+    bounds = _batch_bounds(series)
+    names = ("vehicles", "queue", "flow", "density", "ramp_queue", *([] if road.saturated else ["delay"]))
+    batches = {name: _batch_means(series, name, bounds) for name in names}
+    if obstacle := stopped_by(budget):
+        cautions.append(f"Stopped early, because {obstacle.reason}. These are the estimates so far.")
+
+    most_switches = MOST_SWITCHES if road.daily else _OPENING_SWITCHES
+    switches, end = first_switches(path(), most_switches, min(longest_opening, float(series.times[-1])))
+    playback = tape.playback if tape else None
     return Averages(
         means={name: with_interval(means) for name, means in batches.items()},
         times=series.times,
         vehicles=series.rows["present_vehicles"][:, 0],
         queue=series.rows["present_queue"][:, 0],
-        warm_up_hours=float(series.times[first]),
+        ramp_queue=series.rows["present_ramp_queue"][:, 0],
+        warm_up_hours=float(series.rows["hours"][bounds[0], 0]),
         switches=int(series.rows["switches"][-1, 0]),
-        opening=_opening(scenario, path(), start, float(series.times[-1])),
+        opening_stays=named_stays(chains, switches, end),
+        opening=sampled(road, chains, start, switches, end, scenario.calendar(), playback),
         obstacle=obstacle,
-        cautions=(*stopped, *_cautions(series, batches)),
+        cautions=(*cautions, *_cautions(series, batches)),
     )
 
 
-def _record(series: Series, horizon: float, budget: Budget) -> None:
+def _longest_opening(scenario: Scenario, control: Control | None) -> float:
+    hours = math.inf if scenario.chains.switches else _OPENING_HOURS_WITH_ONE_MODE
+    return min(
+        HOURS if scenario.road.daily else hours, control.hours(_OPENING_CALLS) if control else math.inf
+    )
+
+
+def _brief_hours(scenario: Scenario, control: Control | None) -> float:
+    """The part of a run that is made whatever the clock says is between half of this and all of it."""
+    road, chains = scenario.road, scenario.chains
+    switching = _FIRST_SWITCHES / chains.switch_rate if chains.switches else math.inf
+    brief = min(brief_hours(road, chains), switching, control.hours(_FIRST_CALLS) if control else math.inf)
+    return max(brief, 2 * _FEWEST_DAYS * HOURS) if road.daily else brief
+
+
+def _record(series: Series, horizon: float, brief: float, budget: Budget) -> None:
     """The recording is first full within a moment, and full again at exactly the horizon."""
-    road, chains = series.scenario.road, series.scenario.chains
-    most = _INTERVALS if road.cells <= _LONG_ROAD else _INTERVALS_ON_LONG_ROADS
-    brief = min(
-        brief_hours(road, chains), _FIRST_SWITCHES / chains.switch_rate if chains.switches else math.inf
-    )
+    most = _INTERVALS if series.scenario.road.cells <= _LONG_ROAD else _INTERVALS_ON_LONG_ROADS
     recording = Recording([series], halved(horizon, brief) / most, most)
     while recording.intervals < most:
         recording.advance(most // _STRETCHES, None)
@@ -98,12 +131,22 @@ def _record(series: Series, horizon: float, budget: Budget) -> None:
             recording.advance(most // _STRETCHES, budget)
 
 
-def _opening(scenario: Scenario, path: Path, start: Array, hours: float) -> Opening:
-    chains = scenario.chains
-    longest = hours if chains.switches else min(hours, _OPENING_HOURS_WITH_ONE_MODE)
-    switches, end = first_switches(path, _OPENING_SWITCHES, longest)
-    curve = sampled(scenario.road, chains, start, switches, end)
-    return named_stays(chains, switches, end), *curve
+def _batch_bounds(series: Series) -> Indices:
+    """The rows between the batches. What comes before the first is warm-up."""
+    if not series.scenario.road.daily:
+        intervals = len(series.times) - 1
+        size = intervals // (_BATCHES + 1)
+        return np.arange(intervals - _BATCHES * size, intervals + 1, size)
+    _, midnights = np.unique(series.rows["hours"], return_index=True)
+    days = len(midnights) - 1
+    bounds: Indices = midnights[np.linspace(0, days, min(days, _BATCHES + 1) + 1).round().astype(int)[1:]]
+    return bounds
+
+
+def _batch_means(series: Series, name: str, bounds: Indices) -> Array:
+    totals, hours = (np.diff(series.rows[key][bounds], axis=0) for key in (name, "hours"))
+    means: Array = (totals.T / hours.T).T
+    return means
 
 
 def _cautions(series: Series, batches: dict[str, Array]) -> list[str]:
@@ -123,7 +166,8 @@ def _cautions(series: Series, batches: dict[str, Array]) -> list[str]:
             "The run met too few of the rare long incidents for reliable intervals. "
             f"Simulate at least {_rounded_up(needed)} hours."
         )
-    if "delay" in batches and controls.can_queue and controls.variance_rate > 0:
+    is_constant = not series.scenario.road.daily  # a day's peaks make a delay that is no random walk
+    if "delay" in batches and is_constant and controls.can_queue and controls.variance_rate > 0:
         # Near the limit the queue is a random walk. With the variance rate V and the drift -e, its mean is
         # V / 2e, and it forgets its past in V / e^2 hours. The run's own mean stands in for the unknown e.
         time_scale = 4 * float(batches["delay"].mean()) ** 2 / controls.variance_rate

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
+from exactctm.simulation.breakdown import Breakdown, breakdown, recurring
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import (
     GROWING,
@@ -19,6 +20,7 @@ from exactctm.simulation.recording import stopped_by
 from exactctm.simulation.scenarios import paired
 from exactctm.simulation.shares import TimeShares
 from exactctm.simulation.statistics import keeps_growing
+from exactctm.simulation.timetable import HOURS
 
 _SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
 _NEGLIGIBLE = 0.1  # of the tolerance: incidents that cause less of the delay need not have been seen
@@ -42,6 +44,8 @@ class DelayEstimate:
         stop: Why not, if not.
         reason: `stop` in words.
         cautions: Sentences that say which figures to distrust, and why.
+        daily: The delay of a day, by hour and by cell.
+        recurring: The same without incidents. None if the road then never settles.
     """
 
     mean: float
@@ -54,6 +58,8 @@ class DelayEstimate:
     stop: Stop | None
     reason: str | None
     cautions: tuple[str, ...]
+    daily: Breakdown
+    recurring: Breakdown | None
 
 
 def estimate_delay(
@@ -62,7 +68,9 @@ def estimate_delay(
     """Simulate until the interval's half-width is at most `tolerance` times the mean, or the budget ends."""
     (scenario,) = paired([model], read_seed(seed))
     if not scenario.controls.can_queue:
-        return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, ())
+        none = Breakdown.none(model.cells)
+        return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, (), none, none)
+    usual = recurring(scenario)
     gauges = [DelayGauge(scenario, run) for run in scenario.runs()]
     series = CostSeries(scenario, gauges)
     moments = scenario.controls.moments
@@ -100,6 +108,8 @@ def estimate_delay(
         stop=None if obstacle is None else obstacle.stop,
         reason=None if obstacle is None else obstacle.reason,
         cautions=tuple(cautions),
+        daily=breakdown(gauges, usual, HOURS * mean),
+        recurring=usual,
     )
 
 

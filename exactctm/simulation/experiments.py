@@ -10,6 +10,7 @@ from exactctm.simulation.controls import altered, cost_per_hour
 from exactctm.simulation.floats import Array
 from exactctm.simulation.gauges import CostGauge
 from exactctm.simulation.recording import Recording, Series, halved
+from exactctm.simulation.runs import NO_DELAY
 from exactctm.simulation.scenarios import Scenario
 from exactctm.simulation.statistics import Estimate, controlled, correlation
 from exactctm.simulation.timetable import HOURS
@@ -40,7 +41,8 @@ class CostSeries(Series):
     @property
     def measured(self) -> Array:
         """By batch and by replica."""
-        return self.means("measured")
+        means = self.means("measured")
+        return means if abs(means).max(initial=0) > NO_DELAY else np.zeros_like(means)
 
     @property
     def settled(self) -> bool:

@@ -6,7 +6,7 @@ from exactctm.simulation.floats import Array
 from exactctm.simulation.kernel.layout import SLOT, STATE_ROWS
 from exactctm.simulation.luck import Luck
 from exactctm.simulation.recording import Rows
-from exactctm.simulation.runs import Readings, Run, Tick
+from exactctm.simulation.runs import Readings, Run, Snapshots, Tick
 from exactctm.simulation.scenarios import Scenario
 from exactctm.simulation.shares import TimeShares
 from exactctm.simulation.timetable import HOURS
@@ -41,7 +41,8 @@ class CostGauge:
 
 
 class DelayGauge(CostGauge):
-    """Also keeps, over the whole run, the delay's `time_shares` and its totals `by_hour` and `by_cell`.
+    """Also keeps, over the whole run, the delay's `time_shares` and its totals `by_hour`, `by_cell` and
+    `at_meters`.
 
     The totals are those of the first `hours`. Only a daily road has them by hour.
     """
@@ -52,10 +53,13 @@ class DelayGauge(CostGauge):
         self._time, self._delay_total, self._by_hour = 0.0, 0.0, np.zeros(HOURS)
         self.time_shares = TimeShares()
         self.hours, self.by_hour, self.by_cell = 0.0, np.zeros(HOURS), np.zeros(run.road.cells)
+        self.at_meters = 0.0
 
     def read(self, times: Array, tick: Tick) -> Rows:
         rows = super().read(times, tick)
-        self.hours, self.by_hour, self.by_cell = times[-1], self._by_hour, self._run.present.delay_total[0]
+        present = self._run.present
+        self.hours, self.by_hour, self.by_cell = times[-1], self._by_hour, present.delay_total[0]
+        self.at_meters = float(present.ramp_total.sum())
         return rows
 
     def _note(self, readings: Readings) -> None:
@@ -77,33 +81,56 @@ class DelayGauge(CostGauge):
 class RoadGauge:
     """Totals of each cell's `density`, `flow` and `ramp_queue`, and of all `vehicles`, `queue` and `delay`.
 
-    It also reads the `present_vehicles`, the `present_queue`, and the `switches` up to the last of the times.
-    A saturated first cell's queue is left out.
+    They are those of the first `hours`, which on a daily road end at the last midnight. It also reads the
+    `present_vehicles`, `present_queue` and `present_ramp_queue`, and the `switches` up to the last of the
+    times. A saturated first cell's queue is left out.
     """
 
     def __init__(self, run: Run) -> None:
-        self._run = run
+        self._run, self._midnight = run, run.present.states
 
     def read(self, times: Array, tick: Tick) -> Rows:
-        road, snapshots = self._run.road, self._run.snapshots(times, tick)
-        density, density_total = road.counted(snapshots.density), snapshots.density_total
-        queue_total = snapshots.queue_total
-        if road.saturated:
-            density_total[:, 0], queue_total[:, 0] = road.queue_density[0] * times, 0
-        ramp_queue = snapshots.ramp_queue.sum(axis=1)
-        ramp_total = snapshots.ramp_total
-        vehicle_hours = density_total @ road.length + ramp_total.sum(axis=1)
-        free_hours = (
-            snapshots.discharged @ (road.length / road.speed) if road.daily else road.free_vehicles * times
-        )
+        road = self._run.road
+        if road.daily:
+            hours = times // HOURS * HOURS
+            present, counted = self._with_midnights(times, hours, tick)
+        else:
+            hours = times
+            present = counted = self._run.snapshots(times, tick)
+        density, ramp_queue = road.counted(present.density), present.ramp_queue.sum(axis=1)
         return {
-            "density": density_total,
-            "flow": snapshots.discharged,
-            "ramp_queue": ramp_total,
-            "vehicles": vehicle_hours,
-            "queue": queue_total @ road.length + ramp_total.sum(axis=1),
-            "delay": vehicle_hours - free_hours,
+            **_totals(counted, hours),
+            "hours": hours,
             "present_vehicles": density @ road.length + ramp_queue,
             "present_queue": road.queue(density) + ramp_queue,
+            "present_ramp_queue": ramp_queue,
             "switches": np.full(len(times), float(self._run.switches)),
         }
+
+    def _with_midnights(self, times: Array, midnights: Array, tick: Tick) -> tuple[Snapshots, Snapshots]:
+        """The road at the times and at the midnights, of which the first may have passed already."""
+        road, now = self._run.road, self._run.now
+        marks = np.union1d(times, midnights[midnights > now])
+        states = np.concatenate([self._midnight, self._run.snapshots(marks, tick).states])
+        at_midnights = states[np.where(midnights > now, 1 + marks.searchsorted(midnights), 0)]
+        self._midnight = at_midnights[-1:].copy()
+        return Snapshots(road, states[1 + marks.searchsorted(times)]), Snapshots(road, at_midnights)
+
+
+def _totals(snapshots: Snapshots, hours: Array) -> Rows:
+    road, density_total, queue_total = snapshots.road, snapshots.density_total, snapshots.queue_total
+    if road.saturated:
+        density_total[:, 0], queue_total[:, 0] = road.queue_density[0] * hours, 0
+    at_meters = snapshots.ramp_total.sum(axis=1)
+    vehicle_hours = density_total @ road.length + at_meters
+    free_hours = (
+        snapshots.discharged @ (road.length / road.speed) if road.daily else road.free_vehicles * hours
+    )
+    return {
+        "density": density_total,
+        "flow": snapshots.discharged,
+        "ramp_queue": snapshots.ramp_total,
+        "vehicles": vehicle_hours,
+        "queue": queue_total @ road.length + at_meters,
+        "delay": vehicle_hours - free_hours,
+    }

@@ -12,6 +12,7 @@ from exactctm.model.corridor import Model
 from exactctm.model.meters import GivenRates, PlacedMeter
 from exactctm.simulation.floats import Array, as_float
 from exactctm.simulation.kernel.layout import NO_LIMIT, Meters
+from exactctm.simulation.steering import OPEN
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Metering:
     @classmethod
     def open_at(cls, cells: Sequence[int]) -> "Metering":
         """Meters that admit everything until they are given a rate."""
-        return cls(_meters(cells, [_fixed(NO_LIMIT)] * len(cells)), {})
+        return cls(_meters(cells, [_fixed(OPEN)] * len(cells)), {})
 
 
 def has_rates_by_mode(model: Model) -> bool:

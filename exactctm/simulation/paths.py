@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from exactctm.simulation.chains import Chains
 from exactctm.simulation.floats import Array, Indices, as_float
 from exactctm.simulation.inputs import GivenPath
-from exactctm.simulation.kernel.layout import MARK, SLOT
+from exactctm.simulation.kernel.layout import CALL, MARK, SLOT
+from exactctm.simulation.steering import Control
 from exactctm.simulation.timetable import HOURS, Timetable
 
 Stay = tuple[int, float]  # a state, and the hours spent in it
@@ -90,6 +91,8 @@ class GivenSwitches:
 class Calendar:
     """The starts of a run's slots, day after day. `factors` gives the position of each day's factor."""
 
+    hours_at_once = 1000.0  # so that the events take little memory
+
     def __init__(self, timetable: Timetable, factors: Iterator[int]) -> None:
         self._starts, self._factors = timetable.slot_starts, factors
         self._days, self._left = 0, NO_EVENTS
@@ -102,6 +105,31 @@ class Calendar:
         numbers = np.add.outer(len(self._starts) * factors, np.arange(len(self._starts))).ravel()
         due, self._left = self._left.merged(Events(times, numbers, np.full(len(times), SLOT))).split(end)
         return due
+
+
+class Calls:
+    """A run's calls to its controller. It follows the switches, to know the mode."""
+
+    def __init__(self, control: Control, chains: Chains) -> None:
+        self._control, self._chains = control, chains
+        self._made, self._states = 0, chains.rests.copy()
+        self._mode = chains.mode_name(self._states)
+        self.hours_at_once: float = control.hours(MOST_SWITCHES)
+
+    def until(self, end: float) -> Events:
+        times = self._control.hours(self._made + np.arange(MOST_SWITCHES + 2))
+        times = times[times < end]
+        self._made += len(times)
+        return Events(times, np.arange(len(times)), np.full(len(times), CALL))
+
+    def note(self, begun: Indices) -> None:
+        """What some events have begun."""
+        for state in begun[begun >= 0].tolist():
+            self._states[self._chains.chain[state]] = state
+            self._mode = self._chains.mode_name(self._states)
+
+    def rates(self, time: float, densities: Array, ramp_queues: Array) -> Array:
+        return self._control.rates(time, densities, ramp_queues, self._mode)
 
 
 def random_stays(chains: Chains, seed: int) -> Iterator[Stay]:

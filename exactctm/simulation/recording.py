@@ -35,10 +35,9 @@ class Series:
         self.times: Array = np.zeros(0)
         self.rows: Rows = {}
 
-    def means(self, name: str, first: int = 1, size: int = 1) -> Array:
-        """A total's rate in each batch of `size` rows. What comes before row `first` is warm-up."""
-        totals = self.rows[name][first::size]
-        means: Array = np.diff(totals, axis=0) / (size * self.times[1])
+    def means(self, name: str) -> Array:
+        """A total's rate in each batch but the first, which is warm-up."""
+        means: Array = np.diff(self.rows[name][1:], axis=0) / self.times[1]
         return means
 
 

@@ -54,8 +54,7 @@ class RepeatingDay:
     @classmethod
     def average(cls, model: Model) -> "RepeatingDay":
         """At the mean of the model's factors."""
-        road = FloatRoad(model)
-        road.timetable = road.timetable.at_mean_factor()
+        road = FloatRoad(model).on_an_average_day()
         return cls.of(road, Chains.of_normal(model), 0, longest_step(road, Chains.of(model)), unhurried)
 
     def at(self, times: Array, tick: Tick = unhurried) -> Snapshots:

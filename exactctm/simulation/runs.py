@@ -8,20 +8,21 @@ import numpy as np
 
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.floats import Array
+from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.kernel import layout
 from exactctm.simulation.kernel.events import follow
-from exactctm.simulation.paths import Calendar, Events, Path
+from exactctm.simulation.paths import Calendar, Calls, Events, Path
+from exactctm.simulation.steering import Control
 
 Tick = Callable[[], None]  # called often, and raises to end the work
 
+NO_DELAY = 1e-3  # vehicles, or vehicle-hours in a day: less is rounding, and the cut-off below
 _STEADY = 1e-8  # of the greatest flow: a smaller gain counts as none, so that a transient comes to an end
 # Either keeps the bias of a mean delay under 0.2%, so the longer of the two time steps will do.
 _STEPS_PER_INCIDENT = 64
 _STEPS_PER_CROSSING = 8
 _WORK = 20_000_000  # cells times time steps between ticks: under a tenth of a second
 _LONGEST_CHANGE = 1.0  # hours: a day or a meter is resolved as finely as incidents of this length
-_HOURS_AT_ONCE = 1000  # on a day, so that the starts of its slots take little memory
 _OVERHEAD_CELLS = 16  # a time step's fixed cost, as a number of cells
 _NONE_KNOWN = layout.KnownSlots(np.zeros(0), np.zeros((0, 0, 0)), np.zeros((0, 0, 0)), np.zeros((0, 0)), 0.0)
 
@@ -127,10 +128,16 @@ class Run:
         calendar: Calendar | None = None,
         time_step: float | None = None,
         known: layout.KnownSlots | None = None,
+        control: Control | None = None,
     ) -> None:
-        """`start` has the densities. A daily road needs a `calendar`, and may skip `known` slots."""
+        """`start` has the densities. A daily road needs a `calendar`, and may skip `known` slots.
+
+        With a `control`, the road is the one that `steered_by` gave with it.
+        """
         self.road, self.now, self.switches = road, 0.0, 0
         self._path, self._calendar = path, calendar if road.daily else None
+        self._calls = Calls(control, chains) if control else None
+        self._timed = [source for source in (self._calendar, self._calls) if source]
         self._motion = _motion(road, chains, road.starting(start), time_step or longest_step(road, chains))
         self._rules = layout.Rules(
             _slots(road), known or _NONE_KNOWN, _reductions(road, chains), road.metering.meters
@@ -161,10 +168,10 @@ class Run:
         The snapshots have that many rows of the kernel's state.
         """
         while len(marks):
-            end = min(marks[-1], self.now + _HOURS_AT_ONCE) if self._calendar else marks[-1]
+            end = min([marks[-1], *(self.now + source.hours_at_once for source in self._timed)])
             switches, complete = self._path.until(end)
-            slots = [self._calendar.until(complete)] if self._calendar else []
-            events = switches.merged(Events.marking(marks[marks <= complete]), *slots)
+            timed = [source.until(complete) for source in self._timed]
+            events = switches.merged(Events.marking(marks[marks <= complete]), *timed)
             marks = marks[marks > complete]
             self.switches += len(switches.times)
             tick()
@@ -178,12 +185,24 @@ class Run:
         kept = np.empty((events.is_mark.sum(), rows, road.cells))
         log, reached = layout.Log(np.empty(count), np.empty(count), np.empty(count), kept), 0
         work = _steps_at_once(road)
-        while (reached := follow(self._motion, self._rules, agenda, log, reached, work)) < count:
-            tick()
+        while reached < count:
+            first, reached = reached, follow(self._motion, self._rules, agenda, log, reached, work)
+            if self._calls and reached > first:
+                self._steer(self._calls, events.begun[first:reached], float(events.times[reached - 1]))
+            if reached < count:
+                tick()
         self.now = float(events.times[-1])
         # With constant demand, the vehicles of free flow give the same long-run mean, and hold at any moment.
         free_hours = log.free_hours if road.daily else road.free_vehicles * events.times
         return Readings(events, waits, log.vehicles, log.vehicle_hours - free_hours, Snapshots(road, kept))
+
+    def _steer(self, calls: Calls, begun: Indices, time: float) -> None:
+        """The run has just passed events that began these. If the last is a call, take the new rates."""
+        calls.note(begun)
+        if begun[-1] == layout.CALL:
+            state = self._motion.state[:, :-1]
+            densities = self.road.counted(state[None, layout.DENSITY].copy())[0]
+            state[layout.RATE] = calls.rates(time, densities, state[layout.RAMP_QUEUE].copy())
 
 
 def _motion(road: FloatRoad, chains: Chains, density: Array, time_step: float) -> layout.Motion:

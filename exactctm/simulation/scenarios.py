@@ -16,8 +16,7 @@ from exactctm.simulation.kernel.layout import KnownSlots
 from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import Calendar, Path
 from exactctm.simulation.repeating import RepeatingDay
-from exactctm.simulation.runs import Run, Snapshots, brief_hours, longest_step, unhurried
-from exactctm.simulation.timetable import HOURS
+from exactctm.simulation.runs import Run, brief_hours, longest_step, unhurried
 
 # Of a daily road, however many cores there are, so that the results are the same. More would use more cores,
 # but each spends its first batch on warm-up.
@@ -64,10 +63,6 @@ class Scenario:
         starts = self.road.timetable.slot_starts
         return np.concatenate([day.at(starts, unhurried).vehicles.sum(axis=1) for day in self.repeating_days])
 
-    def hourly(self) -> list[Snapshots]:
-        """For each factor: the repeating day, at each whole hour from 0 to 24."""
-        return [day.at(np.arange(HOURS + 1.0), unhurried) for day in self.repeating_days]
-
     def path(self, replica: int = 0) -> Path:
         spawned = (replica,) if replica else ()
         seed = np.random.SeedSequence(self.seed, spawn_key=spawned)
@@ -112,18 +107,18 @@ class Scenario:
 
 
 def paired(models: Sequence[Model], seed: int, saturated: bool = False) -> list[Scenario]:
-    return _scenarios(models, comparable_chains(models), seed, saturated)
+    roads = [FloatRoad(model, saturated) for model in models]
+    return _scenarios(models, roads, comparable_chains(models), seed)
 
 
-def alone(model: Model, seed: int, saturated: bool = False) -> Scenario:
+def alone(model: Model, road: FloatRoad, seed: int) -> Scenario:
     """A model in its own chains, which start in its first mode."""
-    return _scenarios([model], [Chains.of(model)], seed, saturated)[0]
+    return _scenarios([model], [road], [Chains.of(model)], seed)[0]
 
 
 def _scenarios(
-    models: Sequence[Model], chains: Sequence[Chains], seed: int, saturated: bool
+    models: Sequence[Model], roads: Sequence[FloatRoad], chains: Sequence[Chains], seed: int
 ) -> list[Scenario]:
-    roads = [FloatRoad(model, saturated) for model in models]
     ceilings = ceilings_of(chains, [road.timetable for road in roads])
     in_days = any(road.daily for road in roads)
     return [

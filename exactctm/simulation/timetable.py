@@ -5,9 +5,8 @@ The day is cut into *slots*, at the start of every period and at every fifth min
 slot's own position.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
@@ -48,9 +47,6 @@ class Timetable:
             array("day, incident_factor", schedule.incident_factor),
             array("day, factor", schedule.factors),
         )
-
-    def at_mean_factor(self) -> "Timetable":
-        return replace(self, factors=np.array([math.fsum(self.factors) / len(self.factors)]))
 
     @cached_property
     def slot_starts(self) -> Array:

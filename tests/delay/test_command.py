@@ -13,6 +13,7 @@ from exactctm import Incident, InputError, Stop, delay, example
 from exactctm.checker import conclude
 from exactctm.reports.plots.delay import share_bound
 from exactctm.search.delay import DelaySearch
+from exactctm.simulation.breakdown import Breakdown
 from exactctm.simulation.delay import DelayEstimate
 
 BOUNDS = ("mean_bound", "level_bound")
@@ -65,7 +66,8 @@ def test_the_text_explains_the_unit_and_keeps_proof_and_estimate_apart():
 
 
 def test_an_estimate_above_its_bound_is_not_passed_over(monkeypatch):
-    high = DelayEstimate(550.0, (540.0, 560.0), 3500.0, (), (), 1000.0, True, None, None, ())
+    daily = Breakdown.none(2)
+    high = DelayEstimate(550.0, (540.0, 560.0), 3500.0, (), (), 1000.0, True, None, None, (), daily, None)
     monkeypatch.setattr("exactctm.simulation.delay.estimate_delay", lambda *_, **__: high)
     result = delay(example("example2"))
     assert result.estimate == 550 and 3378 < result.level_estimate <= result.level_bound

@@ -45,7 +45,9 @@ def draw(curve: Curve) -> "Figure":
 
 def panel(curve: Curve, kind: str, axes: "Axes | None", cells: tuple[int, int] = (1, 2)) -> "Figure":
     if kind == "queue":
-        return queue_panel(curve.model, curve.times, curve.queue, curve.path, axes)
+        return queue_panel(
+            curve.model, curve.times, curve.queue, curve.ramp_queues.sum(axis=1), curve.path, axes
+        )
     with _on(axes) as axes:
         if kind == "density":
             _draw_density(curve, axes)
@@ -54,16 +56,22 @@ def panel(curve: Curve, kind: str, axes: "Axes | None", cells: tuple[int, int] =
     return cast("Figure", axes.figure)
 
 
-def queue_panel(model: Model, times: Array, queue: Array, path: NamedStays, axes: "Axes | None") -> "Figure":
+def queue_panel(
+    model: Model, times: Array, queue: Array, at_meters: Array, path: NamedStays, axes: "Axes | None"
+) -> "Figure":
     with _on(axes) as axes:
         axes.plot(times, queue, color=COLOURS["ink"], linewidth=1.2 if path else 0.5)
+        if at_meters.any():
+            axes.fill_between(
+                times, at_meters, color=COLOURS["stable"], linewidth=0, label="of it, at meters"
+            )
         legend = _mode_legend(model, path)
         shading: dict[str, Any] = {"alpha": 0.3, "linewidth": 0, "transform": axes.get_xaxis_transform()}
         for name, begin, end in _spans(path):
             if name in legend:
                 label, colour = legend[name]
                 axes.broken_barh([(begin, end - begin)], (0, 1), color=colour, label=label, **shading)
-        if legend:
+        if legend or at_meters.any():
             _add_legend(axes)
         top = max(1.0, 1.2 * queue.max())
         axes.locator_params(axis="x", nbins=6)
@@ -109,7 +117,8 @@ def _draw_phase(curve: Curve, cells: tuple[int, int], axes: "Axes") -> None:
         label, colour = legend.get(name, (escape.plot_label(name), COLOURS["ink"]))
         axes.plot(rows[:, x], rows[:, y], color=colour, linewidth=1, label=label)
     axes.plot(densities[0, x], densities[0, y], "o", color=COLOURS["ink"], markersize=4, label="start")
-    if first_use:
+    if first_use and model.day is None and not model.meters and not curve.ramp_queues.any():
+        # The box rests on constant demand, all of which is admitted.
         _draw_box(model, x, y, axes)
     _add_legend(axes)
     unit = f"vehicles per {DISTANCE_UNITS[model.units]}"

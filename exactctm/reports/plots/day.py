@@ -67,11 +67,14 @@ def _mark_incident(axes: "Axes", name: str, start: float, end: float) -> None:
     level = 1.015 + 0.04 * (len(axes.lines) % 3)  # neighbours in the script would write over each other
     axes.plot([start, end], [level] * 2, color=COLOURS["unstable"], lw=4, transform=place, clip_on=False)
     axes.lines[-1].set_solid_capstyle("butt")
-    axes.text(end + 0.1, level, escape.plot_label(name), va="center", fontsize=8, transform=place)
+    beside, side = (end, "left") if end < HOURS * 3 / 4 else (start, "right")
+    axes.text(
+        beside, level, f" {escape.plot_label(name)} ", ha=side, va="center", fontsize=8, transform=place
+    )
 
 
 def _draw_ramp_queues(axes: "Axes", run: DayRun, times: Array) -> None:
     axes.stairs(run.ramp_queue.sum(axis=1), times, fill=True, color=COLOURS["stable"], label="all meters")
     axes.stairs(run.ramp_queue.max(axis=1), times, color=COLOURS["ink"], label="the longest")
-    axes.set(ylabel="ramp queues (vehicles)", ylim=(0, max(1.0, axes.get_ylim()[1])))
+    axes.set(ylabel="vehicles at meters", ylim=(0, max(1.0, axes.get_ylim()[1])))
     axes.legend(loc="upper left", frameon=False, fontsize=9)

@@ -1,14 +1,20 @@
-"""The share of the time for which each delay is passed: the proved bound, and the estimate."""
+"""Delay by hour and by cell, and the share of the time for which each delay is passed."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from exactctm.analyses.delay import Delay
 from exactctm.certificates import claim_of
 from exactctm.checker import DelayClaim
 from exactctm.reports.escape import plot_label
 from exactctm.reports.numbers import estimate, percent, shown
+from exactctm.reports.plots.day import label_time_of_day
 from exactctm.reports.plots.figures import COLOURS, new_figure
+from exactctm.simulation.floats import Array
+from exactctm.simulation.timetable import HOURS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,10 +26,51 @@ _BEYOND_LEVEL = 1.3  # and delays this many times the greater level
 
 
 def draw(result: Delay) -> "Figure":
-    figure = new_figure(6.5, 4.2)
-    axes = figure.subplots()
+    """With constant demand all hours are alike, so they are left out."""
+    layout = ["tail"] if not result.daily_delay else ["tail", "cells"]
+    if result.daily_delay and result.model.day is not None:
+        figure = new_figure(10, 7)
+        axes = figure.subplot_mosaic([["hours", "hours"], layout[::-1]])
+        _draw_hours(axes["hours"], result)
+    else:
+        figure = new_figure(1.5 + 5 * len(layout), 4.2)
+        axes = figure.subplot_mosaic([layout])
+    _draw_tail(axes["tail"], result)
+    if "cells" in axes:
+        _draw_cells(axes["cells"], result)
     if result.model.name:
-        axes.set_title(plot_label(result.model.name), fontsize=11)
+        figure.suptitle(plot_label(result.model.name), fontsize=11)
+    return figure
+
+
+def _draw_hours(axes: "Axes", result: Delay) -> None:
+    _draw_parts(axes, np.arange(HOURS + 1.0), result.by_hour, result.recurring_by_hour)
+    label_time_of_day(axes)
+    axes.set_ylabel("vehicle-hours in the hour")
+    daily = estimate(result.daily_delay or 0.0, result.daily_interval)
+    axes.set_title(f"{daily} vehicle-hours a day (estimate, not proved)", loc="left", fontsize="medium")
+
+
+def _draw_cells(axes: "Axes", result: Delay) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    edges = np.arange(result.model.cells + 1) + 0.5
+    _draw_parts(axes, edges, result.by_cell, result.recurring_by_cell)
+    axes.set(xlim=(edges[0], edges[-1]), ylabel="vehicle-hours a day (estimate)")
+    axes.set_xlabel("cell (the first holds the queue at the entrance)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+
+
+def _draw_parts(
+    axes: "Axes", edges: Array, whole: Sequence[float] | None, recurring: Sequence[float] | None
+) -> None:
+    axes.stairs(whole or (), edges, fill=True, color=COLOURS["unstable"], alpha=0.7, label="with incidents")
+    if recurring and any(recurring):
+        axes.stairs(recurring, edges, fill=True, color=COLOURS["ink"], label="recurring")
+        axes.legend(frameon=False, fontsize=9)
+
+
+def _draw_tail(axes: "Axes", result: Delay) -> None:
     widest = _BEYOND_LEVEL * float(result.level_bound or 0)
     if result.simulated_tail:
         rarest = float(result.share) / _BELOW_SHARE
@@ -33,7 +80,7 @@ def draw(result: Delay) -> "Figure":
     if not widest:
         axes.set_axis_off()
         axes.text(0.5, 0.5, _why_empty(result), ha="center", va="center", transform=axes.transAxes)
-        return figure
+        return
     if result.mean_bound and result.certificate:
         claim = claim_of(result.certificate, DelayClaim)
         _draw_bound(axes, claim, widest)
@@ -44,7 +91,6 @@ def draw(result: Delay) -> "Figure":
     if result.simulated_tail:
         _draw_estimate(axes, result)
     _label(axes, result, widest)
-    return figure
 
 
 def _why_empty(result: Delay) -> str:

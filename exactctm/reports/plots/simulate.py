@@ -30,5 +30,5 @@ def draw(run: Simulation) -> "Figure":
 
 def panel(run: Simulation, kind: str, axes: "Axes | None", cells: tuple[int, int] = (1, 2)) -> "Figure":
     if kind == "queue":
-        return curve.queue_panel(run.model, run.times, run.queue, (), axes)
+        return curve.queue_panel(run.model, run.times, run.queue, run.ramp_queue, (), axes)
     return curve.panel(run.opening, kind, axes, cells)

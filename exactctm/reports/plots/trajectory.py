@@ -26,4 +26,6 @@ def _as_curve(result: Trajectory) -> Curve:
     densities = np.array(result.densities, dtype=float)
     path = tuple((name, float(hours)) for name, hours in result.path)
     queue = FloatRoad(result.model).queue(densities)
-    return Curve(result.model, path, np.array(result.times, dtype=float), densities, queue)
+    return Curve(
+        result.model, path, np.array(result.times, dtype=float), densities, queue, np.zeros_like(densities)
+    )

@@ -18,7 +18,7 @@ from exactctm.simulation.kernel.skipping import skip_slot
 
 @compiled
 def follow(motion: Motion, rules: Rules, agenda: Agenda, log: Log, first: int, work: int) -> int:
-    """Follow the events from number `first` until they end, or about `work` time steps are spent.
+    """Follow the events from number `first` until they end, one is a call, or `work` time steps are spent.
 
     Returns the first event not yet reached.
     """
@@ -39,6 +39,8 @@ def follow(motion: Motion, rules: Rules, agenda: Agenda, log: Log, first: int, w
             _begin_slot(motion, slots, ended[event])
             if len(known.hours):
                 skip_slot(motion, known, reductions, agenda, event)
+        elif begun[event] == at.CALL:
+            return event + 1
         elif begun[event] != at.MARK:
             reduces = reductions.starts[begun[event]] < reductions.starts[begun[event] + 1]
             switch(motion.active, ended[event], begun[event], reduces)

@@ -1,8 +1,8 @@
 """The arrays on which the compiled loops work.
 
 A cell's *discharge* is all that leaves it, off-ramp included, and its *gain* is what enters less that.
-An *event* is a switch of one chain from a state to another, a *mark*, at which the road is only read, or the
-start of a *slot*, a part of the day within which the timetable stays the same.
+An *event* is a switch of one chain from a state to another, a *mark*, at which the road is only read, the
+start of a *slot*, a part of the day within which the timetable stays the same, or a *call* to a controller.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ RAMP_TOTAL, RAMP_QUEUE, RATE, COUNTDOWN = range(4, 8)
 FIRST_TOTAL, LAST_TOTAL = DENSITY_TOTAL, RAMP_TOTAL
 STATE_ROWS, METERED_STATE_ROWS = 4, 8
 
-MARK, SLOT = -1, -2  # what these events have in place of a state that they begin
+MARK, SLOT, CALL = -1, -2, -3  # what these events have in place of a state that they begin
 SUBSTEPS = 4  # a time step spans SUBSTEPS - 1 of them, so four cost a third more than Euler's method would
 NO_LIMIT = 1e300  # compiled code may not meet an infinity
 

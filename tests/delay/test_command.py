@@ -78,7 +78,18 @@ def test_an_estimate_above_its_bound_is_not_passed_over(monkeypatch):
 
 def test_a_delay_that_keeps_growing_is_not_given_as_a_mean(monkeypatch):
     growing = DelayEstimate(
-        9e4, (8e4, 1e5), 2e5, (), (), 1000.0, False, Stop.NO_PROGRESS, "it keeps growing", ()
+        9e4,
+        (8e4, 1e5),
+        2e5,
+        (),
+        (),
+        1000.0,
+        False,
+        Stop.NO_PROGRESS,
+        "it keeps growing",
+        (),
+        Breakdown.none(2),
+        None,
     )
     monkeypatch.setattr("exactctm.simulation.delay.estimate_delay", lambda *_, **__: growing)
     result = delay(stable_without_a_margin(), time_limit=0)
@@ -191,7 +202,7 @@ def test_bad_options_are_named(option, value):
 
 def test_the_plot_sets_the_bound_above_the_estimate(tmp_path):
     result = delay(example("example2"))
-    (axes,) = result.plot(tmp_path / "delay.svg").axes
+    axes, _ = result.plot(tmp_path / "delay.svg").axes
     curves = {line.get_label().split()[0].rstrip(","): line.get_xydata() for line in axes.lines}
     claim = conclude(result.certificate.to_json())
     assert all(share == share_bound(claim, level) for level, share in curves["proved"])

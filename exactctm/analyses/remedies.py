@@ -1,72 +1,28 @@
-"""The changes that `compare` tries: those that a user gives, or the remedies that an agency controls."""
+"""The usual remedies: the changes that an agency controls, at round sizes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import nlargest, nsmallest
 
-from exactctm.errors import InputError
-from exactctm.model.access import cell_label, groups_of, template_of
+from exactctm.analyses.variants import METERS, Change
+from exactctm.model.access import cell_label, groups_of, meters_of, template_of
 from exactctm.model.corridor import Model
+from exactctm.model.day import inflow_factor_name
 from exactctm.model.groups import Group
-from exactctm.model.numbers import NumberLike, count, quoted, rational_at, written
+from exactctm.model.meters import ALINEA, Alinea
+from exactctm.model.numbers import count
 from exactctm.model.scaling import scaled_duration, scaled_rate
 from exactctm.model.shorthands import rate_name
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains, comparable_chains
 from exactctm.simulation.controls import Controls
 
-Values = Mapping[str, NumberLike]
-GivenChanges = str | Values | Iterable[str | Values]
-SEPARATOR = ";"  # between the values of one change; a name may hold a comma
-
 _HALF = Fraction(1, 2)
 _PERCENT = 10  # more capacity, or less demand
 _TIGHT_CELLS = 2  # in each of two senses
 _BUSY_RAMPS = 3
 _MOST_INCIDENTS = 10  # each costs two runs, and takes two lines of the ranking
-
-
-@dataclass(frozen=True)
-class Change:
-    """The values to set together and, for a usual remedy, its description."""
-
-    values: Values
-    remedy: str | None = None
-
-    @property
-    def text(self) -> str:
-        """As `--change` takes it."""
-        return f"{SEPARATOR} ".join(
-            f"{name}={value if isinstance(value, str) else written(rational_at(name, value))}"
-            for name, value in self.values.items()
-        )
-
-
-def read_changes(given: GivenChanges) -> list[Change]:
-    if isinstance(given, Mapping):
-        given = [{name: value} for name, value in given.items()]
-    elif isinstance(given, str) or not isinstance(given, Iterable):
-        given = [given]
-    return [Change(_read_values(entry)) for entry in given]
-
-
-def _read_values(entry: object) -> Values:
-    if isinstance(entry, Mapping) and entry and all(isinstance(name, str) for name in entry):
-        return dict(entry)
-    if not isinstance(entry, str):
-        raise InputError(
-            f"change {quoted(entry)}: expected 'NAME=VALUE', or a dictionary of names and values"
-        )
-    values: dict[str, str] = {}
-    for assignment in entry.split(SEPARATOR):
-        name, _, value = (part.strip() for part in assignment.rpartition("="))
-        if not name or not value:
-            raise InputError(f"change {quoted(entry)}: expected NAME=VALUE")
-        if name in values:
-            raise InputError(f"change {quoted(entry)}: {name} is set twice")
-        values[name] = value
-    return values
 
 
 def usual_remedies(model: Model) -> tuple[list[Change], list[str]]:
@@ -83,9 +39,14 @@ def usual_remedies(model: Model) -> tuple[list[Change], list[str]]:
             f"Of {count(len(kinds), noun)}, only the {_MOST_INCIDENTS} that seem to cost most were tried. "
             "Name any other with --change."
         )
-        kinds = _costliest(model, chains, kinds)
+        kinds = _costliest(model, road, chains, kinds)
     for_incidents = [remedy for kind in kinds for remedy in kind.remedies]
-    return [*for_incidents, *_widenings(model, road), *_diversions(model)], notes
+    return [
+        *for_incidents,
+        *_widenings(model, road),
+        *_diversions(model, road),
+        *_metering(model, road),
+    ], notes
 
 
 @dataclass(frozen=True)
@@ -122,9 +83,10 @@ def _mode_remedies(model: Model, chains: Chains) -> Iterator[_Kind]:
             yield _Kind([name], [faster, Change(entering, f"mode {name} begins at half the rate")])
 
 
-def _costliest(model: Model, chains: Chains, kinds: Sequence[_Kind]) -> list[_Kind]:
+def _costliest(model: Model, road: FloatRoad, chains: Chains, kinds: Sequence[_Kind]) -> list[_Kind]:
     """By a rough measure of the delay that each causes and, where that ties, of the flow that it takes."""
-    pictures = [Controls(FloatRoad(model, saturated), chains).moments for saturated in (False, True)]
+    roads = [road] if road.daily else [road, FloatRoad(model, saturated=True)]
+    pictures = [Controls(one, chains).moments for one in roads]
 
     def costs(kind: _Kind) -> list[float]:
         return [sum(moments[name][0] for name in kind.states if name in moments) for moments in pictures]
@@ -135,7 +97,7 @@ def _costliest(model: Model, chains: Chains, kinds: Sequence[_Kind]) -> list[_Ki
 def _widenings(model: Model, road: FloatRoad) -> Iterator[Change]:
     """Jam density grows too, as with a lane added. Capacity alone would stop at the diagram's apex."""
     template, factor = template_of(model), 1 + Fraction(_PERCENT, 100)
-    for k in _tightest_cells(road):
+    for k in _tightest_on_a_day(road) if road.daily else _tightest_cells(road):
         names = (f"capacity_{k + 1}", f"jam_density_{k + 1}")
         values = {name: template.value(name) * factor for name in names}
         yield Change(values, f"{_PERCENT}% more capacity in {cell_label(model, k)}")
@@ -150,10 +112,31 @@ def _tightest_cells(road: FloatRoad) -> list[int]:
     return list(dict.fromkeys([*first_to_fill, *fullest]))
 
 
-def _diversions(model: Model) -> Iterator[Change]:
+def _tightest_on_a_day(road: FloatRoad) -> list[int]:
+    """Those that are fullest in their busiest hour, then those that are fullest over the whole day."""
+    flows = road.timetable.hourly(road.timetable.flow)
+    usable = {
+        k: road.cuts.usable(k, capacity) for k, capacity in enumerate(road.capacity.tolist()) if capacity
+    }
+    at_peak = nlargest(_TIGHT_CELLS, usable, key=lambda k: flows[:, k].max() / usable[k])
+    all_day = nlargest(_TIGHT_CELLS, usable, key=lambda k: flows[:, k].mean() / usable[k])
+    return list(dict.fromkeys([*at_peak, *all_day]))
+
+
+def _ramps(road: FloatRoad) -> list[int]:
+    return [k for k in range(1, road.cells) if road.inflow[k]]
+
+
+def _diversions(model: Model, road: FloatRoad) -> Iterator[Change]:
     template, factor = template_of(model), 1 - Fraction(_PERCENT, 100)
-    ramps = [k for k in range(1, model.cells) if model.inflow[k]]
-    for k in nlargest(_BUSY_RAMPS, ramps, key=lambda k: model.inflow[k]):
-        name = f"inflow_{k + 1}"
+    for k in nlargest(_BUSY_RAMPS, _ramps(road), key=lambda k: road.inflow[k]):
+        has_column = inflow_factor_name(k) in template.inflow_factors
+        name = inflow_factor_name(k) if has_column else f"inflow_{k + 1}"
         remedy = f"{_PERCENT}% less ramp demand at {cell_label(model, k)}"
         yield Change({name: template.value(name) * factor}, remedy)
+
+
+def _metering(model: Model, road: FloatRoad) -> Iterator[Change]:
+    with_alinea = {meter.cell for meter in meters_of(model) if isinstance(meter.law, Alinea)}
+    if not with_alinea.issuperset(_ramps(road)):
+        yield Change({METERS: ALINEA}, "ALINEA on every ramp")

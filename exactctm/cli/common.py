@@ -19,6 +19,7 @@ from exactctm.errors import InputError
 from exactctm.io.files import require_writable
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
+from exactctm.model.settings import assignments as assignments
 from exactctm.progress import Progress
 from exactctm.reports import escape
 from exactctm.reports.plots.figures import plot_format
@@ -53,19 +54,6 @@ _QUIET_SECONDS = 2.0
 class Result(Protocol):
     def to_json(self) -> dict[str, Any]: ...
     def text(self, *, exact: bool = False) -> str: ...
-
-
-def assignments(option: str, entries: Sequence[str] | None) -> dict[str, str]:
-    """NAME=VALUE entries as a dictionary."""
-    values: dict[str, str] = {}
-    for entry in entries or ():
-        name, _, value = (part.strip() for part in entry.rpartition("="))
-        if not name or not value:
-            raise InputError(f"{option} {quoted(entry)}: expected NAME=VALUE")
-        if name in values:
-            raise InputError(f"{option}: {name} is set twice")
-        values[name] = value
-    return values
 
 
 def read_maxima(entries: Sequence[str] | None) -> dict[str, str]:
@@ -127,10 +115,20 @@ class Reading:
             where=pairs("--where", "COLUMN=VALUE", self.where) or None,
             strict=self.strict,
         )
-        for note in model.notes:
-            label = "warning" if note in model.warnings else "note"
-            print(f"{label}: {escape.terminal(note)}", file=sys.stderr)
+        _print_notes(model)
         return model
+
+    def check_projects(self, path: Path) -> None:
+        """Read a file of projects, and print the notes of the models that it names on standard error."""
+        from exactctm.io.readers.projects import read_projects
+
+        for project in read_projects(path, self.strict).projects:
+            if project.model is None:
+                continue
+            _print_notes(project.model)
+            if self.settings or self.inflow:
+                note = f"{project.place}: --set and --inflow do not apply to its model, {project.model_file}"
+                print(f"note: {escape.terminal(note)}", file=sys.stderr)
 
     def require_unset(self, names: Iterable[str], option: str) -> None:
         """Refuse a name that `option` varies and `--set` or `--inflow` fixes."""
@@ -140,6 +138,12 @@ class Reading:
                 raise InputError(
                     f"{name} is set twice, by {'--set' if name in fixed else '--inflow'} and by {option}"
                 )
+
+
+def _print_notes(model: Model) -> None:
+    for note in model.notes:
+        label = "warning" if note in model.warnings else "note"
+        print(f"{label}: {escape.terminal(note)}", file=sys.stderr)
 
 
 def reads_model(command: Callable[..., None]) -> Callable[..., None]:

@@ -11,7 +11,7 @@ Relative settings apply after all the others.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from fractions import Fraction
 
 from exactctm.errors import InputError
@@ -19,20 +19,38 @@ from exactctm.model.algebra import EXACT
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.changes import Changes, redefined
 from exactctm.model.expressions import Expression, evaluate, names_in
-from exactctm.model.fields import CELL_KEYS, OWN_FIELDS
+from exactctm.model.fields import CELL_KEYS, OWN_FIELDS, RATIOS
 from exactctm.model.groups import DEVIATION
 from exactctm.model.meters import METER_DOMAINS
-from exactctm.model.numbers import listed, stated
+from exactctm.model.numbers import listed, quoted, stated
 from exactctm.model.scaling import scaled_duration, scaled_rate
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 
+SEPARATOR = ";"  # between the settings of one change; a name may hold a comma
 _OPERATORS = ("*", "/", "+", "-")
 _STEMS = sorted(
     [*CELL_KEYS, "inflow_factor", *(f"meter_{key}" for key in METER_DOMAINS)], key=len, reverse=True
 )
 _OF_CELLS = re.compile(rf"({'|'.join(_STEMS)})(?:_(.+?))?(\[.*\])?", re.DOTALL)
 _OF_MEMBERS = re.compile(r"(\w+\[.+@)(.+)\]", re.DOTALL)
+
+
+def assignments(place: str, entries: Iterable[str] | None) -> dict[str, str]:
+    """NAME=VALUE entries as a dictionary. `place` is the option or the key that gave them."""
+    values: dict[str, str] = {}
+    for entry in entries or ():
+        name, _, value = (part.strip() for part in entry.rpartition("="))
+        if not name or not value:
+            raise InputError(f"{place} {quoted(entry)}: expected NAME=VALUE")
+        if name in values:
+            raise InputError(f"{place}: {name} is set twice")
+        values[name] = value
+    return values
+
+
+def takes_percentage(setting: str, parameters: Container[str]) -> bool:
+    return setting in parameters or setting.endswith("*") or setting.startswith((*RATIOS, DEMAND_FACTOR))
 
 
 def with_settings(template: Template, settings: Changes, places: Mapping[str, str] | None = None) -> Template:

@@ -2,9 +2,11 @@
 
 Model 0 is the *base*, and the others are *variants*. A *contrast* estimates one quantity for all of them.
 Each variant is run until its own difference is known well enough, and the base until the last has ended.
+In a ranking, a variant that is clearly behind the leaders is *dropped*: its runs end as soon as they give a
+rough interval.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
@@ -25,12 +27,14 @@ _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
 # A rough answer takes a quarter of the hours. Its intervals still cover over 90% of the time.
 _ROUGH_TOLERANCE = 0.1
 _ROUGH_SKEWNESS = 0.4
+_LEADERS = 3  # of a ranking, which get the full precision: a shortlist from which to choose
 _MOST_FOR_ALTERED = 4  # times the hours that all incidents need; the interval allows for any still unseen
 _PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
 _WANDERING = 0.7  # a correlation between batches that chance alone never gives
 # A difference below this share of the base is wanted only to the tolerance of that share.
 _SMALL_DELAY_CHANGE = 0.2
 _SMALL_LIMIT_CHANGE = 0.01
+_ROUNDING = 1e-4  # vehicles, or veh/h: anything less is the integrator's noise, and counts as zero
 
 
 @dataclass(frozen=True)
@@ -44,34 +48,50 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Outcomes:
-    """All go by model. Each is in `limits`, and either in `delays` or, with the cause, in `without_delay`."""
+    """All go by model. Each is either in `delays` or, with the cause, in `without_delay`."""
 
     delays: dict[int, Outcome]
     without_delay: dict[int, str]
     limits: dict[int, Outcome]
+    dropped: set[int]
     obstacle: Obstacle | None
     cautions: list[str]
+
+
+@dataclass(frozen=True)
+class Aim:
+    """How precise the estimates must be, and whether the variants are ranked, so that some can be dropped."""
+
+    tolerance: float
+    ranked: bool
 
 
 def estimate_changes(
     models: Sequence[Model],
     *,
     stable: Collection[int],
-    unstable: Collection[int],
-    tolerance: float,
+    unstable: Mapping[int, str],
+    with_limit: Collection[int],
+    aim: Aim,
     seed: int,
     budget: Budget,
 ) -> Outcomes:
-    """`stable` and `unstable` hold the models that are proved so. The runs judge the others."""
-    everyone = range(len(models))
-    limits = _Contrast(models, everyone, tolerance, seed, saturated=True)
-    with_delay = [number for number in everyone if number not in unstable]
-    delays = _Contrast(models, with_delay, tolerance, seed, saturated=False)
-    without_delay = dict.fromkeys(unstable, PROVED_UNSTABLE)
+    """`stable` holds the models that are proved so, and `unstable` those known to be, with the words for it.
+
+    The runs judge the others. Only the models in `with_limit` have their limit estimated.
+    """
+    with_delay = [number for number in range(len(models)) if number not in unstable]
+    limits = _Contrast(models, with_limit, aim, seed, saturated=True)
+    delays = _Contrast(models, with_delay, aim, seed, saturated=False)
+    without_delay, behind = dict(unstable), set[int]()
+    total = len(with_limit) + len(with_delay)
     with budget.guard():
-        while limits.running or delays.running:
-            limits.advance(budget)
-            delays.advance(budget)
+        while (limits.running or delays.running) and not budget.interrupted:
+            by_delay = BASE not in without_delay
+            # Until the delays can tell which variants are behind, most work on their limits would be wasted.
+            if not (aim.ranked and by_delay and limits.all_rough and not delays.all_rough):
+                limits.advance(budget, behind)
+            delays.advance(budget, behind)
             for number in list(delays.running):
                 limit = limits.finished.get(number)
                 overloaded = limit is not None and limit.own.interval[1] < models[number].inflow[0]
@@ -81,40 +101,44 @@ def estimate_changes(
                     without_delay[number] = NEAR_LIMIT
                 if number in without_delay:
                     delays.abandon(number)
+            if by_delay and BASE in without_delay:  # the ranking goes by the limit from now on
+                behind = set()
+            elif aim.ranked:
+                behind |= (delays if by_delay else limits).clearly_behind()
             left = len(limits.running) + len(delays.running)
-            latest = delays if delays.running else limits
-            budget.say(f"{latest.progress}; {left} of {2 * len(models)} estimates are still running")
+            latest = delays if delays.running or not with_limit else limits
+            budget.say(f"{latest.progress}; {left} of {total} estimates are still running")
     obstacle = stopped_by(budget)
     if obstacle is None and NEAR_LIMIT in without_delay.values():
         obstacle = _UNSETTLED_DELAY
     if obstacle is None and (limits.too_fine or delays.too_fine):
         obstacle = TOO_FINE
     cautions = delays.cautions() or limits.cautions()
-    return Outcomes(delays.outcomes(), without_delay, limits.outcomes(), obstacle, cautions)
+    dropped = delays.dropped | limits.dropped
+    return Outcomes(delays.outcomes(), without_delay, limits.outcomes(), dropped, obstacle, cautions)
 
 
 class _Contrast:
     def __init__(
-        self,
-        models: Sequence[Model],
-        numbers: Collection[int],
-        tolerance: float,
-        seed: int,
-        saturated: bool,
+        self, models: Sequence[Model], numbers: Collection[int], aim: Aim, seed: int, saturated: bool
     ) -> None:
-        scenarios = paired(models, seed, saturated)
-        self.running = {number: CostSeries(scenarios[number]) for number in numbers}
+        scenarios = paired([models[number] for number in numbers], seed, saturated) if numbers else []
+        self.running = dict(zip(numbers, map(CostSeries, scenarios)))
         self.finished: dict[int, Outcome] = {}
+        self.dropped: set[int] = set()
         self.too_fine = False
-        self._tolerance = tolerance
-        self._skewness = _ROUGH_SKEWNESS if tolerance >= _ROUGH_TOLERANCE else _SKEWNESS
+        self._tolerance = aim.tolerance
         self._small_change = _SMALL_LIMIT_CHANGE if saturated else _SMALL_DELAY_CHANGE
+        self._better = 1 if saturated else -1  # the sign of a change that helps
         if self.running:
-            self._hours_needed = {number: self._needs(number) for number in numbers}
-            self._experiment = Experiment(list(self.running.values()), min(self._hours_needed.values()))
+            skewness = _ROUGH_SKEWNESS if aim.tolerance >= _ROUGH_TOLERANCE else _SKEWNESS
+            self._hours_needed = {number: self._needs(number, skewness) for number in numbers}
+            self._rough_hours = {number: self._needs(number, _ROUGH_SKEWNESS) for number in numbers}
+            soonest = min((self._rough_hours if aim.ranked else self._hours_needed).values())
+            self._experiment = Experiment(list(self.running.values()), soonest)
             self._experiment.begin()
 
-    def advance(self, budget: Budget) -> None:
+    def advance(self, budget: Budget, behind: Collection[int]) -> None:
         if not self.running:
             return
         self._experiment.series = list(self.running.values())
@@ -123,6 +147,27 @@ class _Contrast:
             awaited = number == BASE and len(self.running) > 1
             if not awaited and self._long_enough(number) and self._settled(number):
                 self._finish_if_precise(number)
+            if number in behind and number in self.running and self._has_rough_interval(number):
+                self.dropped.add(number)
+                self._finish(number)
+
+    @property
+    def all_rough(self) -> bool:
+        """Whether every run is long enough for a rough interval."""
+        return all(map(self._roughly_long_enough, self.running))
+
+    def clearly_behind(self) -> set[int]:
+        """The variants whose interval lies wholly on the worse side of those of all the leaders."""
+        outcomes = {n: self._outcome(n) for n in self.running if self._has_rough_interval(n)} | self.finished
+        gains = {
+            number: Estimate(self._better * outcome.change.mean, outcome.change.half_width).interval
+            for number, outcome in outcomes.items()
+            if outcome.change is not None
+        }
+        assured = sorted((least for least, _ in gains.values()), reverse=True)
+        if len(assured) < _LEADERS:
+            return set()
+        return {number for number, (_, most) in gains.items() if most < assured[_LEADERS - 1]}
 
     @property
     def progress(self) -> str:
@@ -154,20 +199,27 @@ class _Contrast:
             return [too_short(self._experiment.hours, needed)]
         return [] if all(map(self._settled, self.running)) else [UNSETTLED]
 
-    def _needs(self, number: int) -> float:
+    def _needs(self, number: int, skewness: float) -> float:
         """The hours in which all of the model's incidents, and those that it alters, are met often enough."""
         series = self.running[number]
         own = series.scenario.controls.moments
         negligible = series.resolution * cost_per_hour(own)
-        for_all = hours_for_skewness(own, self._skewness, negligible)
+        for_all = hours_for_skewness(own, skewness, negligible)
         if BASE not in self.running:
             return for_all
-        differing = altered(own, self.running[BASE].scenario.controls.moments)
-        for_altered = hours_for_skewness(differing, self._skewness, negligible)
-        return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_all))
+        base = self.running[BASE].scenario.controls.moments
+        for_altered = hours_for_skewness(altered(own, base), skewness, negligible)
+        for_either = max(for_all, hours_for_skewness(base, skewness, negligible))
+        return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_either))
 
     def _long_enough(self, number: int) -> bool:
         return self._experiment.long_enough and self._experiment.hours >= self._hours_needed[number]
+
+    def _roughly_long_enough(self, number: int) -> bool:
+        return self._experiment.long_enough and self._experiment.hours >= self._rough_hours[number]
+
+    def _has_rough_interval(self, number: int) -> bool:
+        return self._roughly_long_enough(number) and self._settled(number)
 
     def _settled(self, number: int) -> bool:
         return all(self.running[n].settled for n in {number, BASE} if n in self.running)
@@ -176,7 +228,7 @@ class _Contrast:
         series, base = self.running[number], self.running.get(BASE)
         hours = self._experiment.hours
         change = None if base is None or base is series else series.estimate_against(base, hours)
-        return Outcome(series.estimate(), change, hours)
+        return Outcome(_denoised(series.estimate()), change and _denoised(change), hours)
 
     def _finish_if_precise(self, number: int) -> None:
         outcome = self._outcome(number)
@@ -191,5 +243,14 @@ class _Contrast:
         precise = half_width <= self._tolerance * scale
         if precise or half_width <= 2 * self.running[number].resolution * greatest:
             self.too_fine = self.too_fine or not precise
-            self.finished[number] = outcome
-            del self.running[number]
+            self._finish(number)
+
+    def _finish(self, number: int) -> None:
+        self.finished[number] = self._outcome(number)
+        del self.running[number]
+
+
+def _denoised(estimate: Estimate) -> Estimate:
+    if abs(estimate.mean) >= _ROUNDING:
+        return estimate
+    return Estimate(0.0, estimate.half_width if estimate.half_width >= _ROUNDING else 0.0)

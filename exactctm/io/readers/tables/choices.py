@@ -90,7 +90,7 @@ def _entries(source: Entry) -> Iterator[tuple[str, str, Entry]]:
     """Each key and its entry, after the section that it stands in."""
     for key, entry in members(source).items():
         section, dot, inner = key.partition(".")
-        if section not in _SECTIONS:
+        if section not in _SECTIONS or not (dot or isinstance(entry.value, Mapping)):  # a log has a field day
             yield "", key, entry
         elif dot:
             yield section, inner, entry

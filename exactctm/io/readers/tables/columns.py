@@ -80,7 +80,7 @@ def _take_rows_of_units(table: Table) -> None:
         found.append(table.rows.pop(0))
     for row in found:
         for k, column in enumerate(table.columns):
-            text = text_of(table.grid.shown(row, column.position))
+            text = table.grid.shown(row, column.position)
             if column.dimension and text != column.text and squashed(text):
                 table.columns[k] = _with_text(table, column, text, f"row {row.number}")
 
@@ -137,7 +137,7 @@ def _warn_of_unit(table: Table, column: Column, text: str) -> None:
 
 def take_number_formats(table: Table) -> None:
     """Give each column the unit that a workbook shows beside its numbers."""
-    for k, column in enumerate(table.columns):
+    for k, column in enumerate(() if table.grid.delimiter else table.columns):
         values = (row.at(column.position) for row in table.rows if column.dimension)
         units = sorted({value.unit for value in values if isinstance(value, Stored) and value.value})
         for unit in filter(None, units):

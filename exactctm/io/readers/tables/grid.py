@@ -83,10 +83,11 @@ class Grid(NamedTuple):
     merged: Mapping[tuple[int, int], Merged] = MappingProxyType({})  # all of a range but its first entry
     stale: frozenset[tuple[int, int]] = frozenset()  # formulas that the workbook asks to have recalculated
 
-    def shown(self, row: Row, position: int) -> Value:
+    def shown(self, row: Row, position: int) -> str:
         """What a spreadsheet shows at an entry, which may be part of a merged range."""
-        merged = self.merged.get((row.number, position))
-        return merged.value if merged else row.at(position)
+        if self.merged and (merged := self.merged.get((row.number, position))):
+            return text_of(merged.value)
+        return text_of(row.values[position]) if position < len(row.values) else ""
 
 
 class Sheet(NamedTuple):

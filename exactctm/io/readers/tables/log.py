@@ -102,7 +102,7 @@ def _table(path: str, selection: Selection) -> Table:
 def _window(table: Table, reader: RowReader, selection: Selection) -> tuple[int, int]:
     """The first and the last day that the log is taken to cover."""
     if not reader.days:
-        found = reader.start(table.rows[0]).written.date
+        found = reader.starts[0].date
         cause = f"{quoted(found)} is no date such as 2024-03-04" if found else "the start has no date"
         raise table.error(table.rows[0], f"{cause}, and no other row has one")
     first = selection.first.toordinal() if selection.first else reader.days[0]
@@ -124,12 +124,14 @@ def _events(
     examples: dict[str, str] = {}
     identifiers: Counter[str] = Counter()
     in_utc = False
-    for row in table.rows if selection.keep_repeats else _without_repeats(table.rows, left_out):
+    seen: set[tuple[str, ...]] = set()
+    for row, start in zip(table.rows, reader.starts):
         try:
-            start = reader.start(row)
-            if start.day is None:
-                raise _without_start(table, row, start.written.date)
-            if start.day not in days:
+            if not selection.keep_repeats:
+                _require_new(row, seen)
+            if start.date not in reader.day_of:
+                raise _without_start(table, row, start.date)
+            if reader.day_of[start.date] not in days:
                 raise Unusable("outside the dates")
             minutes = reader.minutes(row, start)
             if minutes <= 0:
@@ -143,9 +145,8 @@ def _events(
                 examples.setdefault(reason, example[0])
             continue
         identifiers[reader.text(row, "id")] += 1
-        in_utc |= start.written.offset == 0
-        second = start.written.second
-        hour = None if second is None else second // SECONDS_PER_HOUR % 24
+        in_utc |= start.offset == 0
+        hour = None if start.second is None else start.second // SECONDS_PER_HOUR % 24
         lanes = reader.lanes_blocked(row) if reader.has_lanes else None
         yield Event(row.number, hour, minutes, label_of(row), lanes)
     for reason, example in examples.items():
@@ -166,16 +167,12 @@ def _without_start(table: Table, row: Row, written: str) -> Unusable:
     return Unusable("a start that cannot be read", example)
 
 
-def _without_repeats(rows: Sequence[Row], left_out: dict[str, list[int]]) -> Iterator[Row]:
-    seen = set()
-    for row in rows:
-        # A workbook's date remembers its place, which is no difference between two rows.
-        entries = tuple(value if type(value) is str else text_of(value) for value in row.values)
-        if entries in seen:
-            left_out["an exact repeat of an earlier row"].append(row.number)
-        else:
-            seen.add(entries)
-            yield row
+def _require_new(row: Row, seen: set[tuple[str, ...]]) -> None:
+    # A workbook's date remembers its place, which is no difference between two rows.
+    entries = tuple([value if type(value) is str else text_of(value) for value in row.values])
+    if entries in seen:
+        raise Unusable("an exact repeat of an earlier row")
+    seen.add(entries)
 
 
 class _Labels:
@@ -190,7 +187,7 @@ class _Labels:
     def __call__(self, row: Row) -> str:
         if self._position is None:
             return ""
-        return self._first_spelling(text_of(self._table.grid.shown(row, self._position)))
+        return self._first_spelling(self._table.grid.shown(row, self._position))
 
     def _spelled(self, text: str) -> str:
         spellings = self._spellings[compared(text)]

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from itertools import chain
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Parsed, listed
-from exactctm.io.readers.tables.grid import Row, text_of
+from exactctm.io.readers.tables.grid import Row, Value
 from exactctm.io.readers.tables.log_columns import DATE_PARTS, ELAPSED
 from exactctm.io.readers.tables.moments import (
     ORDERS,
@@ -20,7 +21,7 @@ from exactctm.io.readers.tables.moments import (
     readings,
 )
 from exactctm.io.readers.tables.spelling import DASHES, is_not_applicable
-from exactctm.io.readers.tables.table import Table
+from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.units import UNITS
 from exactctm.io.readers.tables.values import EntryReader
 from exactctm.model.lanes import SHOULDER
@@ -40,13 +41,15 @@ class Unusable(Exception):
     """A row cannot be used, for the reason in its first argument. A second quotes the entry."""
 
 
-class Start(NamedTuple):
-    day: int | None  # as `date.toordinal` counts; none if it cannot be read
-    written: Moment
-
-
 class RowReader:
-    """Reads the rows of one log. `report` then tells of any doubts."""
+    """Reads the rows of one log. `report` then tells of any doubts.
+
+    Attributes:
+        starts: One for each of the table's rows.
+        day_of: The day that each readable date stands for, as `date.toordinal` counts it.
+        days: Those on which any incident began, in order.
+        has_lanes: Whether the log says which lanes were blocked.
+    """
 
     def __init__(self, table: Table, order: str | None) -> None:
         self._table = table
@@ -60,17 +63,19 @@ class RowReader:
         self._disagreeing: list[int] = []
         self._unknown_lanes: dict[str, None] = {}
         self._has_zero_lanes = False
-        rows = [*table.rows, *table.unchosen]  # those of other roads tell the order and the dates too
-        dates = dict.fromkeys(self._start(row).date for row in rows)
-        ends = dict.fromkeys(self._end(row).date for row in rows if self._has_end)
-        self._days = self._read_dates(dates | ends, order)
-        self.days = sorted({self._days[text] for text in dates if text in self._days})
+        self._known_minutes: dict[Value, float | None] = {}
+        self.starts = list(map(self._start, table.rows))
+        # The rows of other roads tell the order of the dates, and the days that the log covers.
+        dates = dict.fromkeys(start.date for start in chain(self.starts, map(self._start, table.unchosen)))
+        ends = dict.fromkeys(self._end(row).date for row in table.rows if self._has_end)
+        self.day_of = self._read_dates(dates | ends, order)
+        self.days = sorted({self.day_of[text] for text in dates if text in self.day_of})
 
     def text(self, row: Row, key: str) -> str:
         """The entry of a field. It is empty if the log has no such column."""
         if key not in self._positions:
             return ""
-        return text_of(self._table.grid.shown(row, self._positions[key]))
+        return self._table.grid.shown(row, self._positions[key])
 
     def _read_dates(self, texts: Iterable[str], order: str | None) -> dict[str, int]:
         table, found = self._table, {text: readings(text) for text in texts}
@@ -115,31 +120,31 @@ class RowReader:
         date = moment(self.text(row, of_date))
         return time._replace(date=date.date) if of_time in self._positions else date
 
-    def start(self, row: Row) -> Start:
-        found = self._start(row)
-        return Start(self._days.get(found.date), found)
-
-    def minutes(self, row: Row, start: Start) -> float:
+    def minutes(self, row: Row, start: Moment) -> float:
         """The stated duration, or else the time from the start to the end."""
-        stated = self._stated_minutes(row)
+        stated = None
+        if self._duration:
+            value = row.at(self._duration.position)
+            if value not in self._known_minutes or self._table.grid.stale or self._table.grid.merged:
+                self._known_minutes[value] = self._stated_minutes(row, self._duration)
+            stated = self._known_minutes[value]
         if stated is None:
             return self._minutes_to_end(row, start)
-        try:
-            if self._has_end and abs(self._minutes_to_end(row, start) - stated) > _AGREEMENT_MINUTES:
-                self._disagreeing.append(row.number)
-        except Unusable:
-            pass
+        if self._has_end:
+            with suppress(Unusable):
+                if abs(self._minutes_to_end(row, start) - stated) > _AGREEMENT_MINUTES:
+                    self._disagreeing.append(row.number)
         return stated
 
-    def _stated_minutes(self, row: Row) -> float | None:
+    def _stated_minutes(self, row: Row, column: Column) -> float | None:
         text = self.text(row, "duration_minutes")
-        if self._duration is None or text in DASHES or is_not_applicable(text):
+        if text in DASHES or is_not_applicable(text):
             return None
         elapsed = ELAPSED.fullmatch(text)
-        if elapsed and (elapsed[3] or self._duration.meaning.unit == UNITS["minutes"]["h"]):
+        if elapsed and (elapsed[3] or column.meaning.unit == UNITS["minutes"]["h"]):
             return 60 * int(elapsed[1]) + int(elapsed[2]) + int(elapsed[3] or 0) / 60
         try:
-            value = self._entries.read(row, self._duration)
+            value = self._entries.read(row, column)
         except InputError as error:
             raise Unusable("a duration that cannot be read", str(error)) from None
         if not isinstance(value, Parsed):
@@ -151,17 +156,17 @@ class RowReader:
             raise Unusable("a duration that cannot be read", f"{self._place(row)}: {quoted(text)}")
         return float(value.tree)
 
-    def _minutes_to_end(self, row: Row, start: Start) -> float:
-        end, began = self._end(row), start.written
+    def _minutes_to_end(self, row: Row, start: Moment) -> float:
+        end = self._end(row)
         if not end.date and end.second is None:
             raise Unusable("no duration or end")
-        day = self._days.get(end.date) if end.date else start.day
-        if day is None or end.second is None or start.day is None or began.second is None:
+        day = self.day_of.get(end.date or start.date)
+        if day is None or end.second is None or start.second is None:
             cause = "lacks a time of day" if day else f"{quoted(end.date)} is no date or time"
             raise Unusable("an end that cannot be read", f"{self._place(row)}: the start or end {cause}")
-        seconds = (day - start.day) * SECONDS_PER_DAY + end.second - began.second
-        if end.offset is not None and began.offset is not None:
-            seconds -= end.offset - began.offset
+        seconds = (day - self.day_of[start.date]) * SECONDS_PER_DAY + end.second - start.second
+        if end.offset is not None and start.offset is not None:
+            seconds -= end.offset - start.offset
         if not end.date and seconds + SECONDS_PER_DAY <= _LONGEST_OVERNIGHT:
             seconds += SECONDS_PER_DAY
         return seconds / 60

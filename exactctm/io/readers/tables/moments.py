@@ -5,6 +5,7 @@ dates of a table have one order, which is taken from the dates only if they allo
 """
 
 import re
+import sys
 from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
@@ -46,7 +47,7 @@ def moment(text: str) -> Moment:
     """
     if found := _TIME.search(text):
         second = _second(found["clock"], found["half"] or "")
-        day = text[: found.start()].rstrip(" T,@")
+        day = sys.intern(text[: found.start()].rstrip(" T,@"))  # a long log repeats its dates
         if second is not None:
             return Moment("" if _NO_DATE.match(day) else day, second, _offset(found["zone"]))
     if _SERIAL.fullmatch(text):
@@ -117,7 +118,7 @@ def only_order(texts: Collection[str]) -> str:
             f"{quoted(against['mdy'])} the month; write them alike"
         )
     years = {order: len({found[order].year for found in dates.values()}) for order in orders}
-    orders = [order for order in orders if years[order] <= _DAYS_FOR_EACH_YEAR * min(years.values())]
+    orders = [order for order in orders if years[order] < _DAYS_FOR_EACH_YEAR * min(years.values())]
     for text, found in dates.items():
         if len({found[order] for order in orders}) > 1:
             meanings = " or ".join(f"{found[order]} ({order})" for order in orders)

@@ -58,7 +58,7 @@ class Table:
 
     def texts(self, position: int) -> list[str]:
         """A column's entries, as a spreadsheet shows them."""
-        return [text_of(self.grid.shown(row, position)) for row in self.rows]
+        return [self.grid.shown(row, position) for row in self.rows]
 
     def name(self, position: int) -> str:
         """A column, as a message names it and `[columns]` can."""

@@ -4,11 +4,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from helpers import with_incidents
 from hypothesis import Phase, find, given, seed, settings
 from hypothesis import strategies as st
 
+import exactctm
 from exactctm import InputError, Model, certify, example, load, strategies
-from exactctm.model.access import incident_road_of
+from exactctm.model.access import incident_road_of, schedule_of
 from exactctm.theory.box import lower_densities, upper_densities
 
 SEARCH = settings(max_examples=1000, derandomize=True, database=None, phases=[Phase.generate])
@@ -101,6 +103,10 @@ def test_mode_paths_follow_the_chain(model, data):
         (lambda: strategies.models(max_cells=1, overflow=True), "second cell"),
         (lambda: strategies.states(Model(**ROAD, capacity=1), where="near"), "where: 'near'"),
         (lambda: strategies.mode_paths("model.toml"), "expected a Model"),
+        (lambda: strategies.days(max_periods=97), "max_periods=97"),
+        (lambda: strategies.metered_models(law="pid"), "law: 'pid'"),
+        (lambda: strategies.metered_models(Model(**ROAD, capacity=1)), "no on-ramp"),
+        (lambda: strategies.states(example("commuter"), where="inside"), "where='inside'.* day"),
     ],
 )
 def test_bad_options_are_named(call, message):
@@ -172,3 +178,47 @@ def test_an_unlisted_model_has_inflows_but_no_paths_of_modes():
     assert len(find(strategies.inflows(model), lambda inflow: True, settings=SEARCH)) == model.cells
     with pytest.raises(InputError, match="list of the model's modes"):
         strategies.mode_paths(model)
+
+
+@pytest.mark.parametrize(
+    "feature",
+    [
+        lambda day: any(0 in row for row in day.mainline_ratio),
+        lambda day: any(0 in row for row in day.capacity.values()),
+        lambda day: len(set(day.factors)) > 1,
+        lambda day: len(set(day.incident_factor)) > 1,
+    ],
+)
+def test_days_reach_the_corner_cases(feature):
+    road = with_incidents([(1, 3000, 1, 1)], capacity=[6000])
+    assert feature(find(strategies.days(road).map(schedule_of), feature, settings=SEARCH))
+
+
+def rebuilt(code):
+    return eval(
+        code,
+        {"Fraction": Fraction}
+        | {name: getattr(exactctm, name) for name in ("Model", "Incident", "Day", "Meter")},
+    )
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given((strategies.metered_models() | strategies.incident_models()).flatmap(strategies.days))
+def test_a_models_code_rebuilds_it(model):
+    assert rebuilt(repr(model)) == model
+
+
+def test_a_counterexample_is_printed_as_that_code():
+    road = example("example1").with_values(inflow_1="10000/3")
+    failed = []
+
+    @settings(phases=[Phase.generate])
+    @given(strategies.metered_models(road).flatmap(strategies.days))
+    def conjecture(model):
+        failed.append(model)
+        raise AssertionError
+
+    with pytest.raises(AssertionError) as failure:
+        conjecture()
+    printed = failure.value.__notes__[0].split("model=", 1)[1].rsplit(",", 1)[0]
+    assert rebuilt(printed) == failed[-1]

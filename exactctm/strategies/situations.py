@@ -40,7 +40,7 @@ def inflows(
     >>> find(inflows(example("example2")), lambda inflow: True)
     (Fraction(0, 1), Fraction(0, 1))
     """
-    require_model(model)
+    require_model(model, "strategies.inflows")
     require_choice("kind", kind, ("any", "stable", "unstable", "near-limit"))
     road = road_of(model) if model.listed else normal_road_of(model)
     if kind == "any":
@@ -77,7 +77,7 @@ def states(
     If the box holds every state, nothing lies outside it, and that strategy is empty.
 
     Args:
-        model: A listed model.
+        model: A listed model. With a day or meters it has no box, so only "anywhere" serves.
         where: "anywhere", "inside", "on" or "outside".
 
     Returns:
@@ -91,8 +91,9 @@ def states(
     >>> find(states(example("example2")), lambda density: True)
     (Fraction(0, 1), Fraction(0, 1))
     """
-    require_model(model)
     require_choice("where", where, ("anywhere", "inside", "on", "outside"))
+    no_box = where == "anywhere"
+    require_model(model, f"strategies.states with where={where!r}", day=no_box, meters=no_box)
     road = road_of(model)
     box = list(zip(lower_densities(road), upper_densities(road)))
     free = [_densities(road, k, Fraction(0), None) for k in range(road.cells)]
@@ -146,7 +147,7 @@ def mode_paths(
     >>> find(mode_paths(example("example2")), lambda path: True)
     (('normal', Fraction(1, 10)),)
     """
-    require_model(model)
+    require_model(model, day=True, meters=True)
     require_range("stays", min_stays, max_stays, 1000)
     return _paths(road_of(model), model.mode_names, min_stays, max_stays)
 

@@ -13,8 +13,11 @@ from exactctm.model.corridor import Model, require_model
 from exactctm.model.parts import Day, Meter
 from exactctm.strategies.choices import among, require_choice, require_range
 from exactctm.strategies.roads import any_inflows, models
+from exactctm.theory.subject import subject_of
+from exactctm.theory.varying import Demand
 
 _QUARTER_HOURS = 96  # in a day; periods start on them
+_RAMP_FLOW = 500  # veh/h, for a ramp that would have none
 _LAWS = ("rates", "alinea")
 
 
@@ -33,9 +36,12 @@ def days(
     Raises:
         InputError: If the sizes are not whole numbers in order.
 
-    >>> from hypothesis import find
-    >>> find(days(min_periods=2), lambda model: True).day
-    Day(time=['00:00', '00:15'])
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5)
+    ... @given(days(min_periods=2))
+    ... def test(model):
+    ...     assert len(model.day.time) >= 2
+    >>> test()
     """
     require_range("periods", min_periods, max_periods, _QUARTER_HOURS)
     if model is not None:
@@ -75,7 +81,7 @@ def _with_day(
 def metered_models(
     model: Model | None = None, *, law: Literal["rates", "alinea"] | None = None
 ) -> st.SearchStrategy[Model]:
-    """Models with a meter on one ramp or more. Rates lie below, at and above the ramp's demand.
+    """Models with a meter on one ramp or more. Rates lie below, at and above the ramp's peak demand.
 
     Args:
         model: The road that gets the meters. By default it is drawn from `models()`, and given a ramp.
@@ -87,9 +93,12 @@ def metered_models(
     Raises:
         InputError: If `law` is neither word, or the model has no on-ramp.
 
-    >>> from hypothesis import find
-    >>> find(metered_models(), lambda model: True).meters
-    (Meter(cell=2, rate=Fraction(500, 1)),)
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5)
+    ... @given(metered_models(law="alinea"))
+    ... def test(model):
+    ...     assert model.meters[0].law == "alinea"
+    >>> test()
     """
     if law is not None:
         require_choice("law", law, _LAWS)
@@ -106,7 +115,7 @@ def _ramps(model: Model) -> list[int]:
 
 
 def _with_a_ramp(model: Model) -> Model:
-    return model if _ramps(model) else model.with_values(inflow_2=500)
+    return model if _ramps(model) else model.with_values(inflow_2=_RAMP_FLOW)
 
 
 @st.composite
@@ -114,7 +123,7 @@ def _with_meters(draw: st.DrawFn, roads: st.SearchStrategy[Model], laws: st.Sear
     model = draw(roads)
     meters = []
     for k in draw(st.lists(st.sampled_from(_ramps(model)), min_size=1, unique=True)):
-        demand = model.inflow[k] or 500  # a day may be all that gives the ramp its demand
+        demand = Demand(subject_of(model)).peak_inflow(k) or _RAMP_FLOW
         rates = among("1 3/2 2 1/2 5/4 0 4").map(partial(mul, demand))
         if draw(laws) == "alinea":
             least, greatest = sorted([draw(rates), draw(rates)])

@@ -7,11 +7,14 @@ from operator import truediv
 from hypothesis import settings
 from hypothesis import strategies as st
 
-from exactctm import Model, trajectory
+from exactctm import Model, strategies, trajectory
 from exactctm.model.road import CELL_FIELDS
 from exactctm.theory.box import lower_densities, upper_densities
 
 ROAD = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}
+LISTED_DAYS = (strategies.models(max_cells=3) | strategies.metered_models()).flatmap(strategies.days)
+VARYING = LISTED_DAYS | strategies.metered_models() | strategies.incident_models().flatmap(strategies.days)
+WEIGHTS = st.sampled_from([Fraction(x) for x in ["1", "4/3", "2", "10/9", "1/2"]])
 
 
 def fewer(times):
@@ -26,6 +29,10 @@ def changed(model, **fields):
 def raised(values, steps=(0, 1, 100, 1000)):
     """A strategy for vectors that are nowhere below `values`."""
     return st.tuples(*(st.sampled_from([value + step for step in steps]) for value in values))
+
+
+def weights_for(model):
+    return st.tuples(st.just(Fraction(1)), *[WEIGHTS] * (model.cells - 1))
 
 
 def box_of(model):

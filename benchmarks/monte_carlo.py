@@ -113,7 +113,7 @@ def _batch_means(model: Model, saturated: bool, seed: int) -> Iterator[float]:
     if saturated:
         n[0] = 1e9
     left, total = _BATCH_HOURS, 0.0
-    for capacity, stay in (_listed_stays if model.listed else _incident_stays)(model, Random(seed)):
+    for capacity, stay in (_listed_stays if model.listed else incident_stays)(model, Random(seed)):
         while stay >= left:
             yield (total + advance(n, left, capacity, cells)) / _BATCH_HOURS - free
             stay, left, total = stay - left, _BATCH_HOURS, 0.0
@@ -129,7 +129,7 @@ def _listed_stays(model: Model, random: Random) -> Iterator[tuple[Any, float]]:
         mode = bisect(onward[mode], random.random() * onward[mode][-1])
 
 
-def _incident_stays(model: Model, random: Random) -> Iterator[tuple[Any, float]]:
+def incident_stays(model: Model, random: Random) -> Iterator[tuple[Any, float]]:
     """For independent incidents with exponential durations."""
     road = incident_road_of(model)
     assert road is not None and road.independent and all(len(one.stages) == 1 for one in road.incidents)

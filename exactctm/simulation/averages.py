@@ -166,8 +166,7 @@ def _cautions(series: Series, batches: dict[str, Array]) -> list[str]:
             "The run met too few of the rare long incidents for reliable intervals. "
             f"Simulate at least {_rounded_up(needed)} hours."
         )
-    is_constant = not series.scenario.road.daily  # a day's peaks make a delay that is no random walk
-    if "delay" in batches and is_constant and controls.can_queue and controls.variance_rate > 0:
+    if "delay" in batches and controls.can_queue and controls.variance_rate > 0:
         # Near the limit the queue is a random walk. With the variance rate V and the drift -e, its mean is
         # V / 2e, and it forgets its past in V / e^2 hours. The run's own mean stands in for the unknown e.
         time_scale = 4 * float(batches["delay"].mean()) ** 2 / controls.variance_rate

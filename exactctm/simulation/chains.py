@@ -7,11 +7,11 @@ An *onset* is a switch out of a rest state, and an *excursion* is what follows i
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -160,6 +160,18 @@ class Chains:
         """The expected change per hour, in each state, of columns that go by state."""
         drift: Array = self.rates @ values - self.exit_rates[:, None] * values
         return drift
+
+    def switching_for(self, hours: float) -> Callable[[Array], Array]:
+        """The expectation, after about so many hours, of columns that go by state and are zero at rest.
+
+        The hours are exponential with that mean, and a chain that comes to rest stays so.
+        """
+        from scipy.sparse.linalg import splu
+
+        away = sparse.diags((~self._resting).astype(float))
+        generator = away @ (self.rates - sparse.diags(self.exit_rates)) @ away
+        factors = splu(sparse.csc_matrix(sparse.identity(len(self.names)) - hours * generator))
+        return cast(Callable[[Array], Array], factors.solve)
 
     def until_rest(self, values: Array) -> Array:
         """From each state, the expected integral of each column until the chain next rests."""

@@ -28,9 +28,9 @@ _CLEAR_DIFFERENCE = 0.1  # one at a time, a change to any incident moves every o
 
 
 class Controls:
-    """The controls of the delay or, on a saturated road, of the first cell's flow.
+    """The controls of the delay or, on a saturated road, of the first cell's flow. Demand is constant.
 
-    Losses and overloads go by state and then by hour of the day. With constant demand there is one hour.
+    Losses and overloads are columns that go by state.
     """
 
     def __init__(self, road: FloatRoad, chains: Chains) -> None:
@@ -38,13 +38,11 @@ class Controls:
         self._normal_spare, spares = _spares(road, chains)
         self._loss = self._normal_spare - spares
         self._overload = np.where(spares < -_TIE * road.capacity.max(), -spares, 0.0)
-        if road.daily:  # a peak's own overload is no matter of luck
-            self._overload = np.minimum(self._overload, self._loss)
 
     @property
     def can_queue(self) -> bool:
         """If not, free flow lasts for ever."""
-        return self._road.daily or self._road.metered or bool(self._overload.any())
+        return self._road.metered or bool(self._overload.any())
 
     @cached_property
     def tables(self) -> Tables:
@@ -64,9 +62,6 @@ class Controls:
             values[:] = 0
         return Tables(values, drifts, drifts[:, chains.rests].sum(axis=1), chains.rests[chains.chain])
 
-    def day_weights(self, starts: Array, excess: Array) -> Array:
-        return np.column_stack([np.ones(len(excess)), excess])
-
     def _centred(self, loss: Array) -> Array:
         chains = self._chains
         averages = np.zeros((len(chains.rests), loss.shape[1]))
@@ -81,7 +76,7 @@ class Controls:
     def variance_rate(self) -> float:
         """How fast the variance of the capacity lost so far grows, in squared vehicles per hour."""
         products = self._centred(self._loss) * self._burden(self._loss)
-        return float(2 * self._chains.shares @ products.mean(axis=1))
+        return float(2 * self._chains.shares @ products[:, 0])
 
     @cached_property
     def _lengths(self) -> Array:
@@ -94,7 +89,7 @@ class Controls:
     @property
     def spell_hours(self) -> float:
         """The typical length of an overload. Zero if there is none."""
-        weights = self._chains.shares * self._overload.mean(axis=1)
+        weights = self._chains.shares * self._overload[:, 0]
         return float(np.average(self._lengths, weights=weights)) if weights.any() else 0.0
 
     @cached_property
@@ -110,37 +105,32 @@ class Controls:
         if self._road.saturated:
             power, costs = 1, self._loss * lengths
         else:
-            discharge = np.divide(self._overload, spare, out=np.zeros_like(self._overload), where=spare > 0)
+            discharge = self._overload / spare if spare > 0 else 0.0
             power, costs = 2, self._overload * (1 + discharge) * lengths**2
         orders = np.array([1, 2, 3])
         factorials = np.array([math.factorial(power * order) for order in orders])
-        by_state = chains.shares[:, None] / lengths * (costs[:, :, None] ** orders).mean(axis=1) * factorials
-        moments: dict[str, Array] = {}
-        for name, row in zip(chains.names, by_state):
-            moments[name] = moments.get(name, 0) + row
-        return moments
+        by_state = chains.shares[:, None] / lengths * costs**orders * factorials
+        return by_name(chains, by_state)
 
 
-def _spares(road: FloatRoad, chains: Chains) -> tuple[Array, Array]:
-    """The road's spare capacity in each hour: in normal times, and in each state."""
-    cuts, timetable = road.cuts, road.timetable
-    flows = (
-        timetable.hourly(timetable.flow) * timetable.factors.mean()
-        if road.daily
-        else np.array([cuts.nominal_flow])
-    )
-    scale = np.array(cuts.scale)
+def by_name(chains: Chains, by_state: Array) -> Moments:
+    """The stages of an incident share its name."""
+    moments: dict[str, Array] = {}
+    for name, row in zip(chains.names, by_state):
+        moments[name] = moments.get(name, 0) + row
+    return moments
 
-    def cell_spare(k: int, capacity: float) -> Array:
-        spare: Array = scale[k] * (cuts.usable(k, capacity) - flows[:, k])
-        return spare
 
-    normal = np.min([cell_spare(k, capacity) for k, capacity in enumerate(road.capacity.tolist())], axis=0)
-    spares = np.tile(normal, (len(chains.names), 1))
-    for state, reductions in enumerate(chains.reductions):
-        for k, capacity in reductions:
-            spares[state] = np.minimum(spares[state], cell_spare(k, capacity))
-    return normal, spares
+def _spares(road: FloatRoad, chains: Chains) -> tuple[float, Array]:
+    """The road's spare capacity in normal times, and in each state."""
+    cuts = road.cuts
+
+    def cell_spare(k: int, capacity: float) -> float:
+        return float(cuts.scale[k] * (cuts.usable(k, capacity) - cuts.nominal_flow[k]))
+
+    normal = min(cell_spare(k, capacity) for k, capacity in enumerate(road.capacity.tolist()))
+    spares = [min([normal, *(cell_spare(*reduction) for reduction in own)]) for own in chains.reductions]
+    return normal, np.array(spares)[:, None]
 
 
 def hours_for_skewness(moments: Moments, skewness: float, negligible: float) -> float:

@@ -23,6 +23,7 @@ from exactctm.simulation.statistics import keeps_growing
 from exactctm.simulation.timetable import HOURS
 
 _SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
+_DAILY_SKEWNESS = 0.5  # a day's control takes most of the skew; the benchmarks measure the coverage
 _NEGLIGIBLE = 0.1  # of the tolerance: incidents that cause less of the delay need not have been seen
 _PASSAGES = 1500  # spells above the level, which put it within about a tenth
 _FEWEST_PASSAGES = 50  # with fewer, the level is little more than a guess
@@ -75,9 +76,12 @@ def estimate_delay(
     series = CostSeries(scenario, gauges)
     moments = scenario.controls.moments
     negligible = _NEGLIGIBLE * tolerance * cost_per_hour(moments)
-    experiment = Experiment([series], hours_for_skewness(moments, _SKEWNESS, negligible))
+    skewness = _DAILY_SKEWNESS if scenario.road.daily else _SKEWNESS
+    experiment = Experiment([series], hours_for_skewness(moments, skewness, negligible))
     hours_per_passage = scenario.controls.spell_hours / share
     hours_for_level = min(_PASSAGES * hours_per_passage, _LONGEST_FOR_LEVEL * experiment.hours_needed)
+    if scenario.road.daily:  # its answer is the day's total, and the level may stay rough
+        hours_for_level = 0
     experiment.begin()
 
     obstacle, finished = None, False

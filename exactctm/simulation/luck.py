@@ -1,10 +1,11 @@
-"""One run's control variates, which tell how lucky it has been. `controls` explains them."""
+"""One run's control variates, which tell how lucky it has been. `controls` and `outlook` explain them."""
 
 import numpy as np
 
 from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.kernel.layout import SLOT, Agenda
 from exactctm.simulation.kernel.sums import Conditions, sum_controls
+from exactctm.simulation.outlook import DailyControls
 from exactctm.simulation.runs import Readings
 from exactctm.simulation.scenarios import Scenario
 
@@ -18,27 +19,35 @@ class Luck:
         self._sums: Array | None = None
         self._delay_total = 0.0
         self._slot, self._excess = 0, 0.0
-        self._factor_total = 0.0
+        self._surprise_total = 0.0
 
     def at_marks(self, readings: Readings) -> Array:
         """The controls' totals at each mark."""
+        controls = self._scenario.controls
+        if not isinstance(controls, DailyControls):
+            return self._summed(readings, self._with_constant_demand(readings))
+        timetable = self._scenario.road.timetable
+        slots, excess = self._held(readings)
+        factors, within = np.divmod(slots, len(timetable.slot_starts))
+        rows = controls.rows(timetable.slot_starts[within], excess)
+        busy = timetable.incident_factor[timetable.slot_periods[within]]
+        # Incidents cost more on a day with a high factor, which the picture does not know.
+        weights = np.ones((len(slots), 2))
+        weights[:, 1] = _surprises(timetable.factors)[factors]
+        totals = self._summed(readings, Conditions(rows, busy, weights, weights * readings.waits[:, None]))
+        totals[:, 0] -= controls.pending(excess[readings.events.is_mark])
+        return np.column_stack([totals, self._surprise_totals(factors, readings)])
+
+    def _summed(self, readings: Readings, conditions: Conditions) -> Array:
         events, tables = readings.events, self._scenario.controls.tables
-        if self._scenario.road.daily:
-            slots, excess = self._held(readings)
-            conditions = self._on_a_day(slots, excess, readings.waits)
-        else:
-            conditions = self._on_any_hour(readings)
         if self._sums is None:
             self._sums = np.zeros((conditions.weights.shape[1], tables.values.shape[2]))
         totals = np.empty((events.is_mark.sum(), *self._sums.shape))
         agenda = Agenda(readings.waits, events.ended, events.begun)
         sum_controls(tables, agenda, conditions, self._away, self._sums, totals)
-        totals = totals.reshape(len(totals), self._sums.size)
-        if self._scenario.road.daily:
-            return np.column_stack([totals, self._factor_totals(slots, readings)])
-        return totals
+        return totals.reshape(len(totals), self._sums.size)
 
-    def _on_any_hour(self, readings: Readings) -> Conditions:
+    def _with_constant_demand(self, readings: Readings) -> Conditions:
         count, road = len(readings.waits), self._scenario.road
         weights, weight_hours = [np.ones(count)], [readings.waits]
         if not road.saturated:
@@ -58,19 +67,16 @@ class Luck:
         latest = begins.cumsum() - begins
         return slots[latest], excess[latest]
 
-    def _on_a_day(self, slots: Indices, excess: Array, waits: Array) -> Conditions:
-        timetable = self._scenario.road.timetable
-        within = slots % len(timetable.slot_starts)
-        starts = timetable.slot_starts[within]
-        weights = self._scenario.controls.day_weights(starts, np.maximum(excess, 0))
-        factors = timetable.incident_factor[timetable.slot_periods[within]]
-        return Conditions(starts.astype(np.int64), factors, weights, weights * waits[:, None])
-
-    def _factor_totals(self, slots: Indices, readings: Readings) -> Array:
-        timetable = self._scenario.road.timetable
-        surprise = timetable.factors - timetable.factors.mean()
-        totals: Array = (
-            self._factor_total + (surprise[slots // len(timetable.slot_starts)] * readings.waits).cumsum()
-        )
-        self._factor_total = totals[-1]
+    def _surprise_totals(self, factors: Indices, readings: Readings) -> Array:
+        """The integral of how far the recurring delay of the days that were drawn lies above its mean."""
+        surprises = _surprises(self._scenario.usual_delays)[factors]
+        totals: Array = self._surprise_total + (surprises * readings.waits).cumsum()
+        self._surprise_total = totals[-1]
         return totals[readings.events.is_mark]
+
+
+def _surprises(by_factor: Array) -> Array:
+    """Equal values give exact zeros. A rounding error that is the same every day would pass for luck."""
+    offsets = by_factor - by_factor[0]
+    surprises: Array = offsets - offsets.mean()
+    return surprises

@@ -1,6 +1,7 @@
 """The *repeating day*: what a road does, day after day, without incidents and at one factor."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -63,6 +64,11 @@ class RepeatingDay:
         run.resume(self.midnight)
         return run.snapshots(times, tick)
 
+    @cached_property
+    def by_slot(self) -> Snapshots:
+        """The road at the start of each slot, and at the end of the day."""
+        return self.at(np.append(self.road.timetable.slot_starts, HOURS))
+
     def along(self, model: Model, path: GivenPath, times: Array) -> Snapshots:
         """The same, if the day follows a path of the model's modes."""
         run = _run(self.road, Chains.of_path(model, path), self.factor, self.time_step, Events.along(path))
@@ -73,7 +79,7 @@ class RepeatingDay:
         """Marks within a slot would cut its time steps short, so the peaks come from a run of their own."""
         road, timetable = self.road, self.road.timetable
         bounds = np.append(timetable.slot_starts, HOURS)
-        states = self.at(bounds, tick).states
+        states = self.by_slot.states
         ends = states[1:].copy()
         totals = slice(layout.FIRST_TOTAL, layout.LAST_TOTAL + 1)
         ends[:, totals] -= states[:-1, totals]

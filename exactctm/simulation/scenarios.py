@@ -13,6 +13,7 @@ from exactctm.simulation.chains import Chains, comparable_chains
 from exactctm.simulation.controls import Controls
 from exactctm.simulation.floats import Array
 from exactctm.simulation.kernel.layout import KnownSlots
+from exactctm.simulation.outlook import DailyControls
 from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import Calendar, Path
 from exactctm.simulation.repeating import RepeatingDay
@@ -41,8 +42,8 @@ class Scenario:
     in_days: bool
 
     @cached_property
-    def controls(self) -> Controls:
-        return Controls(self.road, self.chains)
+    def controls(self) -> Controls | DailyControls:
+        return (DailyControls if self.road.daily else Controls)(self.road, self.chains)
 
     @property
     def brief_hours(self) -> float:
@@ -60,8 +61,12 @@ class Scenario:
     @cached_property
     def usual_vehicles(self) -> Array:
         """By a slot's number: the vehicles at its start, on the repeating day."""
-        starts = self.road.timetable.slot_starts
-        return np.concatenate([day.at(starts, unhurried).vehicles.sum(axis=1) for day in self.repeating_days])
+        return np.concatenate([day.by_slot.vehicles[:-1].sum(axis=1) for day in self.repeating_days])
+
+    @cached_property
+    def usual_delays(self) -> Array:
+        """For each factor: the vehicle-hours of delay on the repeating day."""
+        return np.array([day.by_slot.delay_total[-1].sum() for day in self.repeating_days])
 
     def path(self, replica: int = 0) -> Path:
         spawned = (replica,) if replica else ()

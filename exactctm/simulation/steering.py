@@ -1,4 +1,4 @@
-"""A researcher's own *controller*: a Python function that is *called* at a fixed period for the ramps' rates.
+"""A researcher's own *controller*: a Python function that is *called* at a fixed period for ramp rates.
 
 It takes the place of the model's meters, and has one on every on-ramp.
 """

@@ -68,10 +68,11 @@ class Timetable:
             flow[:, k] += self.ratio[:, k - 1] * flow[:, k - 1]
         return flow
 
-    def hourly(self, values: Array) -> Array:
-        """The mean in each hour of values that go by period."""
-        weights = np.zeros((HOURS, len(self.starts)))
-        np.add.at(weights, (self.slot_starts.astype(int), self.slot_periods), self.slot_hours)
+    def hourly(self, values: Array, parts: int = HOURS) -> Array:
+        """The mean of values that go by period: in each hour, or in each of so many parts of the day."""
+        weights = np.zeros((parts, len(self.starts)))
+        within = (self.slot_starts * (parts / HOURS)).astype(int)
+        np.add.at(weights, (within, self.slot_periods), self.slot_hours * (parts / HOURS))
         means: Array = np.einsum("hp,p...->h...", weights, values)
         return means
 

@@ -9,7 +9,7 @@ from exactctm.simulation.kernel.layout import MARK, Agenda
 
 
 class Tables(NamedTuple):
-    """`values` and `drifts` go by hour, by state and by kind of value. `rest_of` goes by state.
+    """`values` and `drifts` go by row, by state and by kind of value. `rest_of` goes by state.
 
     `onset_drifts` is the sum of the drifts of all rest states.
     """
@@ -21,12 +21,12 @@ class Tables(NamedTuple):
 
 
 class Conditions(NamedTuple):
-    """For each event, what has held since the one before: the tables' hour, and the factor on the onsets.
+    """For each event, what has held since the one before: the tables' row, and the factor on the onsets.
 
     `weights` has some weights at each event, and `weight_hours` their integrals since the one before.
     """
 
-    hour: Indices
+    row: Indices
     incident_factor: Array
     weights: Array
     weight_hours: Array
@@ -43,12 +43,12 @@ def sum_controls(
     values, drifts, onset_drifts, rest_of = tables
     for event in range(len(agenda.waits)):
         ended, begun = agenda.ended[event], agenda.begun[event]
-        hour, factor = conditions.hour[event], conditions.incident_factor[event]
+        row, factor = conditions.row[event], conditions.incident_factor[event]
         for kind in range(sums.shape[1]):
-            drift = factor * onset_drifts[hour, kind]
+            drift = factor * onset_drifts[row, kind]
             for place in range(1, away[0] + 1):
-                drift += drifts[hour, away[place], kind] - factor * drifts[hour, rest_of[away[place]], kind]
-            jump = values[hour, begun, kind] - values[hour, ended, kind] if begun >= 0 else 0.0
+                drift += drifts[row, away[place], kind] - factor * drifts[row, rest_of[away[place]], kind]
+            jump = values[row, begun, kind] - values[row, ended, kind] if begun >= 0 else 0.0
             for weight in range(sums.shape[0]):
                 sums[weight, kind] += conditions.weights[event, weight] * jump
                 sums[weight, kind] -= conditions.weight_hours[event, weight] * drift

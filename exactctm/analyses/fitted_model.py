@@ -12,8 +12,16 @@ from exactctm.model.access import groups_of, template_of
 from exactctm.model.clock import clock, read_time
 from exactctm.model.corridor import Model
 from exactctm.model.day import INCIDENT_FACTOR
-from exactctm.model.definitions import suggestion
-from exactctm.model.numbers import Direction, NumberLike, listed, quoted, rational, rational_at, rounded
+from exactctm.model.numbers import (
+    Direction,
+    NumberLike,
+    listed,
+    quoted,
+    rational,
+    rational_at,
+    rounded,
+    suggestion,
+)
 from exactctm.model.parts import Day, Incident
 
 OTHER_KINDS = "*"

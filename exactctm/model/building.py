@@ -1,4 +1,4 @@
-"""Templates from what a caller gives: lists of values, and then incidents, a day and meters.
+"""Templates from what a caller gives: lists of values, and then incidents and meters.
 
 The functions named `with_` replace one part of a template. `changes.redefined` must follow them.
 """
@@ -23,16 +23,13 @@ from exactctm.model.arguments import (
     rate_matrix,
 )
 from exactctm.model.cell_names import CellIndex
-from exactctm.model.clock import read_time
-from exactctm.model.day import FACTOR_COLUMNS, VARYING_FIELDS, DayTable, WholeDay, whole_day
-from exactctm.model.definitions import suggestion
 from exactctm.model.expressions import Expression, evaluate
 from exactctm.model.fields import CELL_KEYS, OWN_FIELDS, RATIOS
 from exactctm.model.groups import INCIDENT_STEMS, Group, derived_definitions, require_valid_groups
 from exactctm.model.lanes import read_lanes_blocked
 from exactctm.model.meters import ALINEA_KEYS, UNLIMITED, NamedMeter, alinea_defaults
 from exactctm.model.numbers import quoted
-from exactctm.model.parts import Day, Incident, Meter
+from exactctm.model.parts import Incident, Meter
 from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.template import Template
 from exactctm.model.validation import require_size
@@ -42,7 +39,6 @@ Part = TypeVar("Part")
 INCIDENTS_OR_MODES = "give incidents, or modes with their capacities, rates and names, not both"
 
 _LIKE_A_FIELD = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+|{'|'.join(OWN_FIELDS)}")
-_DAY_STEMS = (*VARYING_FIELDS, "off_ramp_ratio")
 
 
 def require_parameter_name(key: object) -> str:
@@ -64,7 +60,7 @@ def template_of_lists(
     by_cell = {key: as_list(values) for key, values in by_cell.items()}
     cells = next((len(x) for x in (*capacity, *by_cell.values()) if isinstance(x, list)), 1)
     require_size(cells, len(capacity))
-    columns = {key: expressions(key, values, cells) for key, values in by_cell.items()}
+    fields = {key: expressions(key, values, cells) for key, values in by_cell.items()}
     rows = [expressions(f"capacity of mode {i + 1}", row, cells) for i, row in enumerate(capacity)]
     matrix = rate_matrix(rates, len(rows))
     numbered = ["normal", *(f"mode_{i + 1}" for i in range(1, len(rows)))]
@@ -73,7 +69,7 @@ def template_of_lists(
 
     definitions: dict[str, Expression] = {}
     for k, capacities in enumerate(zip(*rows)):
-        definitions.update({f"{key}_{k + 1}": values[k] for key, values in columns.items()})
+        definitions.update({f"{key}_{k + 1}": values[k] for key, values in fields.items()})
         definitions.update(_capacities(k, capacities, modes))
     for i, row in enumerate(matrix):
         definitions.update(
@@ -141,7 +137,7 @@ def with_incidents(template: Template, incidents: Sequence[Incident], overlap: s
     groups = []
     for i, incident in enumerate(incidents):
         name = str(incident.name or f"incident_{i + 1}")
-        group = _group(f"incident {quoted(name)}", name, incident.cell, index)
+        group = group_at(f"incident {quoted(name)}", name, incident.cell, index)
         if incident.lanes_blocked is not None:
             group = blocking(group, incident.lanes_blocked, f"incident {quoted(name)}, lanes_blocked")
         for key in INCIDENT_STEMS:
@@ -162,7 +158,7 @@ def blocking(group: Group, lanes_blocked: object, place: str) -> Group:
         raise InputError(f"{place}: {error}") from None
 
 
-def _group(place: str, name: str, cell: object, index: CellIndex) -> Group:
+def group_at(place: str, name: str, cell: object, index: CellIndex) -> Group:
     try:
         if isinstance(cell, bool) or not isinstance(cell, str | Integral):
             raise InputError(f'expected a position, a name, a stretch or "all", not {quoted(cell)}')
@@ -175,82 +171,6 @@ def _group(place: str, name: str, cell: object, index: CellIndex) -> Group:
         raise InputError(f"{place}, cell: {error}") from None
 
 
-def rows_of(day: Day, cell_names: Sequence[str], place: str = "day") -> WholeDay:
-    """A day's times and columns, with each column under its cell's position."""
-    starts = []
-    for row, time in enumerate(day.time, 1):
-        try:
-            starts.append(read_time(time))
-        except InputError as error:
-            raise InputError(f"{place}, time {row}: {error}") from None
-    index = CellIndex(cell_names)
-    columns: dict[str, list[Expression]] = {}
-    for given, values in day.columns.items():
-        name = _column_name(f"{place}, {given}", given, index)
-        if name in columns:
-            raise InputError(f"{place}, {given}: another column gives {name} too")
-        columns[name] = [
-            _day_entry(f"{place}, {given}, entry {row}", given, name, x) for row, x in enumerate(values, 1)
-        ]
-    return whole_day(place, starts, columns)
-
-
-def _column_name(place: str, given: str, index: CellIndex) -> str:
-    if given in FACTOR_COLUMNS:
-        return given
-    stem = next((stem for stem in _DAY_STEMS if given.startswith(f"{stem}_")), None)
-    if stem is None:
-        known = [*FACTOR_COLUMNS, *(f"{stem}_K" for stem in _DAY_STEMS)]
-        others = ["time", "table", "factors", "incidents_follow_traffic"]
-        advice = suggestion(given, known + others) or f"; its columns are {', '.join(known)}"
-        raise InputError(f"{place}: a day has no such column{advice}")
-    cell = given.removeprefix(f"{stem}_")
-    k = _group(place, given, int(cell) if re.fullmatch("[0-9]{1,9}", cell) else cell, index)
-    if k.spread:
-        raise InputError(f"{place}: a column is for one cell")
-    return f"{stem.replace('off_ramp', 'mainline')}_{k.cells[0] + 1}"
-
-
-def _day_entry(place: str, given: str, name: str, value: object) -> Expression:
-    if value is None and name.startswith("capacity"):
-        return name
-    tree = expression(place, value, ratio=not name.startswith(("inflow", "capacity")))
-    if not given.startswith("off_ramp_ratio"):
-        return tree
-    if isinstance(tree, Fraction) and not 0 <= tree <= 1:
-        raise InputError(f"{place}: {quoted(value)} is outside [0, 1]")
-    return 1 - tree if isinstance(tree, Fraction) else ("-", Fraction(1), tree)
-
-
-def day_table(
-    rows: WholeDay, factors: Iterable[object], follow_traffic: bool, place: str = "day"
-) -> DayTable:
-    trees = (expression(f"{place}, factor {i}", factor, ratio=True) for i, factor in enumerate(factors, 1))
-    return DayTable(rows.starts, rows.columns, tuple(trees), follow_traffic, place)
-
-
-def with_given_day(template: Template, day: object) -> tuple[Template, tuple[Sequence[str], Sequence[str]]]:
-    """With a caller's `Day` or None, and the notes and the warnings that it calls for."""
-    if day is None:
-        return with_day(template, None), ((), ())
-    if not isinstance(day, Day):
-        raise InputError(f"day: expected a Day, not {quoted(day)}")
-    rows = rows_of(day, template.cell_names)
-    table = day_table(rows, day.factors, day.incidents_follow_traffic)
-    return with_day(template, table), ((*rows.notes, *rows.warnings), rows.warnings)
-
-
-def with_day(template: Template, day: DayTable | None) -> Template:
-    if day is not None:
-        _require_free(
-            template, [name for name in template.parameters if re.fullmatch("inflow_factor_[0-9]+", name)]
-        )
-    kept = replace(template, day=day).inflow_factors
-    stale = set(template.inflow_factors) - set(kept)
-    definitions = {name: tree for name, tree in template.definitions.items() if name not in stale}
-    return replace(template, definitions=definitions, day=day)
-
-
 def with_meters(template: Template, meters: Sequence[Meter], units: str, source: str = "") -> Template:
     """`source` starts the place of each error."""
     definitions = {
@@ -261,11 +181,11 @@ def with_meters(template: Template, meters: Sequence[Meter], units: str, source:
     named: dict[int, NamedMeter] = {}
     for i, meter in enumerate(meters, 1):
         place = f"{source}meter {i}"
-        for k in _ramps(template, _group(place, "", meter.cell, index), place):
+        for k in _ramps(template, group_at(place, "", meter.cell, index), place):
             if k in named:
                 raise InputError(f"{place}: the ramp of cell {k + 1} has a meter already")
             named[k], values = _meter_values(meter, k, units, place)
-            _require_free(template, named[k].keys)
+            require_free(template, named[k].keys)
             for name, value in values.items():
                 places[name] = f"{place}, {name}"
                 definitions[name] = expression(places[name], value)
@@ -302,7 +222,7 @@ def _meter_values(meter: Meter, k: int, units: str, place: str) -> tuple[NamedMe
     return named, {named.entry(key): value for key, value in settings.items()}
 
 
-def _require_free(template: Template, needed: Iterable[str]) -> None:
+def require_free(template: Template, needed: Iterable[str]) -> None:
     for name in needed:
         if name in template.parameters:
             raise InputError(

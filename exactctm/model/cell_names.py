@@ -11,9 +11,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from exactctm.errors import InputError
-from exactctm.model.definitions import suggestion
 from exactctm.model.groups import Group
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import quoted, suggestion
 
 _EXPLICIT = re.compile(r"(position|label) +(.+)", re.DOTALL)
 _WHOLE_NUMBER = re.compile(r"([0-9]{1,19})(?:\.0)?")

@@ -27,15 +27,9 @@ from exactctm.model.groups import (
 )
 from exactctm.model.meters import METER_DOMAINS, UNLIMITED, NamedMeter
 from exactctm.model.numbers import quoted
+from exactctm.model.numbers import suggestion as suggestion
+from exactctm.model.ordering import evaluation_order
 from exactctm.model.shorthands import DEMAND_FACTOR
-
-
-def suggestion(name: str, known: Iterable[str]) -> str:
-    """The end of an error message that offers the nearest known name, if one is near."""
-    import difflib
-
-    nearest = difflib.get_close_matches(name[:200], list(known), n=1)
-    return f"; did you mean {quoted(nearest[0])}?" if nearest else ""
 
 
 @dataclass(frozen=True)
@@ -237,7 +231,7 @@ class Definitions:
     @cached_property
     def order(self) -> list[str]:
         """The defined names, each after those that it uses."""
-        return _evaluation_order(self)
+        return evaluation_order(self)
 
     def moved_by(self, names: Iterable[str]) -> set[str]:
         """The given names, and every name that is defined from them."""
@@ -286,33 +280,3 @@ def _key_of_a_cell(name: str) -> str | None:
     """The key in a name like `lanes_tunnel`, for which the nearest name would be that of some other cell."""
     stem, _, cell = name.rpartition("_")
     return stem if stem in CELL_DOMAINS and cell.isidentifier() else None
-
-
-def _evaluation_order(named: Definitions) -> list[str]:
-    """Numbers first, then each name after those that it uses. Range certificates record this order."""
-    from graphlib import CycleError, TopologicalSorter
-
-    definitions = named.definitions
-    uses = {name: list(names_in(tree)) for name, tree in definitions.items() if type(tree) is not Fraction}
-    for name, used in uses.items():
-        for other in used:
-            if other == DEMAND_FACTOR and other not in named.parameters:
-                raise InputError(
-                    f"{named.place(name)}: {DEMAND_FACTOR} multiplies every inflow by itself, and cannot "
-                    "be used in arithmetic; to apply it in your own way, define it under [parameters]"
-                )
-            if other not in definitions:
-                hint = suggestion(other, named.parameters)
-                raise InputError(f"{named.place(name)}: {quoted(other)} is not a parameter{hint}")
-    # No expression in a file can use a name with brackets, and such names are defined in a good order.
-    # Sorting them is most of the work for a large group, so only a model without one is sorted whole.
-    spread = any(group.spread for group in named.groups)
-    last = [name for name in uses if spread and name.endswith("]")]
-    sortable = {name: used for name, used in uses.items() if not (spread and name.endswith("]"))}
-    try:
-        derived = [name for name in TopologicalSorter(sortable).static_order() if name in sortable]
-    except CycleError as error:
-        circle = error.args[1][::-1]
-        chain = " -> ".join(circle if len(circle) <= 12 else [*circle[:10], "...", circle[-1]])
-        raise InputError(f"{named.place(circle[0])}: defined in a circle: {chain}") from None
-    return [name for name in definitions if name not in uses] + derived + last

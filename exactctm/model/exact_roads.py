@@ -6,10 +6,9 @@ from fractions import Fraction
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import Vector
-from exactctm.model.definitions import suggestion
 from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.meters import NamedMeter, PlacedMeter, without_stages
-from exactctm.model.numbers import listed, quoted, stated
+from exactctm.model.numbers import listed, quoted, stated, suggestion
 from exactctm.model.road import Road
 from exactctm.model.template import Template
 from exactctm.model.validation import require_size, validate

@@ -9,12 +9,13 @@ These are the formats for files, errors and progress lines. `reports/numbers.py`
     count                 2 cells
     listed                1, 2 and 5 more
     stated, quoted        in an error: a number that was computed, and any value that was given
+    suggestion            in an error: the nearest known name
 """
 
 import math
 import numbers
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
@@ -181,3 +182,11 @@ def listed(items: Sequence[object], most: int = 6) -> str:
 def count(number: int, noun: str, plural: str | None = None) -> str:
     """Such as "1 cell" or "2 cells". Give the `plural` where it is not the noun with an s."""
     return f"{number} {noun if number == 1 else plural or noun + 's'}"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The end of an error message that offers the nearest known name, if one is near."""
+    import difflib
+
+    nearest = difflib.get_close_matches(name[:200], list(known), n=1)
+    return f"; did you mean {quoted(nearest[0])}?" if nearest else ""

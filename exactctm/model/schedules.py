@@ -7,10 +7,10 @@ from fractions import Fraction
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT, Algebra, N, Shortened
 from exactctm.model.day import INCIDENT_FACTOR, DayTable, Schedule, inflow_factor_name, vehicle_distances
-from exactctm.model.definitions import Definitions, suggestion
+from exactctm.model.definitions import Definitions
 from exactctm.model.expressions import Expression, evaluate, names_in
 from exactctm.model.fields import FIELDS, NOT_NEGATIVE, Domain
-from exactctm.model.numbers import quoted, rounded
+from exactctm.model.numbers import quoted, rounded, suggestion
 from exactctm.model.shorthands import DEMAND_FACTOR
 
 # Of each period's vehicle-distance, where incidents follow it. Exact ones would make a certificate very long.

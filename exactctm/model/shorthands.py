@@ -3,11 +3,7 @@
 from fractions import Fraction
 
 from exactctm.model.expressions import Expression
-from exactctm.model.fields import ALTERNATIVES as ALTERNATIVES
-from exactctm.model.fields import CELL_KEYS as CELL_KEYS
-from exactctm.model.fields import OWN_FIELDS as OWN_FIELDS
-from exactctm.model.fields import RATIOS as RATIOS
-from exactctm.model.fields import TRIANGLE as TRIANGLE
+from exactctm.model.fields import ALTERNATIVES, TRIANGLE
 
 DEMAND_FACTOR = "demand_factor"
 

@@ -1,11 +1,11 @@
-"""A *template*: a model as named definitions, from which its road follows in any algebra.
+"""A *template*: a model as named definitions, from which its numbers follow in any algebra.
 
-The *structure* of a model with incidents is which of them are switched on, and how many stages each has. It
-is fixed by the exact values. The roads here keep it, whatever values are `given`. Only `changes.redefined`
-works it out anew.
+It is built in three layers. `Definitions` has the names and their values, `Structure` what the exact values
+decide, and `Template` arranges values as a road, a day's schedule and meters. Each method here takes an
+`algebra`, and `given` values for some names. The other values follow from those, and the structure stays.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -14,77 +14,23 @@ from itertools import groupby
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT, Algebra, N
 from exactctm.model.day import Schedule
-from exactctm.model.definitions import Definitions
 from exactctm.model.definitions import suggestion as suggestion
-from exactctm.model.durations import EXPONENTIAL, DurationLaw, nearest_law
-from exactctm.model.expressions import Expression, evaluate, names_in
+from exactctm.model.expressions import Expression, evaluate
 from exactctm.model.fields import CELL_FIELDS
-from exactctm.model.groups import DEVIATION, MINUTES_PER_HOUR, Member, Named
 from exactctm.model.incidents import AnyRoad, IncidentRoad, PlacedIncident, Stage
-from exactctm.model.listing import Staged, count_modes
 from exactctm.model.meters import PlacedMeter
 from exactctm.model.numbers import quoted
 from exactctm.model.road import Road
-from exactctm.model.schedules import exact_schedule, names_behind_traffic, schedule_from
+from exactctm.model.schedules import exact_schedule, schedule_from
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.shorthands import capacity_name as capacity_name
 from exactctm.model.shorthands import rate_name as rate_name
-from exactctm.model.sizes import MAX_MODES
+from exactctm.model.structure import Structure
 
 
 @dataclass(frozen=True)
-class Template(Definitions):
-    """A model's definitions, with the structure and the roads that they give."""
-
-    def law(self, incident: Named) -> DurationLaw:
-        deviation = self.exact_values.get(incident.entry(DEVIATION))
-        if deviation is None:
-            return EXPONENTIAL
-        return nearest_law(MINUTES_PER_HOUR / self.exact_values[incident.entry("clearance_rate")], deviation)
-
-    @cached_property
-    def _laws(self) -> Staged:
-        return [(member, self.law(member)) for member in self.incidents]
-
-    @cached_property
-    def switched_on(self) -> Staged:
-        """The incidents whose rate is not 0, each with the law of its duration."""
-        return [(member, law) for member, law in self._laws if self.exact_values[member.entry("rate")]]
-
-    @cached_property
-    def modes(self) -> int:
-        """The number of modes, listed or not."""
-        return len(self.mode_names) or count_modes(self.switched_on, self.overlap == "independent")
-
-    def switched_on_by(self, names: Iterable[str]) -> list[Member]:
-        """The incidents that are switched off, and whose rate these names could raise."""
-        off = [member for member in self.incidents if not self.exact_values[member.entry("rate")]]
-        given = set(names)
-        moved = self.moved_by(given) if off else given
-
-        def could_start(member: Member) -> bool:
-            rate, per_length = member.entry("rate"), member.entry("rate_per_length")
-            if per_length in names_in(self.definitions[rate]):  # no length makes a rate of 0 positive
-                return rate in given or per_length in moved
-            return rate in moved
-
-        return list(filter(could_start, off))
-
-    def reshaped_by(self, names: Iterable[str]) -> list[Member]:
-        """The incidents whose number of stages would change if these names were set far enough."""
-        moved = self.moved_by(names)
-        moved.update(
-            member.entry(DEVIATION)
-            for group in self.groups
-            if group.entry(DEVIATION) in moved and group.entry(DEVIATION) not in self.definitions
-            for member in group.members
-        )
-        return [
-            member
-            for member in self.incidents
-            if member.entry(DEVIATION) in moved
-            or (member.entry(DEVIATION) in self.definitions and member.entry("clearance_rate") in moved)
-        ]
+class Template(Structure):
+    """A model's definitions and structure, with the numbers that they give."""
 
     def numbers(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> AnyRoad[N]:
         """The road with its modes if they are listed, and else with its incidents."""
@@ -100,8 +46,7 @@ class Template(Definitions):
         An incident that is switched off has no modes, so the road cannot follow its rate. A `given` that
         moves such a rate is refused, unless `leave_off` says that the caller knows.
         """
-        if not self.listed:
-            raise self.unlisted_error()
+        self.require_listed()
         if given and not leave_off and (off := self.switched_on_by(given)):
             raise InputError(
                 f"the incident {quoted(off[0].name)} is switched off by a rate of 0, so the model has no "
@@ -112,10 +57,12 @@ class Template(Definitions):
         capacity = [list(normal.capacity[0]) for _ in self.mode_names]
         rates = [[algebra.number(0)] * self.modes for _ in self.mode_names]
         for name, value in values.items():
-            if at := self.mode_capacity(name):
-                capacity[at[0]][at[1]] = value
-            elif at := self.transition(name):
-                rates[at[0]][at[1]] = value
+            if position := self.mode_capacity(name):
+                mode, cell = position
+                capacity[mode][cell] = value
+            elif position := self.transition(name):
+                source, target = position
+                rates[source][target] = value
         return replace(normal, capacity=tuple(map(tuple, capacity)), rates=tuple(map(tuple, rates)))
 
     def incident_road(
@@ -134,9 +81,9 @@ class Template(Definitions):
 
     def _with_incidents(self, algebra: Algebra[N], values: Mapping[str, N]) -> IncidentRoad[N]:
         incidents = []
-        for member, law in self._laws:
+        for member, law in self.laws:
             stages: list[Stage[N]] = []
-            for trees, alike in groupby(law.stage_rates(member)):
+            for trees, alike in groupby(law.stage_rates(member)):  # equal stages are evaluated once
                 stage = Stage(*(evaluate(tree, values.__getitem__, algebra) for tree in trees))
                 stages += [stage for _ in alike]
             capacity, rate = values[member.entry("capacity")], values[member.entry("rate")]
@@ -145,26 +92,16 @@ class Template(Definitions):
             self.normal_road(algebra, values), tuple(incidents), self.overlap == "independent"
         )
 
-    @cached_property
-    def raising_capacity(self) -> list[Member]:
-        """The incidents whose capacity is above their cell's."""
-        values = self.exact_values
-        return [
-            member
-            for member in self.incidents
-            if values[member.entry("capacity")] > values[f"capacity_{member.cell + 1}"]
-        ]
-
     def normal_road(self, algebra: Algebra[N], values: Mapping[str, N]) -> Road[N]:
         """One mode, in which each cell has its own capacity, from the result of `values`."""
 
-        def column(key: str) -> tuple[N, ...]:
+        def by_cell(key: str) -> tuple[N, ...]:
             return tuple(values[f"{key}_{k + 1}"] for k in range(self.cells))
 
-        columns = {key: column(key) for key in CELL_FIELDS}
+        fields = {key: by_cell(key) for key in CELL_FIELDS}
         if DEMAND_FACTOR in values and DEMAND_FACTOR not in self.parameters:
-            columns["inflow"] = tuple(inflow * values[DEMAND_FACTOR] for inflow in columns["inflow"])
-        return Road(algebra, **columns, capacity=(column("capacity"),), rates=((algebra.number(0),),))
+            fields["inflow"] = tuple(inflow * values[DEMAND_FACTOR] for inflow in fields["inflow"])
+        return Road(algebra, **fields, capacity=(by_cell("capacity"),), rates=((algebra.number(0),),))
 
     @cached_property
     def exact_schedule(self) -> Schedule[Fraction] | None:
@@ -178,7 +115,7 @@ class Template(Definitions):
         if algebra is EXACT and not given:
             return exact  # type: ignore[return-value]
         schedule = schedule_from(self, self.day, algebra, self.values(algebra, given))
-        if not (self.day.incidents_follow_traffic and self.groups):
+        if not self.follows_traffic:
             return schedule
         if moving := [name for name in given or () if self.moves_traffic(name)]:
             raise InputError(
@@ -186,20 +123,6 @@ class Template(Definitions):
                 "with it; give the day a column incident_factor instead"
             )
         return replace(schedule, incident_factor=tuple(map(algebra.number, exact.incident_factor)))
-
-    def moves_traffic(self, name: str) -> bool:
-        """Whether incidents follow traffic, and this name can change how that is spread over the day."""
-        return name in self._behind_traffic
-
-    @cached_property
-    def _behind_traffic(self) -> set[str]:
-        if not (self.day and self.day.incidents_follow_traffic and self.groups):
-            return set()
-        names = names_behind_traffic(self, self.day)
-        for name in reversed(self.order):
-            if name in names:
-                names.update(names_in(self.definitions[name]))
-        return names
 
     def meters(self, algebra: Algebra[N], given: Mapping[str, N] | None = None) -> tuple[PlacedMeter[N], ...]:
         if not self.named_meters:
@@ -222,18 +145,3 @@ class Template(Definitions):
             return super()._implied(name)
         [position] = [j for j, meter in enumerate(self.named_meters) if name in meter.keys]
         return self.meters(EXACT)[position].greatest_rate
-
-    @property
-    def rates_vary(self) -> bool:
-        """Whether incidents start more often at some times of day, so that no matrix has their rates."""
-        return bool(self.groups and self.day and self.day.varies_incidents)
-
-    def unlisted_error(self) -> InputError:
-        if self.rates_vary:
-            return InputError(
-                "this needs a list of modes, and there is none where incidents' rates vary over the day"
-            )
-        return InputError(
-            f"this needs a list of the model's modes, but its {len(self.switched_on)} incidents make more "
-            f"than the limit of {MAX_MODES} modes; use fewer incidents, or switch some off with a rate of 0"
-        )

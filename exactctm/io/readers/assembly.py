@@ -10,13 +10,13 @@ from exactctm.io.readers.plausibility import doubts
 from exactctm.model.access import with_notes
 from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import excess_of_row
-from exactctm.model.building import with_day, with_meters
+from exactctm.model.building import with_meters
+from exactctm.model.building_days import with_day
 from exactctm.model.corridor import Model, from_template
 from exactctm.model.expressions import evaluate
-from exactctm.model.fields import RATIOS
 from exactctm.model.lanes import is_in_table
 from exactctm.model.numbers import NumberLike, quoted, stated
-from exactctm.model.settings import remarks_on, with_settings
+from exactctm.model.settings import remarks_on, takes_percentage, with_settings
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 
@@ -31,9 +31,7 @@ def assemble(
     if inflow is not None and DEMAND_FACTOR not in (*changes, *draft.parameters):
         settings.pop(DEMAND_FACTOR, None)  # a list of inflows replaces the file's whole demand
     trees = {
-        name: entry.expression(
-            ratio=name in draft.parameters or name.endswith("*") or name.startswith((*RATIOS, DEMAND_FACTOR))
-        )
+        name: entry.expression(ratio=takes_percentage(name, draft.parameters))
         for name, entry in settings.items()
     }
     units = draft.units or "us"

@@ -2,7 +2,7 @@
 
 from exactctm.io.readers.entries import Draft, Entry
 from exactctm.model.arguments import Parsed
-from exactctm.model.building import day_table, rows_of
+from exactctm.model.building_days import day_table, rows_of
 from exactctm.model.day import WholeDay
 from exactctm.model.parts import Day
 

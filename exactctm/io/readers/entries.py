@@ -15,11 +15,11 @@ from exactctm.model.day import DayTable
 from exactctm.model.expressions import Expression, parse
 from exactctm.model.fields import CELL_KEYS
 from exactctm.model.groups import Group
-from exactctm.model.numbers import bits, quoted, rational
+from exactctm.model.numbers import bits, quoted, rational, suggestion
 from exactctm.model.numbers import listed as listed
 from exactctm.model.parts import Meter
 from exactctm.model.sizes import MAX_DIGITS
-from exactctm.model.template import Template, suggestion
+from exactctm.model.template import Template
 
 TOP_KEYS = (
     *("name", "units", "parameters", "defaults", "cell", "cells"),

@@ -16,10 +16,9 @@ from exactctm.model.groups import (
     derived_definitions,
     require_valid_groups,
 )
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import quoted, suggestion
 from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.sizes import MAX_MODES
-from exactctm.model.template import suggestion
 from exactctm.model.validation import require_separable
 
 MODE_KEYS = ("name", "capacity", "to")

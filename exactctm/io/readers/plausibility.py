@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from exactctm.io.readers.entries import cells_text, listed
-from exactctm.model.access import normal_road_of, road_of, template_of
+from exactctm.model.access import numbers_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.durations import MAX_STAGES
 from exactctm.model.groups import MINUTES_PER_HOUR, Group
@@ -32,7 +32,7 @@ def doubts(model: Model) -> Iterator[str]:
 def _cell_doubts(model: Model) -> Iterator[str]:
     values = template_of(model).exact_values
     lanes = {k: values[name] for k in range(model.cells) if (name := f"lanes_{k + 1}") in values}
-    road, unit = road_of(model) if model.listed else normal_road_of(model), DISTANCE_UNITS[model.units]
+    road, unit = numbers_of(model).base, DISTANCE_UNITS[model.units]
     capacity, apex = greatest_capacities(road), [road.apex(k) for k in range(road.cells)]
     slowest, fastest = _FREEWAY_SPEEDS[model.units]
     checks: list[tuple[Callable[[int], bool], str, str]] = [

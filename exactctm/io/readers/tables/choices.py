@@ -10,8 +10,7 @@ from exactctm.io.readers.entries import Draft, Entry
 from exactctm.io.readers.tables.grid import Row, text_of
 from exactctm.io.readers.tables.headers import LONGEST_HEADER, Kind, Meaning, Standing, quantity, unbracketed
 from exactctm.io.readers.tables.units import squashed
-from exactctm.model.numbers import quoted
-from exactctm.model.template import suggestion
+from exactctm.model.numbers import quoted, suggestion
 
 _SECTIONS = ("incidents", "day")  # each is a table within `[columns]`, or a prefix before a dot
 

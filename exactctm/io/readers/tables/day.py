@@ -89,20 +89,20 @@ def _in_own_form(column: Column, trees: list[Expression]) -> tuple[str, list[Exp
 
 def _warn_of_counts(table: Table, series: Series, starts: Sequence[Fraction]) -> None:
     """Flows without a unit are per hour. Those that would make more sense per period are doubted."""
-    steps = {later - earlier for earlier, later in pairwise(starts)}
-    if len(steps) != 1 or (step := min(steps)) > _LONGEST_COUNT:
+    spacings = {later - earlier for earlier, later in pairwise(starts)}
+    if len(spacings) != 1 or (spacing := min(spacings)) > _LONGEST_COUNT:
         return
     flows = [column for column in series if column.dimension == "flow" and "capacity" not in column.key]
     counted = {column: 1 / column.meaning.unit.size for column in flows if column.meaning.unit}
-    minutes = f"{float(60 * step):g}"
+    minutes = f"{float(60 * spacing):g}"
     if odd := [
-        quoted(one.text) for one, hours in counted.items() if Fraction(1, 60) < hours < 1 and hours != step
+        quoted(one.text) for one, hours in counted.items() if Fraction(1, 60) < hours < 1 and hours != spacing
     ]:
         table.warn(
             f"the rows are {minutes} minutes apart, but {listed(odd)} is read in the unit that it states"
         )
     bare = [column for column in flows if column not in counted]
-    if bare and (step in counted.values() or _look_like_counts(table.draft, series, bare, step)):
+    if bare and (spacing in counted.values() or _look_like_counts(table.draft, series, bare, spacing)):
         option = table.option(f'"{bare[0].field} (veh/h)={bare[0].text}"')
         table.warn(
             f"the numbers in {listed([quoted(column.text) for column in bare])} are read as veh/h, but look "
@@ -111,7 +111,7 @@ def _warn_of_counts(table: Table, series: Series, starts: Sequence[Fraction]) ->
         )
 
 
-def _look_like_counts(draft: Draft, series: Series, columns: Sequence[Column], step: Fraction) -> bool:
+def _look_like_counts(draft: Draft, series: Series, columns: Sequence[Column], spacing: Fraction) -> bool:
     """Whether the peak would still be an ordinary one for this road, if it were a count."""
     peaks = {
         column.meaning.cell or 0: max(
@@ -125,5 +125,7 @@ def _look_like_counts(draft: Draft, series: Series, columns: Sequence[Column], s
     except InputError:  # it is reported once the caller's values have been applied, if it is still there
         return False
     if 0 in peaks:
-        return 0 < peaks[0] / step <= _OVERLOAD * values["capacity_1"]
-    return 0 < sum(peaks.values()) / step <= _PEAK_OVER_USUAL * sum(values[f"inflow_{k + 1}"] for k in peaks)
+        return 0 < peaks[0] / spacing <= _OVERLOAD * values["capacity_1"]
+    return (
+        0 < sum(peaks.values()) / spacing <= _PEAK_OVER_USUAL * sum(values[f"inflow_{k + 1}"] for k in peaks)
+    )

@@ -18,7 +18,7 @@ from exactctm.model.numbers import quoted
 from exactctm.model.sizes import MAX_PERIODS
 
 _RANGE = re.compile(r"(.*\d:\d\d(?: ?[ap]\.?m\.?)?) ?(?:-|\u2013|to) ?(\d\d?:\d\d.*)", re.IGNORECASE)
-_LONGEST_STEP = (
+_LONGEST_SPACING = (
     SECONDS_PER_HOUR  # of a detector's counts; longer periods are chosen by hand, and have no gaps
 )
 _MOSTLY = Fraction(3, 4)  # a table that fills this share of an even grid is meant to fill it
@@ -138,8 +138,8 @@ def _require_alike_days(table: Table, days: Sequence[Sequence[_Time]], starts: S
 
 def _require_ends(table: Table, times: Sequence[_Time]) -> None:
     """A period that states its end must last until the next one, give or take the minute of 07:00-07:14."""
-    steps = [later.second - earlier.second for earlier, later in pairwise(times)]
-    closing = times[-1].second + steps[-1] if times[0].second and steps else SECONDS_PER_DAY
+    spacings = [later.second - earlier.second for earlier, later in pairwise(times)]
+    closing = times[-1].second + spacings[-1] if times[0].second and spacings else SECONDS_PER_DAY
     for time, following in zip(times, [*(later.second for later in times[1:]), closing]):
         if time.end is not None and (following - time.end) % SECONDS_PER_DAY > 60:
             cause = f"the period ends at {_shown(time.end)}, but would hold until {_shown(following)}"
@@ -148,23 +148,23 @@ def _require_ends(table: Table, times: Sequence[_Time]) -> None:
 
 def _require_no_gap(table: Table, times: Sequence[_Time]) -> None:
     """Periods may differ in length. But a long one among many that are alike stands for missing rows."""
-    steps = [later.second - earlier.second for earlier, later in pairwise(times)]
-    if len(set(steps)) < 2:
+    spacings = [later.second - earlier.second for earlier, later in pairwise(times)]
+    if len(set(spacings)) < 2:
         return
-    step, alike = min(Counter(steps).items(), key=lambda pair: (-pair[1], pair[0]))
-    earlier, later = next(pair for pair in pairwise(times) if pair[1].second - pair[0].second != step)
+    spacing, alike = min(Counter(spacings).items(), key=lambda pair: (-pair[1], pair[0]))
+    earlier, later = next(pair for pair in pairwise(times) if pair[1].second - pair[0].second != spacing)
     jump = f"{_shown(later.second)} follows {_shown(earlier.second)}"
-    found = f"the rows are {step / 60:g} minutes apart, but {jump}"
+    found = f"the rows are {spacing / 60:g} minutes apart, but {jump}"
     if times[0].second:
         cause = "a table that starts after 00:00 must be evenly spaced"
-        raise table.error(later.row, f"there is a gap or an uneven step: {found}; {cause}")
-    if step > _LONGEST_STEP or alike < 2 or any(other % step for other in steps):
+        raise table.error(later.row, f"there is a gap or an uneven spacing: {found}; {cause}")
+    if spacing > _LONGEST_SPACING or alike < 2 or any(other % spacing for other in spacings):
         return
-    if len(times) >= _MOSTLY * (times[-1].second // step + 1):
+    if len(times) >= _MOSTLY * (times[-1].second // spacing + 1):
         raise table.error(
             later.row, f"there is a gap: {found}; add the missing rows, even if nothing changes"
         )
-    if alike >= _MOSTLY * len(steps):
+    if alike >= _MOSTLY * len(spacings):
         table.warn(
             f"row {later.row.number}: {found}; the row before holds for all that time, unless you add rows"
         )

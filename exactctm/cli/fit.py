@@ -84,7 +84,7 @@ def command(
     if as_json:
         common.print_json(result.to_json())
     else:
-        print(report_with_file(result, out and str(out)).text(), flush=True)
+        print(report_with_file(result, str(out) if out else None).text(), flush=True)
     if plot:
         result.plot(plot)
 

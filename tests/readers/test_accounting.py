@@ -199,3 +199,18 @@ def test_every_command_takes_columns_and_repeats_the_warnings(run, tmp_path, mon
     assert status == 0, err
     [warning] = json.loads(out)["warnings"]
     assert "'Milepost'" in warning and f"warning: {warning}" in err
+
+
+def test_an_entry_may_repeat_the_unit_of_its_column_but_not_give_another(read, refusal):
+    text = table("inflow (veh/min)", "50 veh/min", "5")
+    assert read(text, "t.csv", strict=True).inflow == (3000, 300)
+    assert "'50 veh/h' is not a number" in refusal(text.replace("50 veh/min", "50 veh/h"), "t.csv")
+
+
+def test_a_table_that_was_copied_with_its_code_fence(read):
+    assert read(f"```csv\n{table('inflow', '4000')}```\n", "t.csv", strict=True).inflow == (4000,)
+
+
+def test_an_incident_table_without_rows_is_a_warning(read):
+    files = {"t.csv": table("inflow", "0"), "i.csv": "cell,remaining,rate,duration_minutes\n"}
+    assert "no incidents" in read('cells = "t.csv"\nincidents = "i.csv"', beside=files).warnings[0]

@@ -7,7 +7,7 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from exactctm import Day, load, save
+from exactctm import Day, Meter, example, load, save
 
 ROAD = """
 cell = [
@@ -214,6 +214,27 @@ def test_a_day_from_a_table_and_meters_are_saved(read, tmp_path, name):
     copy = load(tmp_path / name)
     assert (copy, copy.day, copy.meters) == (model, model.day, model.meters) and copy.meters
     assert copy.with_values(lanes_1=4).to_json()["day"] != copy.to_json()["day"]
+
+
+@pytest.mark.parametrize(
+    ("name", "meter"),
+    [
+        ("commuter", Meter(cell="all", law="alinea", storage="unlimited")),
+        ("example1", Meter(cell=2, rate={"normal": 1500, "incident": 3750})),
+    ],
+)
+def test_what_show_prints_as_json_loads_as_the_same_model(run, read, tmp_path, name, meter):
+    model = example(name).with_meters([meter])
+    if not model.day:
+        model = model.with_day(
+            Day(time=TIMES, inflow_1=[7, 7, 7], mainline_ratio_1=[0, 1, 1], capacity_2=[9, None, None])
+        )
+    save(model, tmp_path / "road.toml")
+    assert read(run("show", tmp_path / "road.toml", "--json")[1], "shown.json") == model
+
+
+def test_a_row_of_dashes_for_units_is_no_period(day):
+    assert same_day(day(table("time,inflow_1", ["", *TIMES], "-123"), strict=True), inflow_1=[1, 2, 3])
 
 
 def test_a_workbook_by_itself_warns_of_a_day_that_it_does_not_read(read):

@@ -48,7 +48,10 @@ def decode(path: str, data: bytes, notes: list[str]) -> str:
         notes.append(f"{path}: not UTF-8, so read as Windows-1252; save it as UTF-8 if names look wrong")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: not a text file; a model is TOML, JSON, CSV, TSV or xlsx")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{path}: not a text file, as line {line} has a NUL; give TOML, JSON, CSV, TSV or xlsx"
+        )
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -7,16 +7,19 @@ from typing import Any
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Entry, Parsed, Record
 from exactctm.model.algebra import EXACT
+from exactctm.model.clock import clock
+from exactctm.model.day import INCIDENT_FACTOR, VARYING_FIELDS
 from exactctm.model.durations import MAX_STAGES, DurationLaw
+from exactctm.model.fields import CELL_FIELDS, OWN_FIELDS
 from exactctm.model.groups import MINUTES_PER_HOUR
 from exactctm.model.incidents import PlacedIncident, Stage
-from exactctm.model.road import CELL_FIELDS
-from exactctm.model.shorthands import OWN_FIELDS
+from exactctm.model.meters import ALINEA, UNLIMITED
+from exactctm.model.numbers import rational_at
 from exactctm.model.sizes import MAX_CELLS
 
 # `show --json` adds these for its reader. The numbers say all that they do.
 _REMARKS = ("parameters", "warnings", "listed", "incident_groups")
-_SHARED_KEYS = (*OWN_FIELDS, "name", "units", "cell_names", *_REMARKS)
+_SHARED_KEYS = (*OWN_FIELDS, "name", "units", "cell_names", "day", "meters", *_REMARKS)
 _LISTED_KEYS = (*_SHARED_KEYS, "rates", "mode_names")
 _UNLISTED_KEYS = (*_SHARED_KEYS, "overlap", "incidents", "incident_names")
 
@@ -39,25 +42,62 @@ def from_vectors(document: Entry) -> dict[str, Any]:
         raise InputError(
             f"{top.place}: a model has at most {MAX_CELLS} cells, and a row of capacity for each mode"
         )
-    columns = {key: _column(top.entries[key], size, "cell") for key in CELL_FIELDS}
-    columns["name"] = _column(top.entries.get("cell_names"), size, "cell")
-    columns["capacity"] = _column(rows[0], size, "cell")
+    fields = {key: _values(top.entries[key], size, "cell") for key in CELL_FIELDS}
+    fields["name"] = _values(top.entries.get("cell_names"), size, "cell")
+    fields["capacity"] = _values(rows[0], size, "cell")
     schema: dict[str, Any] = {
         key: top.entries[key].value for key in ("name", "units", "rates", "overlap") if key in top.entries
     }
-    schema["cell"] = [dict(zip(columns, values)) for values in zip(*columns.values())]
+    schema["cell"] = [dict(zip(fields, values)) for values in zip(*fields.values())]
     if listed:
-        names = _column(top.entries.get("mode_names"), len(rows), "mode")
+        names = _values(top.entries.get("mode_names"), len(rows), "mode")
         schema["mode"] = [{"name": name, "capacity": row.value} for name, row in zip(names, rows)]
         del schema["mode"][0]["capacity"]
     else:
         incidents = top.entries["incidents"].items(f"{top.place}: incident")
-        names = _column(top.entries.get("incident_names"), len(incidents), "incident")
+        names = _values(top.entries.get("incident_names"), len(incidents), "incident")
         schema["incident"] = [_incident(name, entry) for name, entry in zip(names, incidents)]
+    if "day" in top.entries:
+        schema["day"] = _day(top.entries["day"], fields)
+    if "meters" in top.entries:
+        modes = [mode["name"] for mode in schema.get("mode", ())]
+        schema["meter"] = [_meter(one, modes) for one in top.entries["meters"].items(f"{top.place}: meter")]
     return schema
 
 
-def _column(entry: Entry | None, size: int, each: str) -> list[Any]:
+def _day(entry: Entry, fields: dict[str, list[Any]]) -> dict[str, Any]:
+    """`fields` are the cells' own values. A value that is the same all day is given once."""
+    keys = ("starts", "factors", INCIDENT_FACTOR, *VARYING_FIELDS)
+    day = _whole_record(entry, keys).entries
+    times = [clock(rational_at(one.place, one.value)) for one in day["starts"].items(day["starts"].place)]
+    series: list[tuple[str, Any, Any]] = [(INCIDENT_FACTOR, day[INCIDENT_FACTOR].value, "1")]
+    for key in VARYING_FIELDS:
+        for k, values in enumerate(_values(day[key], len(fields[key]), "cell")):
+            series.append((f"{key}_{k + 1}", values, None if key == "capacity" else fields[key][k]))
+    varying = {name: values for name, values, usual in series if values != usual}
+    lists = {name: one if isinstance(one, list) else [one] * len(times) for name, one in varying.items()}
+    return {"time": times, "factors": day["factors"].value, **lists}
+
+
+def _meter(entry: Entry, modes: list[str]) -> dict[str, Any]:
+    meter = {key: one.value for key, one in entry.record().entries.items()}
+    meter["cell"] = f"position {meter.get('cell')}"
+    if meter.get("law") == ALINEA:
+        return meter | {"storage": meter.get("storage") or UNLIMITED}
+    given = _whole_record(entry, ("cell", "law", "rates")).entries["rates"]
+    rates = [rate.value for rate in given.items(given.place)]
+    by_mode = rates[0] if len(rates) == 1 else dict(zip(modes, _values(given, len(modes), "mode")))
+    return {"cell": meter["cell"], "rate": by_mode}
+
+
+def _whole_record(entry: Entry, keys: tuple[str, ...]) -> Record:
+    record = entry.record(keys)
+    for key in keys:
+        record.one_of(key, required=True)
+    return record
+
+
+def _values(entry: Entry | None, size: int, each: str) -> list[Any]:
     """The values in a list. A list of names that is absent counts as empty names."""
     if entry is None:
         return [""] * size
@@ -68,10 +108,7 @@ def _column(entry: Entry | None, size: int, each: str) -> list[Any]:
 
 
 def _incident(name: Any, entry: Entry) -> dict[str, Any]:
-    keys = ("cell", "capacity", "rate", "stages")
-    record = entry.record(keys)
-    for key in keys:
-        record.one_of(key, required=True)
+    record = _whole_record(entry, ("cell", "capacity", "rate", "stages"))
     values = {key: record.entries[key].value for key in ("capacity", "rate")}
     return {"name": name, "cell": f"position {record.entries['cell'].text()}", **values, **_duration(record)}
 

@@ -99,8 +99,9 @@ def _states_units(table: Table, row: Row, above: bool) -> bool:
             found |= bool(is_unit)
         elif above:
             found |= bool(_in_stated_unit(table, column, text))
-        else:  # among ramps, a dash is an empty entry
-            found |= _restates(table, column, text) or not (squashed(text) or column.key in RAMPS)
+        else:  # among a cell table's ramps, a dash is an empty entry
+            is_of_ramp = column.key in RAMPS and not table.kind.over_time
+            found |= _restates(table, column, text) or not (squashed(text) or is_of_ramp)
     return found and row.values != table.header.values
 
 

@@ -16,7 +16,7 @@ from exactctm.model.numbers import quoted
 
 HEADER_ROWS = 1000  # in which the header is looked for: far more than any preface
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
-_REMARK = re.compile(r"[#*]|//|(sources?|notes?) ?:", re.IGNORECASE)
+_REMARK = re.compile(r"[#*]|//|```|(sources?|notes?) ?:", re.IGNORECASE)
 _COMMENTED = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)")  # but not an error value such as #REF!
 _ROUNDING = Fraction(1, 200)  # a sum may be of numbers with more digits than the table shows
 

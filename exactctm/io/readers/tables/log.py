@@ -139,10 +139,10 @@ def _events(
             if selection.max_minutes is not None and minutes > selection.max_minutes:
                 raise Unusable("longer than --max-minutes")
         except Unusable as unusable:
-            reason, *example = unusable.args
+            reason, *quote = unusable.args
             left_out[reason].append(row.number)
-            if example:
-                examples.setdefault(reason, example[0])
+            if quote:
+                examples.setdefault(reason, quote[0])
             continue
         identifiers[reader.text(row, "id")] += 1
         in_utc |= start.offset == 0

@@ -29,6 +29,10 @@ _OF_SOMETHING_ELSE = "ramp|queue|vehicle|truck|max|sat|free|weav"
 
 def incident_records(draft: Draft, grid: Grid, choices: Choices) -> list[Record]:
     records = records_of(read_table(draft, grid, choices, _missing_of_incidents))
+    if not records:
+        draft.warnings.append(
+            f"{grid.place}: the table has a header and no rows, so the road has no incidents"
+        )
     for entries, _ in records:
         last, first = entries.pop("last_cell", None), entries.get("cell")
         if first and last and first.value != last.value:

@@ -10,6 +10,7 @@ from exactctm.io.readers.entries import Entry, Parsed, Record, listed, read_expr
 from exactctm.io.readers.tables.grid import Dated, FaultyEntry, Row, Stored, Value, text_of
 from exactctm.io.readers.tables.spelling import DASHES, Spelled, is_not_applicable, rough_size, spelled
 from exactctm.io.readers.tables.table import Column, Table
+from exactctm.io.readers.tables.units import squashed, stated_unit
 from exactctm.io.readers.tables.vocabulary import RAMPS
 from exactctm.model.expressions import Expression, names_in
 from exactctm.model.fields import CELL_KEYS
@@ -21,6 +22,7 @@ _OPTIONAL = (*RAMPS, "duration_sd_minutes", "lanes_blocked")
 _ENTRY_NAME = re.compile(rf"({'|'.join(CELL_KEYS)})_[0-9]+")
 # Dates, ranges and the like, which would pass for arithmetic.
 _NOT_ARITHMETIC = re.compile(r"[\d. ]+([-\u2013\u2212][\d. ]+)+|[\d ]+(/[\d ]+){2,}|\(.*\)")
+_WITH_UNIT = re.compile(r"([\d.,]+) ?([a-zA-Z].{0,20})")
 _PAIR = re.compile(r"(\d{1,9}(?:\.\d{1,9})?) ?/ ?(\d{1,9}(?:\.\d{1,9})?)")
 # Less than this is absurd on a freeway, in kilometres, hours and vehicles, or in minutes. It tells 6,000
 # from 6, and the two peaks of 6500/3800 from a fraction.
@@ -126,7 +128,7 @@ class EntryReader:
         factor = column.meaning.unit.factor(draft.units or "us") if column.meaning.unit else 1
         if isinstance(value, Stored):
             number, percent = value.value, value.percent
-        elif (spelling := spelled(text_of(value))).marks:
+        elif (spelling := spelled(_without_unit(text_of(value), column))).marks:
             number, percent = self._number(spelling, column), spelling.percent
         else:
             tree = self._arithmetic(text_of(value), column)
@@ -192,6 +194,13 @@ class EntryReader:
         if likely or column.dimension == "count":
             doubt = "what may be a pair of values is read as a fraction"
             self._doubts[doubt][f"{column.key} {quoted(pair[0])} as {decimal_text(quotient)}"] = None
+
+
+def _without_unit(text: str, column: Column) -> str:
+    """An entry may repeat the unit of its column."""
+    if column.meaning.unit and (found := _WITH_UNIT.fullmatch(text)):
+        return found[1] if stated_unit(squashed(found[2]), column.dimension) == column.meaning.unit else text
+    return text
 
 
 def _is_absurd(number: Fraction, column: Column) -> bool:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
+from exactctm.analyses.tracing import traced
 from exactctm.analyses.typeset import Typeset
 from exactctm.errors import InputError
 from exactctm.model.access import template_of
@@ -13,7 +15,8 @@ from exactctm.model.numbers import count, quoted, to_json
 from exactctm.symbolic.catalogue import Quantity, catalogue, select
 from exactctm.symbolic.code import code
 from exactctm.symbolic.forms import Forms, FormWriter
-from exactctm.symbolic.traces import Trace, bounded_work, independent_names, require_name
+from exactctm.symbolic.names import checked_names, independent_names
+from exactctm.symbolic.traces import Trace
 from exactctm.symbolic.writer import MAX_SIZE, Expr
 
 # Past these, a derivation would fill dozens of pages.
@@ -133,35 +136,39 @@ class Derivation(Typeset):
 
 
 def derive(
-    model: Model, of: str | Iterable[str] | None = None, symbols: str | Iterable[str] | None = None
+    model: Model,
+    of: str | Iterable[str] | None = None,
+    symbols: str | Expr | Iterable[str | Expr] | None = None,
 ) -> Derivation:
     """Formulas for some quantities, with chosen values left open as symbols and the rest as numbers.
 
     Args:
         model: The road.
         of: Quantities such as "cut_margin" or "gamma_1", as a list or as one string with commas. A stem
-            such as "gamma" stands for all cells and modes. The default is every quantity.
-        symbols: Names that `Model.with_values` takes, given in the same way. The default is every value
-            of the model that is not defined from another.
+            such as "gamma" stands for all cells and modes. The default is every quantity. A model
+            with a day has only "cut_margin", and one with meters also "metered_limit".
+        symbols: Names that `Model.with_values` takes, given in the same way or as SymPy symbols. The default
+            is every value of the model that is not defined from another.
 
     Returns:
         A `Derivation`, with one `Formula` for each quantity.
 
     Raises:
-        InputError: If a name is unknown, a quantity needs modes that the model does not list, or no form
-            of a quantity is short enough to be of use.
+        InputError: If a name is unknown, the model lacks a quantity, or no form of a quantity is short
+            enough to be of use.
 
     >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, capacity=6000, inflow=3600)
     >>> formula = derive(model, "lower_1", "inflow_1")["lower_1"]
     >>> formula.general, formula.active, formula.conditions
     (Min(6000, inflow_1)/60, inflow_1/60, (inflow_1 <= 6000,))
     """
-    require_model(model)
+    require_model(model, day=True, meters=True)
     if of is None:
         wanted = list(catalogue(model).values())
-        required = [quantity for quantity in wanted if not quantity.traits.optional]
+        required = [quantity for quantity in wanted if not quantity.traits.optional] or wanted[:1]
     else:
-        wanted = required = list(dict.fromkeys(q for name in _listed("of", of) for q in select(model, name)))
+        selected = (select(model, name, "derive") for name in _listed("of", of))
+        wanted = required = list(dict.fromkeys(chain.from_iterable(selected)))
     if not wanted:
         raise InputError("of: name at least one quantity")
     if len(required) > MAX_QUANTITIES:
@@ -169,9 +176,7 @@ def derive(
             f"{len(wanted)} formulas are too many to be useful; choose fewer quantities and fewer symbols, "
             "such as --of cut_margin --symbols inflow_1"
         )
-    names = _symbol_names(model, symbols)
-    with bounded_work():
-        trace = Trace(model, dict.fromkeys(names))
+    with traced(model, _symbol_names(model, symbols)) as trace:
         writer = FormWriter(trace, wanted)
         forms = _required_forms(trace, writer, required)
         forms |= {quantity: writer.forms(quantity) for quantity in wanted if quantity not in forms}
@@ -179,18 +184,17 @@ def derive(
         return Derivation({q.name: _formula(trace, q, forms[q], values) for q in wanted}, values, model)
 
 
-def _symbol_names(model: Model, symbols: str | Iterable[str] | None) -> list[str]:
+def _symbol_names(model: Model, symbols: str | Expr | Iterable[str | Expr] | None) -> list[str]:
     template = template_of(model)
     if symbols is None or (symbols == "all" and "all" not in template.definitions):
         return independent_names(template)
-    names = _listed("symbols", symbols)
-    for name in names:
-        require_name(template, "symbols", name)
-    return names
+    return checked_names(template, "symbols", _listed("symbols", symbols))
 
 
-def _listed(option: str, names: str | Iterable[str]) -> list[str]:
+def _listed(option: str, names: Any) -> list[Any]:
     """A string is cut at the commas that are outside square brackets."""
+    if getattr(names, "is_Symbol", False):
+        return [names]
     if not isinstance(names, Iterable):
         raise InputError(f"{option}: expected names, not {quoted(names)}")
     if not isinstance(names, str):

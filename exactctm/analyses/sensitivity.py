@@ -8,19 +8,22 @@ from typing import Any, overload
 
 import sympy
 
+from exactctm.analyses.tracing import traced
 from exactctm.analyses.typeset import Typeset
 from exactctm.errors import InputError
 from exactctm.model.access import template_of
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import count, quoted, to_json
+from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.results import Reported
 from exactctm.symbolic.branches import Branches, roots
 from exactctm.symbolic.catalogue import Quantity, select
 from exactctm.symbolic.code import code
 from exactctm.symbolic.graph import TooLarge, differentiate, fraction
+from exactctm.symbolic.names import checked_names, sources
 from exactctm.symbolic.sides import Side, Sides
-from exactctm.symbolic.traces import Trace, bounded_work, require_name, sources
-from exactctm.symbolic.writer import Expr, Writer, piecewise
+from exactctm.symbolic.traces import Trace
+from exactctm.symbolic.writer import Expr, Writer, piecewise, symbol_of
 
 _WAYS = {"left": -1, "right": 1}
 _BOUNDS = {
@@ -28,6 +31,7 @@ _BOUNDS = {
     "sufficient_margin": "a bound on the room for more traffic (Theorem 2's), not the true room",
     "cut_margin": "a bound on the room for more traffic (the min-cut theorem's), not the true room",
     "delay_bound": "a bound on the mean delay, not the delay itself",
+    "metered_limit": "the inflow_1 that metering is proved to carry, which may be below the true limit",
 }
 _ANY_OTHER = "one term of a bound, not the true limit or delay"
 
@@ -56,6 +60,7 @@ class Sensitivity(Typeset):
         formulas: By side, the derivative in the symbol `wrt`, unless that is too large. The rows of a
             ranking have none.
         conditions: By side, inequalities under which the formula holds.
+        assumptions: In words, what the result takes for granted. Empty for most quantities.
         in_ranking: Whether this is a row of a ranking.
         model: The road.
     """
@@ -70,6 +75,7 @@ class Sensitivity(Typeset):
     defined_from: tuple[str, ...] = ()
     formulas: Mapping[str, Expr] = field(default_factory=dict)
     conditions: Mapping[str, tuple[Expr, ...]] = field(default_factory=dict)
+    assumptions: str = ""
     in_ranking: bool = field(default=False, compare=False)
 
     _shown_by = "sensitivity"
@@ -84,11 +90,11 @@ class Sensitivity(Typeset):
 
     @property
     def left_elasticity(self) -> Fraction | None:
-        return elasticity(self, "left")
+        return _elasticity(self, "left")
 
     @property
     def right_elasticity(self) -> Fraction | None:
-        return elasticity(self, "right")
+        return _elasticity(self, "right")
 
     @property
     def expression(self) -> Expr | None:
@@ -98,7 +104,7 @@ class Sensitivity(Typeset):
             return None
         if finite == valid and self.formulas[finite[0]] == self.formulas[finite[-1]]:
             return self.formulas[finite[0]]
-        symbol, at = sympy.Symbol(self.wrt), sympy.Rational(self.at)
+        symbol, at = symbol_of(self.model, self.wrt), sympy.Rational(self.at)
         return piecewise((self.formulas[n], symbol < at if n == "left" else symbol > at) for n in finite)
 
     def to_json(self) -> dict[str, Any]:
@@ -134,6 +140,7 @@ class Ranking(Reported):
         reason: Why the quantity has no value. Empty if it has one.
         demand: The sensitivity to `demand_factor`, which moves all inflows together. None if the model
             sets that name, which then has a row like any other.
+        assumptions: In words, what the result takes for granted. Empty for most quantities.
         model: The road.
     """
 
@@ -144,6 +151,7 @@ class Ranking(Reported):
     derived: tuple[Sensitivity, ...] = ()
     reason: str = ""
     demand: Sensitivity | None = None
+    assumptions: str = ""
 
     _shown_by = "ranking"
 
@@ -172,35 +180,35 @@ def _opening_json(result: Sensitivity | Ranking) -> dict[str, Any]:
         "of": result.of,
         "value": to_json(result.value),
         "reason": result.reason or None,
-        "caution": caution(result.of),
+        "caution": caution(result),
     }
 
 
 def _row_json(row: Sensitivity) -> dict[str, Any]:
     found = {"wrt": row.wrt, "at": to_json(row.at), "defined_from": list(row.defined_from)}
     for name, side in row.sides.items():
-        found |= side.to_json(name) | {f"{name}_elasticity": to_json(elasticity(row, name))}
+        found |= side.to_json(name) | {f"{name}_elasticity": to_json(_elasticity(row, name))}
     return found
 
 
 @overload
 def sensitivity(model: Model, of: str, wrt: None = None) -> Ranking: ...
 @overload
-def sensitivity(model: Model, of: str, wrt: str) -> Sensitivity: ...
-def sensitivity(model: Model, of: str, wrt: str | None = None) -> Sensitivity | Ranking:
+def sensitivity(model: Model, of: str, wrt: "str | sympy.Symbol") -> Sensitivity: ...
+def sensitivity(model: Model, of: str, wrt: "str | sympy.Symbol | None" = None) -> Sensitivity | Ranking:
     """The exact derivative of a quantity by one name, or a ranking of its derivatives by all.
 
     Args:
         model: The road.
-        of: One quantity, such as "cut_margin", "delay_bound" or "Gamma_1".
-        wrt: Any name that `Model.with_values` takes. Without it, all values are ranked.
+        of: One quantity, such as "cut_margin", "delay_bound" or "Gamma_1". A model with a day has only
+            "cut_margin", and one with meters also "metered_limit".
+        wrt: Any name that `Model.with_values` takes, or a SymPy symbol. Without it, all values are ranked.
 
     Returns:
         A `Sensitivity` if `wrt` is given, and otherwise a `Ranking`.
 
     Raises:
-        InputError: If a name is unknown, the quantity needs modes that the model does not list, or the
-            model is too large to follow exactly.
+        InputError: If a name is unknown, the model lacks the quantity, or it is too large to follow exactly.
 
     >>> model = Model(free_flow_speed=60, wave_speed=20, jam_density=400, capacity=6000, inflow=6000)
     >>> sensitivity(model, "lower_1", "inflow_1")
@@ -208,26 +216,25 @@ def sensitivity(model: Model, of: str, wrt: str | None = None) -> Sensitivity | 
     >>> sensitivity(model, "gamma_1", "inflow_1").reason
     'undefined, because nominal flow is not below mean capacity in cell 1'
     """
-    require_model(model)
-    quantity, *more = select(model, of)
+    require_model(model, day=True, meters=True)
+    quantity, *more = select(model, of, "sensitivity")
     if more:
         raise InputError(
             f"of: {quoted(of)} is several quantities; choose one, such as {quoted(quantity.name)}"
         )
-    if wrt is not None:
-        require_name(template_of(model), "wrt", wrt)
-    with bounded_work():
-        return _ranking(model, quantity) if wrt is None else _single(model, quantity, wrt)
+    names = None if wrt is None else checked_names(template_of(model), "wrt", [wrt])
+    with traced(model, names) as trace:
+        return _ranking(trace, quantity) if names is None else _single(trace, quantity, names[0])
 
 
-def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
-    trace = Trace(model, [wrt])
+def _single(trace: Trace, quantity: Quantity, wrt: str) -> Sensitivity:
+    model = trace.model
     moved, reason = trace.inputs[wrt], trace.why_no_value(quantity)
     sides = dict.fromkeys(_WAYS, Side("undefined", reason=f"{quantity.name} is {reason}"))
     formulas, conditions = {}, {}
     if not reason:
         needed = roots(trace, quantity)
-        moves, writer = Sides(trace, quantity), Writer(needed)
+        moves, writer = Sides(trace, quantity), Writer(needed, model)
         for name, way in _WAYS.items():
             sides[name], ray = moves.along(wrt, way)
             if sides[name].derivative is not None and all(map(trace.has_formula, needed)):
@@ -246,14 +253,15 @@ def _single(model: Model, quantity: Quantity, wrt: str) -> Sensitivity:
         defined_from=sources(template_of(model), wrt),
         formulas=formulas,
         conditions=conditions,
+        assumptions=trace.assumptions(quantity),
         model=model,
     )
 
 
-def _ranking(model: Model, quantity: Quantity) -> Ranking:
-    trace = Trace(model, None)
+def _ranking(trace: Trace, quantity: Quantity) -> Ranking:
+    model, assumptions = trace.model, trace.assumptions(quantity)
     if reason := trace.why_no_value(quantity):
-        return Ranking(quantity.name, None, (), model, reason=reason)
+        return Ranking(quantity.name, None, (), model, reason=reason, assumptions=assumptions)
     moves, value = Sides(trace, quantity), trace.value(quantity)
     rows = [
         Sensitivity(
@@ -264,27 +272,32 @@ def _ranking(model: Model, quantity: Quantity) -> Ranking:
             sides={side: moves.side(name, way) for side, way in _WAYS.items()},
             defined_from=sources(template_of(model), name),
             model=model,
+            assumptions=assumptions,
             in_ranking=True,
         )
         for name in trace.inputs
     ]
     rows.sort(key=effect, reverse=True)
-    demand = next((row for row in rows if row.wrt not in template_of(model).definitions), None)
+    is_set = DEMAND_FACTOR in template_of(model).definitions
+    demand = None if is_set else next(row for row in rows if row.wrt == DEMAND_FACTOR)
     independent = tuple(row for row in rows if not row.defined_from and row is not demand)
     derived = tuple(row for row in rows if row.defined_from)
-    return Ranking(quantity.name, value, independent, model, derived, demand=demand)
+    return Ranking(quantity.name, value, independent, model, derived, demand=demand, assumptions=assumptions)
 
 
-def elasticity(row: Sensitivity, side: str) -> Fraction | None:
+def _elasticity(row: Sensitivity, side: str) -> Fraction | None:
     derivative = row.sides[side].derivative
     return None if derivative is None or not row.value else derivative * abs(row.at / row.value)
 
 
-def caution(of: str) -> str:
-    return (
-        f"This differentiates {_BOUNDS.get(of, _ANY_OTHER)}. A change can move a bound and not the "
-        "road, or the reverse. To choose a remedy, use the command `compare`."
-    )
+def caution(result: Sensitivity | Ranking) -> str:
+    sentences = [f"This differentiates {_BOUNDS.get(result.of, _ANY_OTHER)}."]
+    if result.assumptions:
+        sentences.append(f"It assumes that {result.assumptions}.")
+    if result.of == "cut_margin" and result.model.meters:
+        sentences.append("It leaves out the meters' own queues, which `certify` tests separately.")
+    sentences.append("A change can move a bound and not the road, or the reverse.")
+    return " ".join([*sentences, "To choose a remedy, use the command `compare`."])
 
 
 def effect(row: Sensitivity) -> tuple[bool, Fraction, Fraction]:

@@ -137,7 +137,7 @@ def proposition1_no_ties() -> Finding:
             road.vector_field(i, above)[1] < 0 < road.vector_field(i, below)[1] for i in range(road.modes)
         ]
     return proved(
-        checks, "docs/theory-attraction.md", "proposition_1_lower, proposition_1_upper, proposition_1_ties"
+        checks, "docs/theory.md", "proposition_1_lower, proposition_1_upper, proposition_1_ties"
     )
 
 

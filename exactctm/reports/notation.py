@@ -13,6 +13,7 @@ from exactctm.errors import InputError
 from exactctm.model.access import template_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
+from exactctm.model.settings import names_meant
 from exactctm.model.template import suggestion
 from exactctm.reports import escape
 from exactctm.symbolic.catalogue import name_parts
@@ -45,6 +46,7 @@ _QUANTITIES = {
     "spare_capacity": "s_{%(mode)s}",
     "cut_margin": r"\varepsilon",
     "delay_bound": r"\overline{D}",
+    "metered_limit": r"r_{\mathrm{met}}",
     "part": "u_{%(mode)s}",  # of a formula in steps
 }
 _ANY_QUANTITY = re.compile(
@@ -66,7 +68,8 @@ class Notation:
         self, model: Model, chosen: Mapping[str, str] | None = None, entries: Iterable[str] = ()
     ) -> None:
         self._model, self._template = model, template_of(model)
-        self._chosen = {name: self._choice(name, symbol) for name, symbol in (chosen or {}).items()}
+        by_name = {getattr(key, "name", key): symbol for key, symbol in (chosen or {}).items()}
+        self._chosen = {name: self._choice(name, symbol) for name, symbol in by_name.items()}
         names = list(entries)
         self._entries = {name: self.entry(name) for name in names if not self._is_own(name)}
         # Of two parameters that are the same letter, as `μ` and `mu` are, the spelled one stays a word.
@@ -117,7 +120,7 @@ class Notation:
             )
         if name not in ("normal", *labels) and name_parts(name)[0] not in _QUANTITIES:
             try:
-                template.definition(name)
+                template.definition(names_meant(template, name)[0])
             except InputError:
                 hint = suggestion(name, [*template.definitions, *labels, *_QUANTITIES])
                 raise InputError(f"notation: {quoted(name)} is not a name in this model{hint}") from None

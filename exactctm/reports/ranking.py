@@ -18,7 +18,7 @@ def report(ranking: Ranking, exact: bool) -> Report:
     # Absent ramps, at the edge of their range, would bury the rest of a long corridor's table.
     at_edge = {row.wrt for row in rows if any(side.status == "outside" for side in row.sides.values())}
     folded = at_edge if len(rows) > _SHORT_TABLE and len(at_edge) < len(rows) and not exact else set()
-    blocks: list[Block] = [caution(ranking.of)]
+    blocks: list[Block] = [caution(ranking)]
     if rows:
         blocks += [_key(ranking), _table([row for row in rows if row.wrt not in folded], exact)]
     if folded:

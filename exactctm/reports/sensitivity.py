@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import sympy
 
-from exactctm.analyses.sensitivity import Sensitivity, caution, elasticity
+from exactctm.analyses.sensitivity import Sensitivity, caution
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report
 from exactctm.reports.displays import display, where
 from exactctm.reports.latex_lines import PAPER_LINE
 from exactctm.reports.long_numbers import is_long
 from exactctm.reports.numbers import shown
 from exactctm.reports.speller import ROUNDING_NOTE, Speller
-from exactctm.symbolic.writer import Expr
+from exactctm.symbolic.writer import Expr, symbol_of
 
 _BOTH = "both sides"
 
@@ -47,7 +47,7 @@ def fragment(result: Sensitivity, exact: bool, chosen: Mapping[str, str] | None)
         result.model, _values(result), chosen, exact_formulas=exact, exact_conditions=exact, line=PAPER_LINE
     )
     partial = _partial(result, speller)
-    at = speller.equation(speller.symbol(sympy.Symbol(result.wrt)), sympy.Rational(result.at))
+    at = speller.equation(speller.symbol(symbol_of(result.model, result.wrt)), sympy.Rational(result.at))
     blocks: list[Block] = []
     for label, side in _shown_sides(result).items():
         opening = "Near " if label == _BOTH else f"To the {side} of "
@@ -57,15 +57,17 @@ def fragment(result: Sensitivity, exact: bool, chosen: Mapping[str, str] | None)
         blocks += [Phrase([opening, at, ","]), display([speller.equation(partial, derivative)])]
         if conditions := result.conditions.get(side):
             blocks += where([speller.condition(condition) for condition in conditions])
+    if result.assumptions:
+        blocks.append(f"It is assumed that {result.assumptions}.")
     return Report("", [*blocks, *_missing_sides(result, exact)])
 
 
 def _values(result: Sensitivity) -> dict[Expr, Expr]:
-    return {sympy.Symbol(result.wrt): sympy.Rational(result.at)}
+    return {symbol_of(result.model, result.wrt): sympy.Rational(result.at)}
 
 
 def _partial(result: Sensitivity, speller: Speller) -> str:
-    wrt = speller.symbol(sympy.Symbol(result.wrt))
+    wrt = speller.symbol(symbol_of(result.model, result.wrt))
     return rf"\frac{{\partial {speller.notation.quantity(result.of)}}}{{\partial {wrt}}}"
 
 
@@ -82,7 +84,7 @@ def _report(result: Sensitivity, speller: Speller, exact: bool) -> Report:
         blocks.append(Labelled(label, _side_rows(result, side, speller, exact)))
     if speller.rounded:
         blocks.append(ROUNDING_NOTE)
-    return Report(headline(result, exact), [*blocks, caution(result.of)])
+    return Report(headline(result, exact), [*blocks, caution(result)])
 
 
 def _missing_sides(result: Sensitivity, exact: bool) -> list[str]:
@@ -100,7 +102,7 @@ def _shown_sides(result: Sensitivity) -> dict[str, str]:
 
 
 def _side_rows(result: Sensitivity, side: str, speller: Speller, exact: bool) -> list[tuple[str, Inline]]:
-    share = elasticity(result, side)
+    share = result.left_elasticity if side == "left" else result.right_elasticity
     rows: list[tuple[str, Inline]] = [
         ("elasticity", f"undefined, as {result.of} is 0" if share is None else shown(share, exact))
     ]

@@ -29,6 +29,8 @@ class Traits:
         boxed: It takes a minimum over the invariant box.
         of_cuts: It is built on the min-cut theorem.
         by_stage: It depends on the stages of a duration, and not only on the mean.
+        with_day: It accounts for a day.
+        with_meters: It accounts for meters.
         optional: In a derivation of everything, its size is no reason to refuse.
     """
 
@@ -38,6 +40,8 @@ class Traits:
     boxed: bool = False
     of_cuts: bool = False
     by_stage: bool = False
+    with_day: bool = False
+    with_meters: bool = False
     optional: bool = False
 
     @property
@@ -62,8 +66,9 @@ STEMS = {
     "sufficient_margin": Traits(weighted=True, boxed=True),
     "discharge_hat": Traits(by_mode=True, weighted=True, boxed=True, optional=True),
     "spare_capacity": Traits(by_mode=True, of_cuts=True, optional=True),
-    "cut_margin": Traits(of_cuts=True, optional=True),
+    "cut_margin": Traits(of_cuts=True, with_day=True, with_meters=True, optional=True),
     "delay_bound": Traits(of_cuts=True, by_stage=True, optional=True),
+    "metered_limit": Traits(of_cuts=True, with_meters=True, optional=True),
 }
 
 
@@ -109,7 +114,23 @@ def _mode_names(model: Model) -> Sequence[str]:
 
 
 def stems(model: Model) -> list[str]:
-    return [stem for stem, traits in STEMS.items() if model.listed or not traits.needs_modes]
+    return [stem for stem in STEMS if not _why_absent(model, STEMS[stem])]
+
+
+def _why_absent(model: Model, traits: Traits) -> str:
+    """The rest of a sentence that starts with the stem. Empty if the model has its quantities."""
+    template = template_of(model)
+    if template.day and not traits.with_day:
+        return "assumes constant demand, and this model has a day"
+    if template.named_meters and not traits.with_meters:
+        return "assumes that every ramp is admitted, and this model has meters"
+    if traits.needs_modes and not model.listed:
+        need = "belongs to Theorem 2, which goes" if traits.weighted else "goes"
+        return (
+            f"{need} mode by mode, and this model's incidents make more than the {MAX_MODES} modes that can "
+            "be listed"
+        )
+    return ""
 
 
 def catalogue(model: Model) -> dict[str, Quantity]:
@@ -117,7 +138,7 @@ def catalogue(model: Model) -> dict[str, Quantity]:
     return {quantity.name: quantity for stem in stems(model) for quantity in members(model, stem)}
 
 
-def select(model: Model, name: object) -> list[Quantity]:
+def select(model: Model, name: object, command: str) -> list[Quantity]:
     """One quantity, or all of a stem such as "gamma"."""
     if not isinstance(name, str):
         raise InputError(f"of: expected the name of a quantity, not {quoted(name)}")
@@ -126,10 +147,7 @@ def select(model: Model, name: object) -> list[Quantity]:
         return found
     firsts = ", ".join(next(members(model, other)).name for other in available)
     if stem in STEMS and stem not in available:
-        need = "belongs to Theorem 2, which goes" if STEMS[stem].weighted else "goes"
-        raise InputError(
-            f"of: {stem} {need} mode by mode, and this model's incidents make more than the {MAX_MODES} "
-            f"modes that can be listed. Its quantities are named like {firsts}"
-        )
+        cause = _why_absent(model, STEMS[stem])
+        raise InputError(f"of: {stem} {cause}. For this model, {command} has {firsts}")
     hint = suggestion(name, catalogue(model)) or f"; they are named like {firsts}"
     raise InputError(f"of: {quoted(name)} is not a quantity of this model{hint}")

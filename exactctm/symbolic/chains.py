@@ -1,17 +1,16 @@
 """What is solved from the mode chain, as nodes, also where the chain is too tangled to record.
 
-Past `MAX_CHAIN_NODES` steps, the solution is *hidden*: its entries become inputs, and `speeds` finds how fast
-they follow the true inputs. That is exact to first order, which is enough for derivatives because no case
-distinction reads a solution. It is not enough for formulas, so none may be written for a node that `hides`.
+Past `MAX_CHAIN_NODES` operations, the solution is hidden: see `hidden`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 from exactctm.model.algebra import EXACT
-from exactctm.symbolic.graph import MAX_NODES, Graph, Node, Number, TooLarge, fraction
+from exactctm.symbolic.graph import MAX_NODES, Graph, Node, TooLarge, fraction, number
+from exactctm.symbolic.hidden import Hidden, Speeds
 from exactctm.symbolic.rays import Neighbourhood, Ray
 from exactctm.theory.delay_queue import Chain
 from exactctm.theory.linear import solve
@@ -19,16 +18,13 @@ from exactctm.theory.stationary import stationary
 
 MAX_CHAIN_NODES = 10_000
 _ZERO = Fraction(0)
-Speeds = dict[Node, Number]
 
 
 class ChainSolutions:
     """`rates` are those between a road's modes. An unlisted road has the normal mode only."""
 
-    def __init__(self, graph: Graph, rates: Sequence[Sequence[Node]]) -> None:
-        self._graph, self._rates = graph, rates
-        self._hidden_bits = 0
-        self._followers: list[_HiddenShares | _HiddenOffsets] = []
+    def __init__(self, graph: Graph, rates: Sequence[Sequence[Node]], hidden: Hidden) -> None:
+        self._graph, self._rates, self._hidden = graph, rates, hidden
 
     @cached_property
     def stationary(self) -> Sequence[Node]:
@@ -37,11 +33,10 @@ class ChainSolutions:
         if moves and (recorded := self._recorded(lambda: stationary(rates, self._graph))):
             return recorded
         values = [[fraction(rate.value) if rate.value else _ZERO for rate in row] for row in rates]
-        shares = tuple(map(self._graph.number, stationary(values, EXACT)))
+        shares = stationary(values, EXACT)
         if moves:
-            shares = self._hidden(shares)
-            self._followers.append(_HiddenShares(shares, rates, values))
-        return shares
+            return self._hidden.add(shares, _HiddenShares(shares, rates, values).speeds)
+        return tuple(map(self._graph.number, shares))
 
     def offsets(self, chain: Chain[Node]) -> Sequence[Node]:
         if chain.hours_left is not None:  # a chain of incidents, which needs no solving
@@ -49,20 +44,7 @@ class ChainSolutions:
         if recorded := self._recorded(lambda: chain.offsets):
             return recorded
         exact = at_values(chain)
-        offsets = self._hidden(map(self._graph.number, exact.offsets))
-        self._followers.append(_HiddenOffsets(offsets, chain, exact))
-        return offsets
-
-    def hides(self, node: Node) -> bool:
-        return bool(node.inputs & self._hidden_bits)
-
-    def speeds(self, direction: Speeds) -> Speeds:
-        """Those of the hidden inputs, when the true ones move in this direction."""
-        return {
-            node: self._graph.number(speed).value
-            for follower in self._followers
-            for node, speed in zip(follower.nodes, follower.speeds(direction))
-        }
+        return self._hidden.add(exact.offsets, _HiddenOffsets(chain, exact).speeds)
 
     def _recorded(self, solution: Callable[[], Sequence[Node]]) -> Sequence[Node] | None:
         self._graph.limit = len(self._graph) + MAX_CHAIN_NODES
@@ -72,11 +54,6 @@ class ChainSolutions:
             return None
         finally:
             self._graph.limit = MAX_NODES
-
-    def _hidden(self, numbers: Iterable[Node]) -> tuple[Node, ...]:
-        inputs = tuple(self._graph.input("", number) for number in numbers)
-        self._hidden_bits |= sum(node.inputs for node in inputs)
-        return inputs
 
 
 def at_values(chain: Chain[Node]) -> Chain[Fraction]:
@@ -92,18 +69,21 @@ class _HiddenShares:
     """The stationary distribution p, whose speeds solve p'Λ = -pΛ' and Σ p' = 0."""
 
     def __init__(
-        self, nodes: Sequence[Node], rates: Sequence[Sequence[Node]], values: Sequence[Sequence[Fraction]]
+        self,
+        shares: Sequence[Fraction],
+        rates: Sequence[Sequence[Node]],
+        values: Sequence[Sequence[Fraction]],
     ) -> None:
-        self.nodes, self._values = nodes, values
+        self._shares, self._values = shares, values
         self._moving = {(i, j): x for i, row in enumerate(rates) for j, x in enumerate(row) if x.inputs}
         self._around = Neighbourhood(self._moving.values())
 
     def speeds(self, direction: Speeds) -> Sequence[Fraction]:
-        ray, modes = Ray(self._around, direction), range(len(self.nodes))
+        ray, modes = Ray(self._around, direction), range(len(self._shares))
         outflow = [_ZERO for _ in modes]
         for (i, j), rate in self._moving.items():
             if slope := ray.slope(rate):
-                flow = fraction(self.nodes[i].value * slope)
+                flow = self._shares[i] * fraction(slope)
                 outflow[i] += flow
                 outflow[j] -= flow
         if not any(outflow):
@@ -123,12 +103,13 @@ class _HiddenOffsets:
     So is its derivative (e' + Λ'c) + Λc'. The speeds c' are therefore the offsets of the losses e' + Λ'c.
     """
 
-    def __init__(self, nodes: Sequence[Node], chain: Chain[Node], exact: Chain[Fraction]) -> None:
-        self.nodes, self._chain, self._exact = nodes, chain, exact
+    def __init__(self, chain: Chain[Node], exact: Chain[Fraction]) -> None:
+        self._chain, self._exact = chain, exact
+        self._offsets = list(map(number, exact.offsets))
         self._around = Neighbourhood([*chain.loss, *(rate for row in chain.switches for _, rate in row)])
 
     def speeds(self, direction: Speeds) -> Sequence[Fraction]:
-        ray, c = Ray(self._around, direction), [node.value for node in self.nodes]
+        ray, c = Ray(self._around, direction), self._offsets
         losses = [
             fraction(sum((ray.slope(rate) * (c[j] - c[i]) for j, rate in row), ray.slope(loss)))
             for i, (row, loss) in enumerate(zip(self._chain.switches, self._chain.loss))

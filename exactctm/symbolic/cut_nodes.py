@@ -42,7 +42,7 @@ class CutNodes:
 
     def shortcut(self, stem: str) -> IncidentRoad[Node] | None:
         """If this stem takes it. Independent incidents have a sharper bound on delay by their modes."""
-        if self._shortcut is None or stem not in ("cut_margin", "delay_bound"):
+        if self._shortcut is None or stem not in ("cut_margin", "delay_bound", "metered_limit"):
             return None
         return None if stem == "delay_bound" and self._shortcut.independent else self._shortcut
 

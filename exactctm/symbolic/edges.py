@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactctm.model.expressions import evaluate
 from exactctm.model.fields import CELL_FIELDS, FIELDS, NOT_NEGATIVE, Domain
 from exactctm.model.groups import MINUTES_PER_HOUR
 from exactctm.model.incidents import AnyRoad, IncidentRoad
@@ -31,7 +32,20 @@ def ranges(template: Template, values: Mapping[str, Node], road: Road[Node]) -> 
     """Of all that can move: the numbers of the road, and the values that they are defined from."""
     domains = template.domains
     named = [(name, node, domains[name]) for name, node in values.items() if node.inputs and name in domains]
-    return [*_entries(template, road), *named]
+    return [*_entries(template, road), *named, *_day_entries(template, values, road)]
+
+
+def _day_entries(template: Template, values: Mapping[str, Node], road: Road[Node]) -> Iterator[Range]:
+    if (day := template.day) is None:
+        return
+    entries = [("a day factor", tree, NOT_NEGATIVE) for tree in day.factors]
+    for column, trees in day.columns.items():
+        field = FIELDS.get(column.rpartition("_")[0])
+        domain = field.by_period if field and field.by_period else NOT_NEGATIVE
+        entries += [(f"the day's {column}", tree, domain) for tree in trees if type(tree) is not Fraction]
+    for name, tree, domain in entries:
+        if (node := evaluate(tree, values.__getitem__, road.algebra)).inputs:
+            yield name, node, domain
 
 
 def _entries(template: Template, road: Road[Node]) -> Iterator[Range]:
@@ -58,6 +72,8 @@ def range_edges(graph: Graph, of: list[Range]) -> list[Edge]:
             breaches.setdefault((graph.zero, node), f"{name} would be negative")
         elif node.value == 1 and not domain.holds(Fraction(2)):
             breaches.setdefault((node, graph.one), f"{name} would be above 1")
+        elif node.value == 1 and not domain.holds(Fraction(1, 2)):
+            breaches.setdefault((graph.one, node), f"{name} would be below 1")
     return [Edge(low, high, breach) for (low, high), breach in breaches.items()]
 
 

@@ -39,7 +39,7 @@ class FormWriter:
     def __init__(self, trace: Trace, wanted: Sequence[Quantity]) -> None:
         needed = [node for quantity in wanted for node in roots(trace, quantity)]
         self._trace = trace
-        self._writer = Writer(needed)
+        self._writer = Writer(needed, trace.model)
         self._steps = Steps(trace, self._writer, wanted)
         ray = _inward_ray(trace, Neighbourhood(needed + edge_nodes(trace.edges)))
         self._branches = Branches(trace, self._writer, ray)

@@ -30,6 +30,10 @@ def fraction(value: Number) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
+def number(value: Fraction | int) -> Number:
+    return fmpq(value.numerator, value.denominator)
+
+
 @dataclass(eq=False, repr=False, slots=True)
 class Node:
     """One step. `op` is "number", "input", one of + - * /, "min", "max", "cases" or "ranked".
@@ -101,7 +105,7 @@ class Graph(Algebra[Node]):
         return len(self._nodes)
 
     def number(self, value: Fraction | int) -> Node:
-        return self._constant(fmpq(value.numerator, value.denominator))
+        return self._constant(number(value))
 
     def input(self, name: str, definition: Node) -> Node:
         """A value that can move. It follows `definition` where that depends on other inputs."""

@@ -14,7 +14,7 @@ from functools import cmp_to_key
 from flint import fmpq
 
 from exactctm.model.algebra import Algebra, N
-from exactctm.symbolic.graph import Node, Number, apply, cone
+from exactctm.symbolic.graph import Node, Number, apply, cone, number
 from exactctm.symbolic.ratios import Ratio, ring
 
 _ZERO = fmpq(0)
@@ -49,7 +49,7 @@ class _Constants(Algebra[N]):
         self._constant = constant
 
     def number(self, value: Fraction | int) -> N:
-        return self._constant(fmpq(value.numerator, value.denominator))
+        return self._constant(number(value))
 
 
 _LINES = _Constants(lambda value: _Line(value, _ZERO))

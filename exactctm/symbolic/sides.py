@@ -77,8 +77,8 @@ class Sides:
 
     def __init__(self, trace: Trace, quantity: Quantity) -> None:
         self._trace, self._node, self._bounded = trace, trace.node(quantity), trace.bounded(quantity)
-        self._stage_edges = trace.stage_edges(quantity)
-        self._watched = self._bounded + edge_nodes(trace.edges + self._stage_edges)
+        self._unfollowed = trace.unfollowed(quantity)
+        self._watched = self._bounded + edge_nodes(trace.edges + self._unfollowed)
         self._around = Neighbourhood(roots(trace, quantity) + self._watched)
 
     def along(self, name: str, way: int) -> tuple[Side, Ray]:
@@ -105,14 +105,14 @@ class Sides:
         return fraction(self._node.value)
 
     def _direction(self, name: str, way: int) -> dict[Node, Number]:
-        direction, solutions = {self._trace.inputs[name]: way}, self._trace.solutions
-        return direction | solutions.speeds(direction) if solutions.hides(self._node) else direction
+        direction, hidden = {self._trace.inputs[name]: way}, self._trace.hidden
+        return hidden.completed(direction) if hidden.hides(self._node) else direction
 
     def _obstacle(self, ray: Ray) -> Side | None:
         """What must be positive is continuous, and so stays positive. The box is not continuous."""
         if edge := _crossed(self._trace.edges, ray):
             return Side("outside", reason=edge.breach)
-        if edge := _crossed(self._stage_edges, ray):
+        if edge := _crossed(self._unfollowed, ray):
             return Side("undefined", reason=f"not followed, as {edge.breach}")
         for k, upper in enumerate(self._bounded, 1):
             if ray.limit(upper) is None:

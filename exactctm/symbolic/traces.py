@@ -1,86 +1,27 @@
 """A model's quantities, by name, as nodes over the chosen inputs."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from exactctm.errors import InputError
 from exactctm.model.access import cell_label, template_of
 from exactctm.model.corridor import Model
-from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.incidents import IncidentRoad
-from exactctm.model.numbers import quoted
-from exactctm.model.shorthands import DEMAND_FACTOR
-from exactctm.model.template import Template
-from exactctm.symbolic.catalogue import STEMS, Quantity
+from exactctm.model.settings import names_meant
+from exactctm.symbolic.catalogue import STEMS, Quantity, stems
 from exactctm.symbolic.chains import ChainSolutions
 from exactctm.symbolic.cut_nodes import FEW_MODES, CutNodes
 from exactctm.symbolic.edges import Edge, Range, capacity_edges, known_signs, range_edges, ranges, stage_edges
-from exactctm.symbolic.graph import MAX_NODES, Graph, LocalGraph, Node, TooLarge, fraction
+from exactctm.symbolic.graph import Graph, LocalGraph, Node, fraction
+from exactctm.symbolic.hidden import Hidden
+from exactctm.symbolic.names import loose_inputs, ranked_inputs
+from exactctm.symbolic.varying_nodes import VaryingNodes
 from exactctm.theory.cell_quantities import CellQuantities
 
-
-def require_name(template: Template, option: str, name: object) -> None:
-    if not isinstance(name, str):
-        raise InputError(f"{option}: expected a name such as 'inflow_1', not {quoted(name)}")
-    try:
-        template.definition(name)
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-    if off := template.switched_on_by([name]):
-        raise InputError(
-            f"{option}: {quoted(name)} sets the rate of the incident {quoted(off[0].name)}, which is "
-            "switched off by a rate of 0; set a positive rate first"
-        )
-
-
-def sources(template: Template, name: str) -> tuple[str, ...]:
-    """The names in the definition of `name`."""
-    return tuple(dict.fromkeys(names_in(template.definition(name))))
-
-
-def independent_names(template: Template) -> list[str]:
-    """The values that are not defined from others, and that switch no incident on."""
-    switches = _switches(template)
-    return [name for name in template.definitions if not sources(template, name) and name not in switches]
-
-
-def _switches(template: Template) -> set[str]:
-    """The names that could raise the rate of an incident that is switched off."""
-    pending = [one.entry("rate") for one in template.incidents if not template.value(one.entry("rate"))]
-    below: set[str] = set()
-    while pending:
-        if (name := pending.pop()) not in below:
-            below.add(name)
-            pending += sources(template, name)
-    return {name for name in below if template.owner(name) or template.switched_on_by([name])}
-
-
-def _ranked_inputs(template: Template, graph: Graph) -> dict[str, Node]:
-    """All names but those that switch an incident on, and the modes' and members' that follow others."""
-    switches = _switches(template)
-    members = {member for group in template.groups if group.spread for member in group.members}
-    values: dict[str, Node] = {}
-    inputs = {}
-    for name in dict.fromkeys([*template.order, DEMAND_FACTOR]):
-        values[name] = evaluate(template.definition(name), values.__getitem__, graph)
-        is_detail = template.is_mode_entry(name) or template.owner(name) in members
-        if name not in switches and not (is_detail and sources(template, name)):
-            values[name] = inputs[name] = graph.input(name, values[name])
-    return inputs
-
-
-@contextmanager
-def bounded_work() -> Iterator[None]:
-    """Turn work that outgrew every fallback into a refusal."""
-    try:
-        yield
-    except TooLarge:
-        raise InputError(
-            f"this is too large to follow exactly (over {MAX_NODES} steps, or a tie between formulas of very "
-            "high degree); choose fewer symbols, or a model with fewer modes"
-        ) from None
+_OF_METERS = (
+    "a metered ramp can hold any queue and release it at any rate, and that each rate can change as soon as "
+    "an incident starts or clears"
+)
 
 
 class Trace:
@@ -88,21 +29,30 @@ class Trace:
 
     The inputs are the given names, each cut loose from its definition. Without names, the trace serves a
     ranking. It then holds only next to the model's values, and each input still follows its definition.
+    `VaryingNodes` describes `mean_weights`.
     """
 
-    def __init__(self, model: Model, names: Iterable[str] | None) -> None:
+    def __init__(
+        self, model: Model, names: Iterable[str] | None, mean_weights: Sequence[Fraction] | None
+    ) -> None:
         self.model = model
         self._template = template = template_of(model)
-        if names is None:
-            self.graph: Graph = LocalGraph()
-            self.inputs = _ranked_inputs(template, self.graph)
-        else:
-            self.graph = Graph()
-            self.inputs = {n: self.graph.input(n, self.graph.number(template.value(n))) for n in names}
-        self._values = template.values(self.graph, self.inputs)
-        self._road = template.numbers(self.graph, self.inputs)
-        self.solutions = ChainSolutions(self.graph, self._road.base.rates)
-        self._cuts = CutNodes(self._road, self._shortcut(), self.solutions)
+        self.graph = graph = LocalGraph() if names is None else Graph()
+        self.inputs = (
+            ranked_inputs(template, graph) if names is None else loose_inputs(template, graph, names)
+        )
+        self._given = {
+            entry: node for name, node in self.inputs.items() for entry in names_meant(template, name)
+        }
+        self._values = template.values(graph, self._given)
+        self._road = template.numbers(graph, self._given)
+        self.hidden = Hidden(graph)
+        solutions, shortcut = ChainSolutions(graph, self._road.base.rates, self.hidden), self._shortcut()
+        self._cuts = CutNodes(self._road, shortcut, solutions)
+        by_incidents = shortcut is not None or not model.listed
+        self._varying = VaryingNodes(
+            template, graph, self._given, solutions, self.hidden, by_incidents, mean_weights
+        )
         self._asked: set[str] = set()
 
     def node(self, quantity: Quantity) -> Node:
@@ -110,6 +60,10 @@ class Trace:
         if any(not node.inputs for node, _ in self._obstacles(quantity)):
             return self.graph.unbounded
         self._asked.add(quantity.stem)
+        if quantity.stem == "metered_limit":
+            return self._varying.metered_limit
+        if self._template.day or self._template.named_meters:
+            return self._varying.cut_margin
         if quantity.traits.of_cuts:
             return self._cuts.node(quantity)
         found = getattr(self._quantities, quantity.stem)
@@ -126,15 +80,15 @@ class Trace:
         of_cuts = any(STEMS[stem].of_cuts for stem in self._asked)
         return [
             stem
-            for stem, traits in STEMS.items()
+            for stem in stems(self.model)
             if stem in self._asked
-            or (stem in cached and not traits.of_cuts)
+            or (stem in cached and not STEMS[stem].of_cuts)
             or (of_cuts and stem in ("nominal_flow", "spare_capacity"))
         ]
 
     def has_formula(self, node: Node) -> bool:
         """False for a node that is good for derivatives only."""
-        return not self.solutions.hides(node)
+        return not self.hidden.hides(node)
 
     def keeps_its_shift(self, quantity: Quantity) -> bool:
         """Whether this is a bound on delay that tries only the shifts that are best at the model's values."""
@@ -153,11 +107,15 @@ class Trace:
             clauses.append(f"{self._delay_margin} is positive")
         if self._capacity_gaps(quantity):
             clauses.append("every incident lowers its cell's capacity")
-        if quantity.traits.by_stage and self._template.reshaped_by(self.inputs):
+        if quantity.traits.by_stage and self._template.reshaped_by(self._given):
             clauses.append("each duration keeps its number of stages")
         if self.keeps_its_shift(quantity):
             clauses.append("the values stay near the model's (farther off, this is a looser bound on delay)")
-        return " and ".join(clauses)
+        return " and ".join(filter(None, [*clauses, self.assumptions(quantity)]))
+
+    def assumptions(self, quantity: Quantity) -> str:
+        """The part of the proviso that no inequality states."""
+        return _OF_METERS if quantity.stem == "metered_limit" else self._varying.assumptions
 
     def positive(self, quantity: Quantity) -> list[Node]:
         """What must be positive for the quantity to be defined, and to equal its node."""
@@ -212,11 +170,13 @@ class Trace:
     @cached_property
     def edges(self) -> list[Edge]:
         """Beyond each of these there is no valid model."""
-        return range_edges(self.graph, self._ranges) + capacity_edges(self._road)
+        return range_edges(self.graph, self._ranges) + capacity_edges(self._road) + self._varying.rate_edges()
 
-    def stage_edges(self, quantity: Quantity) -> list[Edge]:
+    def unfollowed(self, quantity: Quantity) -> list[Edge]:
         """Beyond each of these, the quantity follows another formula than the one that was traced."""
-        return stage_edges(self._template, self._values, self.graph) if quantity.traits.by_stage else []
+        if quantity.traits.by_stage:
+            return stage_edges(self._template, self._values, self.graph)
+        return self._varying.unfollowed
 
     @cached_property
     def signs(self) -> dict[Node, bool]:
@@ -235,7 +195,8 @@ class Trace:
 
     def _shortcut(self) -> IncidentRoad[Node] | None:
         """The incidents of a model that lists many modes, if they describe every model nearby."""
-        if len(self._template.mode_names) <= FEW_MODES:
+        rates_by_mode = any(meter.modes for meter in self._template.named_meters)
+        if rates_by_mode or len(self._template.mode_names) <= FEW_MODES:
             return None
-        road = self._template.incident_road(self.graph, self.inputs)
+        road = self._template.incident_road(self.graph, self._given)
         return None if road is None or capacity_edges(road) else road

@@ -7,6 +7,8 @@ import sympy
 from flint import fmpq
 from sympy.functions.elementary.piecewise import ExprCondPair
 
+from exactctm.model.access import template_of
+from exactctm.model.corridor import Model
 from exactctm.symbolic.graph import ARITHMETIC, Node, Number, TooLarge, cone
 from exactctm.symbolic.ratios import Polynomial, Ratio, bulk, ring
 
@@ -20,6 +22,11 @@ _SUMS, _PRODUCTS = ("+", "-"), ("*", "/")
 
 def rational(value: Number) -> Expr:
     return sympy.oo if value is None else sympy.Rational(int(value.p), int(value.q))
+
+
+def symbol_of(model: Model, name: str) -> Expr:
+    """The caller's own, with its assumptions, if a parameter was given as a SymPy symbol."""
+    return template_of(model).symbols.get(name) or sympy.Symbol(name)
 
 
 def piecewise(pairs: Iterable[tuple[Expr, Expr]]) -> Expr:
@@ -41,9 +48,9 @@ def size(expression: Expr) -> int:
 class Writer:
     """Writes the nodes below `roots`, and any node made later from the same inputs."""
 
-    def __init__(self, roots: Iterable[Node]) -> None:
+    def __init__(self, roots: Iterable[Node], model: Model) -> None:
         self.inputs = [node for node in cone(roots) if node.op == "input"]
-        self.symbols = [sympy.Symbol(node.name) for node in self.inputs]
+        self.symbols = [symbol_of(model, node.name) for node in self.inputs]
         self.point = [node.value for node in self.inputs]
         self.ring = ring(len(self.inputs))
         self._ratios: dict[Node, Ratio | None] = dict(zip(self.inputs, map(Ratio.of, self.ring.gens())))
@@ -111,9 +118,12 @@ class Writer:
             order = cone([root], lambda n: () if n in factored else n.args)
             leaves = [node for node in order if node in factored or not node.args]
             count = _measure(order, {node: sizes[node] for node in leaves})
-            built = {node: self._factored(node) if node.args else _leaf(node) for node in leaves}
+            built = {node: self._factored(node) if node.args else self._leaf(node) for node in leaves}
             self._simplest[root] = _build(order, built), count
         return self._simplest[root]
+
+    def _leaf(self, node: Node) -> Expr:
+        return self.symbols[self.inputs.index(node)] if node.op == "input" else rational(node.value)
 
     def _factored_size(self, node: Node) -> int:
         if node not in self._factors:
@@ -142,10 +152,6 @@ def polynomial_size(polynomial: Polynomial) -> int:
         sum(map(bool, powers)) + (weight(number) if abs(number) != 1 or not any(powers) else 0)
         for powers, number in polynomial.terms()
     )
-
-
-def _leaf(node: Node) -> Expr:
-    return sympy.Symbol(node.name) if node.op == "input" else rational(node.value)
 
 
 def _leaf_size(node: Node) -> int:

@@ -11,11 +11,15 @@ from exactctm.theory.cell_quantities import IncidentQuantities
 from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.delay import delay_bound
 from exactctm.theory.delay_queue import fluid_queue
+from exactctm.theory.metering import BestMetering
 from exactctm.theory.quantities import Quantities
+from exactctm.theory.subject import subject_of
 
 
 def of_cuts(model, stem, mode):
     road = road_of(model) if model.listed else incident_road_of(model)
+    if stem == "metered_limit":
+        return BestMetering(subject_of(model)).limit
     if stem == "delay_bound":
         queue = fluid_queue(road)
         return delay_bound(queue) if queue.margin > 0 else None
@@ -34,7 +38,7 @@ def exact_value():
 
     def exact_value(model, name):
         stem, cell, mode = re.fullmatch(r"([A-Za-z_]+?)(?:_(\d+))?(?:\[(.*)\])?", name).groups()
-        if stem in ("spare_capacity", "cut_margin", "delay_bound"):
+        if stem in ("spare_capacity", "cut_margin", "delay_bound", "metered_limit"):
             return of_cuts(model, stem, mode)
         quantities = (
             Quantities(road_of(model)) if model.listed else IncidentQuantities(incident_road_of(model))

@@ -260,6 +260,7 @@ def proposition2_sufficient() -> Finding:
 @CLAIMS.add("5", "first paragraph", "Role of the condition on adjusted capacity", printed="sufficient")
 def summary_of_theorem1() -> Finding:
     found = verdict(model("example1", inflow_1=4100), "auto")
+    assert found.necessary_margin is not None
     gap = found.verdict == "unstable" and found.necessary_margin > 0
     return Interpretations(
         {"sufficient": not gap, "necessary": all(_theorem_1_checks())},

@@ -82,6 +82,8 @@ class Notation:
 
     def quantity(self, name: str) -> str:
         stem, cell, label = name_parts(name)
+        if stem == "delay_bound" and label and name not in self._chosen:  # one of its cases
+            return f"{{{self.quantity(stem)}}}_{{{self.word(label)}}}"
         index = label if stem == "part" else self.word(label or "")
         return self._chosen.get(name) or _QUANTITIES[stem] % {"cell": cell, "mode": index}
 

@@ -88,6 +88,10 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
             return sign + self._product(above, alone=False)
         return sign + self._over(self._product(above, alone=True), self._product(below, alone=True))
 
+    def _as_ordered_terms(self, total: Expr, order: str | None = None) -> list[Expr]:
+        """What is added comes before what is taken away."""
+        return sorted(total.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+
     def _print_Pow(self, power: Expr) -> str:
         if power.exp < 0:
             return self._over("1", self._print(1 / power))

@@ -1,33 +1,21 @@
 """The smooth formula that a quantity equals along a ray, and inequalities under which it does."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import sympy
 
 from exactctm.symbolic.catalogue import Quantity
+from exactctm.symbolic.edges import Inequality
+from exactctm.symbolic.facts import Sign
 from exactctm.symbolic.graph import ARITHMETIC, Node, Number, TooLarge, cone
-from exactctm.symbolic.ratios import Polynomial
+from exactctm.symbolic.pruning import Pruner
 from exactctm.symbolic.rays import Ray
 from exactctm.symbolic.traces import Trace
 from exactctm.symbolic.writer import MAX_SIZE, Expr, Writer, polynomial_size, rational, size
 
 _LONG = 10  # a factor of this size may be longer than the comparison that it came from
-_Comparison = tuple[Node, Node, bool]  # low, high, and whether low must be strictly below
-
-
-@dataclass(frozen=True)
-class _Sign:
-    """The statement that a polynomial is positive, or, if not `strict`, that it is not negative."""
-
-    polynomial: Polynomial
-    strict: bool
-
-    @property
-    def is_bound(self) -> bool:
-        """Whether it compares one symbol with a number."""
-        return bool(sum(self.polynomial.degrees()) == 1)
+_FEW_CONDITIONS = 8  # so many are tested for whether the others imply them
 
 
 class Branches:
@@ -35,9 +23,10 @@ class Branches:
 
     def __init__(self, trace: Trace, writer: Writer, ray: Ray) -> None:
         self._trace, self._writer, self._ray = trace, writer, ray
+        self._valid = Pruner(writer, trace.validity)
         self._chosen: dict[Node, Node] = {}
         self._smooth: dict[Node, Node] = {}
-        self._signs: dict[_Comparison, list[_Sign] | None] = {}
+        self._signs: dict[Inequality, list[Sign] | None] = {}
 
     def active(self, root: Node) -> Node:
         """The smooth node that `root` equals along the ray."""
@@ -68,7 +57,7 @@ class Branches:
         pending = [c for c in comparisons if c[0] is not c[1] and c[0].inputs | c[1].inputs]
         if sum((low.inputs | high.inputs).bit_count() - 1 for low, high, _ in pending) > 2 * MAX_SIZE:
             raise TooLarge
-        signs: list[_Sign] = []
+        signs: list[Sign] = []
         whole: list[Expr] = []
         room = MAX_SIZE
         for comparison in pending:
@@ -81,7 +70,7 @@ class Branches:
             whole.append(_relation(self._writer.write(low), self._writer.write(high), strict))
             if (room := room - size(whole[-1])) < 0:
                 raise TooLarge
-        return (*self._written(signs, room), *dict.fromkeys(whole))
+        return (*self._written(self._needed_signs(signs), room), *dict.fromkeys(whole))
 
     def _choice(self, node: Node) -> Node:
         if node not in self._chosen:
@@ -93,7 +82,7 @@ class Branches:
             return ()
         return node.args if node.op in ARITHMETIC or node.rule else [self._choice(node)]
 
-    def _comparisons(self, quantity: Quantity) -> Iterator[_Comparison]:
+    def _comparisons(self, quantity: Quantity) -> Iterator[Inequality]:
         def compared(node: Node) -> Iterable[Node]:
             if node.op == "cases":
                 return *node.args[:2], self._choice(node)
@@ -112,7 +101,7 @@ class Branches:
             elif node.rule:
                 yield from ((lower[0], upper[0], False) for upper, lower in pairwise(self._ray.ranked(node)))
 
-    def _factor_signs(self, low: Node, high: Node, strict: bool) -> list[_Sign] | None:
+    def _factor_signs(self, low: Node, high: Node, strict: bool) -> list[Sign] | None:
         """high - low keeps its sign while each of its factors keeps the sign that it has now."""
         writer = self._writer
         if (gap := writer.ratio(high - low)) is None:
@@ -131,12 +120,12 @@ class Branches:
             if value < 0:
                 factor, vanishing = -factor, vanishing * (-1) ** abs(power)
             # A divisor is never zero where the quantity is defined, so it needs only to keep its sign.
-            if not self._evident(_Sign(factor, strict and power > 0)) and (
+            if not self._valid.facts.evident(Sign(factor, strict and power > 0)) and (
                 power % 2 or (strict and power > 0)
             ):
-                signs.append(_Sign(factor, strict or power < 0))
-        if not self._evident(_Sign(vanishing, strict)):
-            signs.append(_Sign(vanishing, strict))
+                signs.append(Sign(factor, strict or power < 0))
+        if not self._valid.facts.evident(Sign(vanishing, strict)):
+            signs.append(Sign(vanishing, strict))
         longest = max((polynomial_size(s.polynomial) for s in signs if not s.is_bound), default=0)
         return None if longest > _LONG and self._whole_size(low, high) < longest else signs
 
@@ -146,21 +135,21 @@ class Branches:
         except TooLarge:
             return MAX_SIZE
 
-    def _evident(self, sign: _Sign) -> bool:
-        """Whether the signs that every valid model gives to its entries imply the statement."""
-        known, positive = self._trace.signs, False
-        for powers, number in sign.polynomial.terms():
-            used = [node for node, power in zip(self._writer.inputs, powers) if power]
-            if number < 0 or any(node not in known for node in used):
-                return False
-            positive |= all(known[node] for node in used)
-        return positive or not sign.strict
+    def _needed_signs(self, signs: list[Sign]) -> list[Sign]:
+        """Without those that follow from the others in a valid model. Of two alike, the simpler stays."""
+        kept = list({sign.key: sign for sign in signs}.values())
+        if self._valid.is_quick and len(kept) <= _FEW_CONDITIONS:
+            for sign in sorted(kept, key=lambda sign: len(sign.polynomial), reverse=True):
+                others = [other for other in kept if other is not sign]
+                if self._valid.facts.assuming(others).implies(sign):
+                    kept = others
+        return kept
 
-    def _written(self, signs: Iterable[_Sign], room: int) -> list[Expr]:
+    def _written(self, signs: Iterable[Sign], room: int) -> list[Expr]:
         """Each statement once, with only the tightest bound on each side of a single symbol."""
         writer = self._writer
         bounds: dict[tuple[int, bool], tuple[Number, bool]] = {}
-        others: dict[str, _Sign] = {}
+        others: dict[str, Sign] = {}
         for sign in signs:
             polynomial = sign.polynomial
             if sign.is_bound:

@@ -1,4 +1,4 @@
-"""The valid ranges of a model's values: which inputs have a known sign, and what lies at an end."""
+"""The valid ranges of a model's values: what holds throughout, and what lies at an end."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ from exactctm.model.template import Template, capacity_name, rate_name
 from exactctm.symbolic.graph import Graph, Node
 
 Range = tuple[str, Node, Domain]  # a name, its node, and which values are valid. Each range ends at 0 or 1.
+Inequality = tuple[Node, Node, bool]  # low, high, and whether low must be strictly below
+_MOST_MODES = 16  # sums of more rates settle no comparison
 
 
 @dataclass(frozen=True)
@@ -77,13 +79,18 @@ def range_edges(graph: Graph, of: list[Range]) -> list[Edge]:
     return [Edge(low, high, breach) for (low, high), breach in breaches.items()]
 
 
-def known_signs(of: list[Range]) -> dict[Node, bool]:
-    """The inputs that no valid model makes negative, and whether they cannot be zero either."""
-    signs: dict[Node, bool] = {}
+def validity(of: list[Range], road: Road[Node]) -> list[Inequality]:
+    """What holds in every valid model that has the same modes. Each mode can be entered, and left."""
+    zero, one = road.algebra.number(0), road.algebra.number(1)
+    known = []
     for _, node, domain in of:
-        if node.op == "input" and not domain.holds(Fraction(-1)):
-            signs[node] = signs.get(node, False) or not domain.holds(Fraction(0))
-    return signs
+        if not domain.holds(Fraction(-1)):
+            known.append((zero, node, not domain.holds(Fraction(0))))
+        if not domain.holds(Fraction(2)):
+            known.append((node, one, not domain.holds(Fraction(1))))
+    if 1 < road.modes <= _MOST_MODES:
+        known += [(zero, sum(rates, zero), True) for rates in (*road.rates, *zip(*road.rates))]
+    return list(dict.fromkeys(known))
 
 
 def capacity_edges(road: AnyRoad[Node]) -> list[Edge]:

@@ -135,7 +135,7 @@ class Graph(Algebra[Node]):
         at_start: Node = formula(self, sorted(rows, key=lambda row: row[0].value, reverse=True))
         if len(rows) < 2 or not any(row[0].inputs for row in rows):
             return at_start
-        node = self._add(("ranked", formula, *args), args, at_start.value, _inputs_below(args), False)
+        node = self._add(("ranked", formula, *args), args, at_start.value, inputs_below(args), False)
         node.rule = RankRule(formula, len(rows[0]), at_start)
         return node
 
@@ -150,6 +150,13 @@ class Graph(Algebra[Node]):
         if (op == "*" and self.zero in (left, right)) or (op == "-" and left is right):
             return self.zero
         return self._step(op, (left, right))
+
+    def operation(self, op: str, args: Sequence[Node]) -> Node:
+        """Arithmetic, a minimum, a maximum or a case distinction, by its `op`."""
+        if op in ARITHMETIC:
+            return self.arithmetic(op, *args)
+        node: Node = self.if_at_most(*args) if op == "cases" else self._extreme(op, args)
+        return node
 
     def _extreme(self, op: str, values: Sequence[Node]) -> Node:
         flat = dict.fromkeys(arg for node in dict.fromkeys(values) for arg in _parts(node, op))
@@ -169,7 +176,7 @@ class Graph(Algebra[Node]):
     def _step(self, op: str, args: tuple[Node, ...]) -> Node:
         if (known := self._nodes.get((op, *args))) is not None:
             return known
-        value, inputs = apply(op, [arg.value for arg in args]), _inputs_below(args)
+        value, inputs = apply(op, [arg.value for arg in args]), inputs_below(args)
         if not inputs:
             return self._constant(value)
         return self._add((op, *args), args, value, inputs, op in ARITHMETIC and all(a.smooth for a in args))
@@ -217,7 +224,7 @@ class LocalGraph(Graph):
         return node
 
 
-def _inputs_below(args: Iterable[Node]) -> int:
+def inputs_below(args: Iterable[Node]) -> int:
     inputs = 0
     for arg in args:
         inputs |= arg.inputs

@@ -1,7 +1,7 @@
 """A general form as a chain of short equations, which stays small where the closed form does not."""
 
 from collections import Counter
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 
 import sympy
 
@@ -23,17 +23,19 @@ _MAX_INCIDENT_CHAIN = 100 * MAX_SIZE
 class Steps:
     """Names the other quantities below the wanted ones, and each long part that is used twice."""
 
-    def __init__(self, trace: Trace, writer: Writer, wanted: Sequence[Quantity]) -> None:
+    def __init__(
+        self, trace: Trace, writer: Writer, wanted: Sequence[Quantity], node_of: Callable[[Quantity], Node]
+    ) -> None:
         self._writer = writer
         self._by_incidents = trace.model.modes > FEW_MODES and all(q.traits.of_cuts for q in wanted)
         self._written: dict[Node, Expr] = {}
-        order = cone(map(trace.node, wanted))
+        order = cone(map(node_of, wanted))
         self._named: dict[Node, Expr] = {}
         for stem in trace.computed_stems():
             for quantity in members(trace.model, stem):
-                if quantity.name not in trace.inputs and trace.node(quantity).args:
-                    self._named.setdefault(trace.node(quantity), sympy.Symbol(quantity.name))
-        self._name_parts(order, _long_winded(trace, wanted))
+                if quantity.name not in trace.inputs and node_of(quantity).args:
+                    self._named.setdefault(node_of(quantity), sympy.Symbol(quantity.name))
+        self._name_parts(order, _long_winded(trace, wanted, node_of))
 
     def _name_parts(self, order: Sequence[Node], long_winded: Container[Node]) -> None:
         uses = Counter(arg for node in order for arg in node.args)
@@ -73,9 +75,9 @@ class Steps:
         return self._written[node]
 
 
-def _long_winded(trace: Trace, wanted: Sequence[Quantity]) -> set[Node]:
+def _long_winded(trace: Trace, wanted: Sequence[Quantity], node_of: Callable[[Quantity], Node]) -> set[Node]:
     """The nodes that serve only the bound on delay, or a formula over many incidents."""
     many = trace.model.modes > FEW_MODES
     long = [q for q in wanted if q.stem == "delay_bound" or (many and q.traits.of_cuts)]
     others = [q for q in wanted if q not in long]
-    return set(cone(map(trace.node, long))) - set(cone(map(trace.node, others)))
+    return set(cone(map(node_of, long))) - set(cone(map(node_of, others)))

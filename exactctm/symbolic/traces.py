@@ -11,12 +11,22 @@ from exactctm.model.settings import names_meant
 from exactctm.symbolic.catalogue import STEMS, Quantity, stems
 from exactctm.symbolic.chains import ChainSolutions
 from exactctm.symbolic.cut_nodes import FEW_MODES, CutNodes
-from exactctm.symbolic.edges import Edge, Range, capacity_edges, known_signs, range_edges, ranges, stage_edges
+from exactctm.symbolic.edges import (
+    Edge,
+    Inequality,
+    Range,
+    capacity_edges,
+    range_edges,
+    ranges,
+    stage_edges,
+    validity,
+)
 from exactctm.symbolic.graph import Graph, LocalGraph, Node, fraction
 from exactctm.symbolic.hidden import Hidden
 from exactctm.symbolic.names import loose_inputs, ranked_inputs
 from exactctm.symbolic.varying_nodes import VaryingNodes
 from exactctm.theory.cell_quantities import CellQuantities
+from exactctm.theory.cuts import ModeCuts
 
 _OF_METERS = (
     "a metered ramp can hold any queue and release it at any rate, and that each rate can change as soon as "
@@ -179,15 +189,19 @@ class Trace:
         return self._varying.unfollowed
 
     @cached_property
-    def signs(self) -> dict[Node, bool]:
-        """The inputs that no valid model makes negative, and whether they cannot be zero either."""
-        return known_signs(self._ranges)
+    def validity(self) -> list[Inequality]:
+        """What holds in every valid model."""
+        return validity(self._ranges, self._road.base)
 
     @cached_property
     def _ranges(self) -> list[Range]:
         return ranges(self._template, self._values, self._road.base)
 
     # The roads
+
+    def mode_cuts(self) -> ModeCuts[Node]:
+        """A new one, for a listed road."""
+        return ModeCuts(self._road.base, self._cuts.whole.p)
 
     @cached_property
     def _quantities(self) -> CellQuantities[Node]:

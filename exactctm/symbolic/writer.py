@@ -9,7 +9,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from exactctm.model.access import template_of
 from exactctm.model.corridor import Model
-from exactctm.symbolic.graph import ARITHMETIC, Node, Number, TooLarge, cone
+from exactctm.symbolic.graph import ARITHMETIC, Node, Number, TooLarge, cone, inputs_below
 from exactctm.symbolic.ratios import Polynomial, Ratio, bulk, ring
 
 Expr: TypeAlias = Any
@@ -52,6 +52,7 @@ class Writer:
         self.inputs = [node for node in cone(roots) if node.op == "input"]
         self.symbols = [symbol_of(model, node.name) for node in self.inputs]
         self.point = [node.value for node in self.inputs]
+        self._covered = inputs_below(self.inputs)
         self.ring = ring(len(self.inputs))
         self._ratios: dict[Node, Ratio | None] = dict(zip(self.inputs, map(Ratio.of, self.ring.gens())))
         self._simplest: dict[Node, tuple[Expr, int]] = {}
@@ -73,6 +74,10 @@ class Writer:
         leaves.update({node: self._simplified(node) for node in order if node in plain})
         _measure(order, {node: count for node, (_, count) in leaves.items()})
         return _build(order, {node: expression for node, (expression, _) in leaves.items()})
+
+    def covers(self, node: Node) -> bool:
+        """Whether all the node's inputs are among the writer's."""
+        return not node.inputs & ~self._covered
 
     def ratio(self, root: Node) -> Ratio | None:
         """A smooth node in lowest terms, or None if that is too large."""
@@ -194,9 +199,13 @@ def _build(order: Sequence[Node], leaves: Mapping[Node, Expr]) -> Expr:
 
 
 def _cases(left: Expr, right: Expr, then: Expr, otherwise: Expr) -> Expr:
-    """`then` where left <= right. If the symbols cancel, that is settled here: sympy fails on such a case."""
+    """`then` where left <= right. Terms that cancel are left out: sympy fails if all of them do."""
     excess = left - right
     if excess.is_Rational:
         return then if excess <= 0 else otherwise
+    if size(excess) < size(left) + size(right) or right == 0:
+        terms = sympy.Add.make_args(excess)
+        left = sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
+        right = left - excess
     rest = [pair.args for pair in otherwise.args] if otherwise.is_Piecewise else [(otherwise, sympy.true)]
     return piecewise([(then, sympy.Le(left, right, evaluate=False)), *rest])

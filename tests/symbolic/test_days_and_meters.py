@@ -83,7 +83,9 @@ def check_sides(model, row, value_of):
 
 
 SMALL = models(max_cells=2, max_modes=2) | incident_models(max_cells=2)
-WITH_METERS = models(min_cells=2, max_cells=2).map(lambda x: x.with_values(inflow_2=600)).flatmap(metered_models)
+WITH_METERS = (
+    models(min_cells=2, max_cells=2).map(lambda x: x.with_values(inflow_2=600)).flatmap(metered_models)
+)
 
 
 @HALF_THE_EXAMPLES
@@ -104,7 +106,10 @@ def test_what_certify_rounds_moves_as_its_formula_does(monkeypatch, on_tape):
     model = SHIFTING_RATIOS.with_values(length_2=1)
     ranking = check_ranking(model, "cut_margin", margin_near(model), on_tape=on_tape)
     assert ranking["length_2"].left != 0 and ranking["inflow_factor_2"].left < 0
-    assert "mean ratios" in ranking.assumptions and "rounding the weights and each period's" in ranking.assumptions
+    assert (
+        "mean ratios" in ranking.assumptions
+        and "rounding the weights and each period's" in ranking.assumptions
+    )
     assert "mainline_ratio_1" not in [row.wrt for row in ranking.rows]
 
 
@@ -162,7 +167,9 @@ def test_the_metered_limit_of_the_first_example_states_its_assumptions(run, exam
 @pytest.mark.parametrize("question", [derive, sensitivity])
 def test_every_other_quantity_refuses_a_day_and_meters(question):
     for stem in set(STEMS) - {"cut_margin"}:
-        with pytest.raises(InputError, match=f"has a day. For this model, {question.__name__} has cut_margin"):
+        with pytest.raises(
+            InputError, match=f"has a day. For this model, {question.__name__} has cut_margin"
+        ):
             question(SHIFTING_RATIOS, stem)
         if stem != "metered_limit":
             with pytest.raises(InputError, match=r"has meters.*cut_margin, metered_limit"):
@@ -189,5 +196,5 @@ def test_a_name_that_cannot_move_is_refused(symbols, message):
 
 
 def test_a_real_day(corridors):
-    result = sensitivity(load(corridors / "day" / "i40.toml"), "cut_margin", "demand_factor")
-    assert float(result.value) == pytest.approx(5654.45, abs=0.01) and result.right < 0
+    result = sensitivity(load(corridors / "day" / "a2.toml"), "cut_margin", "demand_factor")
+    assert float(result.value) == pytest.approx(472.70, abs=0.01) and result.right < 0

@@ -91,7 +91,7 @@ def shown_rows(derivation, *labels):
 @pytest.mark.parametrize("of", ["cut_margin", "gamma_8", "delay_bound"])
 def test_rounded_forms_agree_with_the_exact_ones(ramps, of):
     derivation = derive(ramps.with_values(inflow_1=3300), of, "inflow_1, inflow_2")
-    (active,) = shown_rows(derivation, "active")
+    (active,) = shown_rows(derivation, "active") or shown_rows(derivation, "general")
     assert active.xreplace(derivation.values) / derivation[of].value == pytest.approx(1, abs=1e-3)
     conditions = shown_rows(derivation, "where", "and")
     assert len(conditions) == len(derivation[of].conditions)

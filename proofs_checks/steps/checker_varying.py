@@ -33,6 +33,7 @@ def obligations() -> Iterator[Obligation]:
 
 
 def _margin(name: str, whole: Subject[Any]) -> Iterator[Obligation]:
+    assert whole.schedule is not None
     m, c = any_weights(whole.base.cells), checkers_varying(whole)
     loads = [one.rate for one in getattr(whole.road, "incidents", [])]
     domain = [valid(whole.base), valid_day(whole.schedule), all_positive(m), not_negative(loads)]

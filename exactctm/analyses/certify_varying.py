@@ -44,6 +44,8 @@ def certify_varying(model: Model, whole: Subject[Fraction], budget: Budget) -> V
             overload = try_overload(whole)
             if overload.holds:
                 return _checked(workings, "unstable", overload.proof)
+            if not workings.cut.slow_meters and workings.cut_margin > 0:  # too small for the search to see
+                return _checked(workings, "stable", workings.cut.proof)
             return _undecided(workings, Stop.METHOD, _obstacles(workings))
     except Rejected as error:
         return _undecided(
@@ -96,8 +98,6 @@ def _obstacles(workings: VaryingWorkings) -> str:
         sentences.append(f"The meter of {cell_label(model, slow[0])} is not sure to clear its queue.")
     if margin <= 0:
         sentences.append(explanation.no_cut_margin(margin))
-    elif not slow:
-        sentences.append("The cut margin is too near zero for the search to rely on.")
     if whole.meters and whole.schedule is None and _all_open(whole):
         sentences.append(_ALL_OPEN)
     elif feedback:

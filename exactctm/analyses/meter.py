@@ -252,4 +252,5 @@ def _unmetered(
     road = model.with_meters([]) if model.meters else model
     if budget.obstacle or not budget.remaining:
         return limit(road, method="min-cut", tolerance=tolerance, time_limit=budget.time_limit)
-    return limit(road, method=method, tolerance=tolerance, time_limit=budget.remaining, progress=progress)
+    seconds = round(budget.remaining, 1)  # its report may quote this
+    return limit(road, method=method, tolerance=tolerance, time_limit=seconds, progress=progress)

@@ -107,6 +107,17 @@ def test_a_day_without_demand_is_stable_at_any_factor():
     assert result.reached and result.stable_range == result.range
 
 
+@pytest.mark.parametrize("column", [{"mainline_ratio_1": ["1e-320", 0]}, {"inflow_2": ["1e-400", 0]}])
+def test_values_beyond_the_range_of_floats(column):
+    road = paper_road(capacity=[6000, 6000], inflow=[3000, 0], day=Day(time=[0, 12], **column))
+    assert certify(road).verdict == "stable" and 1.99 < limit(road).stable_range[1] < 2
+
+
+def test_a_margin_too_small_for_the_search_is_left_to_the_checker():
+    result = certify(METERED.with_values(inflow_1=4500 - Fraction(1, 10**28)))
+    assert (result.verdict, result.cut_margin) == ("stable", Fraction(1, 10**28))
+
+
 def test_only_a_bound_is_known_of_the_mean_capacity_if_rates_vary():
     road = with_incidents([(1, 3000, 1, 1)], capacity=[6000], inflow=1000)
     steady = certify(road.with_day(Day(time=[0, 12], capacity_1=[6000, 4000])))

@@ -15,7 +15,7 @@ Change = Callable[[Subject[Any], Fraction], Subject[Any]]  # gives the road at a
 
 FLOAT_ERROR = Fraction(1, 10**11)  # of a margin in floats, as a share of the greatest weighted capacity
 SHORTENING_ERROR = Fraction(1, 10**30)  # the same in shortened rationals, and of the checker's rounding
-_GREATEST_FLOAT = 1e100  # so that a product of three still fits
+GREATEST_FLOAT = 1e100  # so that a product of three still fits
 _JUST_ABOVE_ZERO = Fraction(1, 10**6)  # proved unstable where a cell has no capacity at all
 
 
@@ -54,7 +54,7 @@ def guide_of(whole: Subject[Fraction]) -> Subject[Any]:
         extreme = max(scales(guide.base)[-1], *flows)
     except ArithmeticError:
         return whole.shortened()
-    return guide if extreme < _GREATEST_FLOAT else whole.shortened()
+    return guide if extreme < GREATEST_FLOAT else whole.shortened()
 
 
 def is_positive(guess: Any, settled: Callable[[], Fraction], scale: Fraction) -> bool:

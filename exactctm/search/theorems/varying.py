@@ -13,6 +13,7 @@ from exactctm.model.numbers import rounded
 from exactctm.search.theorems.axis import DIGITS, NUDGE, edge_of
 from exactctm.search.theorems.guides import (
     FLOAT_ERROR,
+    GREATEST_FLOAT,
     Bounded,
     Change,
     beyond_capacity,
@@ -70,7 +71,8 @@ class _CutSearch:
         (own,) = weightings(replace(self.short, schedule=None))
         found = [own]
         for weights in weightings(self._guide)[1:]:
-            found.append(tuple(Fraction(x).limit_denominator(_WEIGHT_DENOMINATOR) for x in weights))
+            if max(weights) < GREATEST_FLOAT:
+                found.append(tuple(Fraction(x).limit_denominator(_WEIGHT_DENOMINATOR) for x in weights))
         return found
 
     @cached_property
@@ -94,7 +96,7 @@ class _CutSearch:
         for weights in dict.fromkeys(self.candidates):
             margin = partial(self._least_margin, change, weights)
             start = found[0] if found else Fraction(0)
-            if margin(start) <= FLOAT_ERROR * self.scale(weights):
+            if margin(start) <= FLOAT_ERROR * self._whole.base.greatest_capacity(0):
                 continue
             edge = Fraction(1) if end is None else edge_of(margin, start, end) * (1 - NUDGE)
             found = (max(start, rounded(edge, DIGITS, "down")), self.proof(weights))

@@ -9,10 +9,11 @@ from fractions import Fraction
 from pathlib import Path
 from random import Random
 
+import oracle
 import pytest
+import varying_oracle
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import is_refuted
 
 from exactctm import InputError, certify, check, checker, example, limit, strategies
 from exactctm.certificates import claim_of
@@ -96,7 +97,10 @@ def others(value):
 def accepts_a_falsehood(content):
     result = check(content)
     assert result.text().startswith("VALID" if result.valid else "REJECTED")
-    return result.valid and is_refuted(claim_of(result), content)
+    if not result.valid:
+        return False
+    judge = varying_oracle if content["format"] == 3 else oracle
+    return judge.is_refuted(claim_of(result), content)
 
 
 @settings(max_examples=15 * settings.default.max_examples)
@@ -119,6 +123,10 @@ def test_damaged_content_gives_an_answer_and_never_a_false_one(path, random):
         ("cut-margin", "format-1/critical"),
         ("cut-margin", "format-2/range-one-at-a-time"),
         ("overload", "format-2/critical"),
+        ("cut-margin", "format-3/day-range"),
+        ("growth", "format-3/day-limit"),
+        ("meter-drains", "format-3/meter-rates"),
+        ("best-rates", "format-3/metering"),
         ("delay-mean", "format-1/delay"),
         ("delay-level", "format-1/delay"),
     ],

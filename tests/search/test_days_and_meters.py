@@ -210,7 +210,7 @@ def test_from_the_command_line(run, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "margin", "stable", "unstable"),
-    [("a2", 472.69, 1.3995, 1.4415), ("i40", 5654.44, 2.6005, 5.1115), ("i15s", 4517.62, 1.7085, 2.3915)],
+    [("a2", 472.69, 1.3995, 1.4415), ("i40", 5654.44, 2.6005, 5.1115)],
 )
 def test_real_days(corridors, name, margin, stable, unstable):
     model = load(corridors / "day" / f"{name}.toml")

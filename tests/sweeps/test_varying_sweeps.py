@@ -1,11 +1,13 @@
 """Sweeps of roads with a day or meters."""
 
+import shutil
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from helpers import paper_road
 
-from exactctm import Day, InputError, Meter, example, sweep
+from exactctm import Day, InputError, Meter, example, load, sweep
 
 PEAK = paper_road(capacity=[[6000], [3000]], day=Day(time=[0, 6, 12], inflow_1=[2000, 8000, 2000]))
 
@@ -29,3 +31,18 @@ def test_the_file_of_another_day_is_refused(worker, tmp_path):
     sweep(PEAK, grid, out)
     with pytest.raises(InputError, match="another"):
         sweep(PEAK.with_day(Day(time=[0, 6, 13], inflow_1=[2000, 8000, 2000])), grid, out)
+
+
+@pytest.mark.parametrize(
+    ("name", "grid", "options"),
+    [
+        ("day", {"capacity_1": [5000, 6000]}, {"limit": True}),
+        ("meter", {"meter_rate_2[normal]": [400, 600]}, {}),
+    ],
+)
+def test_a_stored_sweep_needs_no_work(worker, tmp_path, name, grid, options):
+    folder = shutil.copytree(Path(__file__).parents[1] / "stored" / "format-3" / "sweeps", tmp_path / "copy")
+    out = folder / f"{name}.csv"
+    before = out.read_bytes()
+    assert sweep(load(folder / f"{name}.toml"), grid, out, **options).reached
+    assert not worker.asked and out.read_bytes() == before

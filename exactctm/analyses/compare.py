@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 
 from exactctm.analyses.certify import certify
 from exactctm.analyses.comparison import Comparison as Comparison
@@ -140,31 +141,37 @@ def _is_time_to_run(budget: Budget) -> bool:
 def _estimated(
     models: Sequence[Model], ramps: Sequence[RampQueues], aim: Aim, seed: int, budget: Budget
 ) -> Outcomes:
-    verdicts = _quick_verdicts(models, budget)
-    stable = [number for number, verdict in verdicts.items() if verdict == "stable"]
+    verdict = cache(lambda number: _quick_verdict(models[number], budget))
     unstable = {number: SEEMS_UNSTABLE for number, own in enumerate(ramps) if own.diverges}
-    unstable |= {number: PROVED_UNSTABLE for number, verdict in verdicts.items() if verdict == "unstable"}
+    with budget.guard():
+        for number in range(len(models)):
+            budget.say(f"trying the theorems on model {number + 1} of {len(models)}")
+            if verdict(number) == "unstable":
+                unstable[number] = PROVED_UNSTABLE
+            if (aim.ranked and verdict(BASE) == "stable") or _is_time_to_run(budget):
+                break  # a usual remedy hardly ever makes a stable road unstable, and its run would tell
     with_limit = [n for n, model in enumerate(models) if schedule_of(model) is None and ramps[n].served]
     if BASE not in with_limit:  # there is then no change in the limit to give
         with_limit = []
     return estimate_changes(
-        models, stable=stable, unstable=unstable, with_limit=with_limit, aim=aim, seed=seed, budget=budget
+        models,
+        is_stable=lambda number: verdict(number) == "stable",
+        unstable=unstable,
+        with_limit=with_limit,
+        aim=aim,
+        seed=seed,
+        budget=budget,
     )
 
 
-def _quick_verdicts(models: Sequence[Model], budget: Budget) -> dict[int, str]:
+def _quick_verdict(model: Model, budget: Budget) -> str:
     """By the theorems that need no search. What they leave open, or have no time for, the runs judge."""
-    verdicts = {}
-    with budget.guard():
-        for number, model in enumerate(models):
-            if budget.remaining < least_seconds(model) or _is_time_to_run(budget):
-                break
-            budget.say(f"trying the theorems on model {number + 1} of {len(models)}")
-            result = certify(model, method="min-cut", time_limit=budget.remaining)
-            if result.stop is Stop.INTERRUPTED:
-                raise KeyboardInterrupt
-            verdicts[number] = result.verdict
-    return verdicts
+    if budget.remaining < least_seconds(model):
+        return "undecided"
+    result = certify(model, method="min-cut", time_limit=budget.remaining)
+    if result.stop is Stop.INTERRUPTED:
+        raise KeyboardInterrupt
+    return result.verdict
 
 
 def _effect(change: Change, number: int, found: Outcomes, file: Projects | None, notes: list[str]) -> Effect:

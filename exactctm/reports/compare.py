@@ -7,6 +7,7 @@ from exactctm.analyses.comparison import Comparison, Effect, Interval
 from exactctm.model.access import incident_road_of, schedule_of
 from exactctm.model.clock import HOURS_PER_DAY
 from exactctm.reports.blocks import Block, Bullets, Code, Inline, Phrase, Report, Table
+from exactctm.reports.day import NO_DIVERSION
 from exactctm.reports.numbers import count, estimate, measured, percent
 from exactctm.simulation.contrasts import NEAR_LIMIT, PROVED_UNSTABLE, SEEMS_UNSTABLE
 from exactctm.simulation.statistics import CONFIDENCE
@@ -132,7 +133,7 @@ def report(result: Comparison, exact: bool) -> Report:
         blocks.append(Bullets(remarks))
     if any(effect.dropped for effect in result.changes):
         blocks.append(
-            f"{DROPPED.strip()} Dropped early, as clearly behind the leaders. Its intervals are rough."
+            f"{DROPPED.strip()} Dropped early, as clearly behind the best. Its intervals are rough."
         )
     blocks.append(_how_to_read(result))
     if result.reason:
@@ -225,10 +226,7 @@ def _how_to_read(result: Comparison) -> str:
     ]
     if any(False in (effect.delay_changed, effect.limit_changed) for effect in effects):
         sentences.append(f'"{UNCLEAR.capitalize()}" means that the effect cannot be told from zero.')
-    sentences.append(
-        f"Delay is in {_delay_unit(result)[1]}, and includes the queues at any meters. No driver diverts, so "
-        "the cost of long incidents is overstated."
-    )
+    sentences += [f"Delay is in {_delay_unit(result)[1]}, with the queues at any meters.", NO_DIVERSION]
     if result.ranked:
         sentences.append("The sizes are not matched in cost.")
         if any(effect.change.startswith("inflow") for effect in effects):

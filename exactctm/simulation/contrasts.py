@@ -2,11 +2,12 @@
 
 Model 0 is the *base*, and the others are *variants*. A *contrast* estimates one quantity for all of them.
 Each variant is run until its own difference is known well enough, and the base until the last has ended.
-In a ranking, a variant that is clearly behind the leaders is *dropped*: its runs end as soon as they give a
-rough interval.
+In a ranking that proves costly, a variant that is clearly behind the best is *dropped*: its runs end as soon
+as they give a rough interval.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
@@ -14,6 +15,7 @@ from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.simulation.controls import altered, cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, CostSeries, Experiment, too_short
 from exactctm.simulation.recording import stopped_by
+from exactctm.simulation.runs import NO_DELAY
 from exactctm.simulation.scenarios import paired
 from exactctm.simulation.statistics import Estimate, correlation, keeps_growing
 
@@ -27,14 +29,16 @@ _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
 # A rough answer takes a quarter of the hours. Its intervals still cover over 90% of the time.
 _ROUGH_TOLERANCE = 0.1
 _ROUGH_SKEWNESS = 0.4
-_LEADERS = 3  # of a ranking, which get the full precision: a shortlist from which to choose
+# Stretches of `brief_hours`, in all runs together: about ten seconds of work, up to which nothing is dropped.
+# The clock is not asked, so that the results are the same on every machine.
+_CHEAP = 400
 _MOST_FOR_ALTERED = 4  # times the hours that all incidents need; the interval allows for any still unseen
 _PATIENCE = 32  # times the hours that a model's incidents need, for its delay to show any sign of settling
 _WANDERING = 0.7  # a correlation between batches that chance alone never gives
 # A difference below this share of the base is wanted only to the tolerance of that share.
 _SMALL_DELAY_CHANGE = 0.2
 _SMALL_LIMIT_CHANGE = 0.01
-_ROUNDING = 1e-4  # vehicles, or veh/h: anything less is the integrator's noise, and counts as zero
+_NO_FLOW = 0.01  # veh/h: less is what the start leaves in a blocked road's flow, and counts as none
 
 
 @dataclass(frozen=True)
@@ -69,16 +73,17 @@ class Aim:
 def estimate_changes(
     models: Sequence[Model],
     *,
-    stable: Collection[int],
+    is_stable: Callable[[int], bool],
     unstable: Mapping[int, str],
     with_limit: Collection[int],
     aim: Aim,
     seed: int,
     budget: Budget,
 ) -> Outcomes:
-    """`stable` holds the models that are proved so, and `unstable` those known to be, with the words for it.
+    """`unstable` holds the models that are known to be so, with the words for it. The runs judge the others.
 
-    The runs judge the others. Only the models in `with_limit` have their limit estimated.
+    `is_stable` says whether a model is proved stable, and is asked only if its run suggests otherwise. Only
+    the models in `with_limit` have their limit estimated.
     """
     with_delay = [number for number in range(len(models)) if number not in unstable]
     limits = _Contrast(models, with_limit, aim, seed, saturated=True)
@@ -95,7 +100,7 @@ def estimate_changes(
             for number in list(delays.running):
                 limit = limits.finished.get(number)
                 overloaded = limit is not None and limit.own.interval[1] < models[number].inflow[0]
-                if number not in stable and (overloaded or delays.keeps_growing(number)):
+                if (overloaded or delays.keeps_growing(number)) and not is_stable(number):
                     without_delay[number] = SEEMS_UNSTABLE
                 elif delays.wanders(number):
                     without_delay[number] = NEAR_LIMIT
@@ -103,7 +108,7 @@ def estimate_changes(
                     delays.abandon(number)
             if by_delay and BASE in without_delay:  # the ranking goes by the limit from now on
                 behind = set()
-            elif aim.ranked:
+            elif aim.ranked and delays.work + limits.work > _CHEAP:
                 behind |= (delays if by_delay else limits).clearly_behind()
             left = len(limits.running) + len(delays.running)
             latest = delays if delays.running or not with_limit else limits
@@ -127,13 +132,15 @@ class _Contrast:
         self.finished: dict[int, Outcome] = {}
         self.dropped: set[int] = set()
         self.too_fine = False
+        self.work = 0.0  # in stretches of `brief_hours`
         self._tolerance = aim.tolerance
         self._small_change = _SMALL_LIMIT_CHANGE if saturated else _SMALL_DELAY_CHANGE
+        self._noise = _NO_FLOW if saturated else NO_DELAY
         self._better = 1 if saturated else -1  # the sign of a change that helps
         if self.running:
             skewness = _ROUGH_SKEWNESS if aim.tolerance >= _ROUGH_TOLERANCE else _SKEWNESS
             self._hours_needed = {number: self._needs(number, skewness) for number in numbers}
-            self._rough_hours = {number: self._needs(number, _ROUGH_SKEWNESS) for number in numbers}
+            self._rough_hours = {number: self._needs_for_all(number, _ROUGH_SKEWNESS) for number in numbers}
             soonest = min((self._rough_hours if aim.ranked else self._hours_needed).values())
             self._experiment = Experiment(list(self.running.values()), soonest)
             self._experiment.begin()
@@ -142,7 +149,10 @@ class _Contrast:
         if not self.running:
             return
         self._experiment.series = list(self.running.values())
+        before = self._experiment.hours
         self._experiment.extend(budget)
+        hours = self._experiment.hours - before
+        self.work += sum(hours / series.scenario.brief_hours for series in self.running.values())
         for number in sorted(self.running, reverse=True):  # the base comes last
             awaited = number == BASE and len(self.running) > 1
             if not awaited and self._long_enough(number) and self._settled(number):
@@ -157,17 +167,15 @@ class _Contrast:
         return all(map(self._roughly_long_enough, self.running))
 
     def clearly_behind(self) -> set[int]:
-        """The variants whose interval lies wholly on the worse side of those of all the leaders."""
+        """The variants whose interval lies wholly on the worse side of another's."""
         outcomes = {n: self._outcome(n) for n in self.running if self._has_rough_interval(n)} | self.finished
         gains = {
             number: Estimate(self._better * outcome.change.mean, outcome.change.half_width).interval
             for number, outcome in outcomes.items()
             if outcome.change is not None
         }
-        assured = sorted((least for least, _ in gains.values()), reverse=True)
-        if len(assured) < _LEADERS:
-            return set()
-        return {number for number, (_, most) in gains.items() if most < assured[_LEADERS - 1]}
+        assured = max((least for least, _ in gains.values()), default=-math.inf)
+        return {number for number, (_, most) in gains.items() if most < assured}
 
     @property
     def progress(self) -> str:
@@ -199,18 +207,23 @@ class _Contrast:
             return [too_short(self._experiment.hours, needed)]
         return [] if all(map(self._settled, self.running)) else [UNSETTLED]
 
+    def _needs_for_all(self, number: int, skewness: float) -> float:
+        """The hours in which the incidents of the model, and of the base, are met often enough."""
+        hours = []
+        for series in (self.running[n] for n in {number, BASE} if n in self.running):
+            moments = series.scenario.controls.moments
+            hours.append(hours_for_skewness(moments, skewness, series.resolution * cost_per_hour(moments)))
+        return max(hours)
+
     def _needs(self, number: int, skewness: float) -> float:
-        """The hours in which all of the model's incidents, and those that it alters, are met often enough."""
-        series = self.running[number]
-        own = series.scenario.controls.moments
-        negligible = series.resolution * cost_per_hour(own)
-        for_all = hours_for_skewness(own, skewness, negligible)
+        """The same, and also for those incidents alone that the model alters."""
+        for_all = self._needs_for_all(number, skewness)
         if BASE not in self.running:
             return for_all
-        base = self.running[BASE].scenario.controls.moments
+        own, base = (self.running[n].scenario.controls.moments for n in (number, BASE))
+        negligible = self.running[number].resolution * cost_per_hour(own)
         for_altered = hours_for_skewness(altered(own, base), skewness, negligible)
-        for_either = max(for_all, hours_for_skewness(base, skewness, negligible))
-        return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_either))
+        return max(for_all, min(for_altered, _MOST_FOR_ALTERED * for_all))
 
     def _long_enough(self, number: int) -> bool:
         return self._experiment.long_enough and self._experiment.hours >= self._hours_needed[number]
@@ -228,7 +241,12 @@ class _Contrast:
         series, base = self.running[number], self.running.get(BASE)
         hours = self._experiment.hours
         change = None if base is None or base is series else series.estimate_against(base, hours)
-        return Outcome(_denoised(series.estimate()), change and _denoised(change), hours)
+        return Outcome(self._denoised(series.estimate()), change and self._denoised(change), hours)
+
+    def _denoised(self, estimate: Estimate) -> Estimate:
+        if abs(estimate.mean) >= self._noise:
+            return estimate
+        return Estimate(0.0, estimate.half_width if estimate.half_width >= self._noise else 0.0)
 
     def _finish_if_precise(self, number: int) -> None:
         outcome = self._outcome(number)
@@ -240,7 +258,7 @@ class _Contrast:
             half_width = outcome.change.half_width
             scale = max(abs(outcome.change.mean), self._small_change * base)
             greatest = max(base, abs(outcome.own.mean))
-        precise = half_width <= self._tolerance * scale
+        precise = half_width <= max(self._tolerance * scale, self._noise)
         if precise or half_width <= 2 * self.running[number].resolution * greatest:
             self.too_fine = self.too_fine or not precise
             self._finish(number)
@@ -248,9 +266,3 @@ class _Contrast:
     def _finish(self, number: int) -> None:
         self.finished[number] = self._outcome(number)
         del self.running[number]
-
-
-def _denoised(estimate: Estimate) -> Estimate:
-    if abs(estimate.mean) >= _ROUNDING:
-        return estimate
-    return Estimate(0.0, estimate.half_width if estimate.half_width >= _ROUNDING else 0.0)

@@ -124,3 +124,21 @@ def test_an_absolute_duration_says_what_stayed(run, examples, tmp_path):
         in run("show", path, "--set", "duration_minutes[one_lane]=20")[2]
     )
     assert run("show", path, "--set", "duration_minutes[one_lane]*=0.5")[::2] == (0, "")
+
+
+def test_lanes_blocked_in_a_table_follows_a_change_of_lanes_over_a_stretch(tmp_path):
+    (tmp_path / "incidents.csv").write_text(
+        "name,cell,lanes blocked,rate,duration_minutes\nstall,all,shoulder,0.01,30\ncrash,2..3,2,0.01,40\n"
+    )
+    (tmp_path / "road.toml").write_text(
+        'incidents = "incidents.csv"\ncell = [{lanes = 2, inflow = 2000}, {lanes = 3}, {lanes = 4}]\n'
+        "[defaults]\nfree_flow_speed = 60\nwave_speed = 20\n"
+        "capacity_per_lane = 2000\njam_density_per_lane = 140\n"
+    )
+
+    def left(values):
+        road = incident_road_of(load(tmp_path / "road.toml", values=values))
+        return [incident.capacity for incident in road.incidents]
+
+    assert left({}) == [81 * 40, 83 * 60, 85 * 80, 17 * 60, 25 * 80]
+    assert left({"lanes_2..3+": 1}) == [81 * 40, 85 * 80, 87 * 100, 25 * 80, 40 * 100]

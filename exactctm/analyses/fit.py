@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from heapq import nlargest
 from itertools import accumulate
 from typing import Any
 
@@ -26,6 +27,7 @@ from exactctm.model.numbers import NumberLike, count, listed, quoted, rational_a
 from exactctm.results import Plotted
 
 CONFIDENCE = 0.95
+_IN_UTC = "the log's times are in UTC, so its rates by hour fit the day only if that is the road's time too"
 _MOST_KINDS = 200  # more are the entries of a column of free text
 # Of exponential durations, the longest 7% make half the second moment. Fewer rows than both of these are few.
 _FEW_ROWS, _FEW_SHARE = 10, 0.03
@@ -48,7 +50,7 @@ class Fit(Plotted):
         length: The length of road over which the model's rates are spread, or None.
         ranges: The interval of each of the model's rates, by name, as `certify_range` takes them.
         notes: How the log was taken.
-        warnings: Those of the notes that cast doubt on the figures.
+        warnings: Those of the notes that cast doubt on the figures, and the model's own warnings.
     """
 
     _shown_by = "fit"
@@ -134,7 +136,8 @@ def fit(
         raise InputError(f"expected the path of a log, not {quoted(log)}")
     if date_order is not None and date_order not in ORDERS:
         raise InputError(f"date order: {quoted(date_order)} is none of {', '.join(ORDERS)}")
-    if max_minutes is not None and rational_at("max minutes", max_minutes) <= 0:
+    longest = None if max_minutes is None else rational_at("max minutes", max_minutes)
+    if longest is not None and longest <= 0:
         raise InputError(f"max minutes: {quoted(max_minutes)} is not positive")
     severities = Severities.given(lanes_blocked, remaining)
     if model is not None:
@@ -142,15 +145,16 @@ def fit(
     elif severities.by_kind or length is not None:
         raise InputError("a severity or a length is for the incidents of a model; give --model too")
     dates = _date("--from", first), _date("--to", last)
-    selection = Selection(columns, where, by, *dates, date_order, max_minutes, keep_repeats, sheet)
+    selection = Selection(columns, where, by, *dates, date_order, longest, keep_repeats, sheet)
     found = read_log(os.fsdecode(log), selection)
     by_lanes = found.has_lanes and (by is None or (model is not None and not severities.cover_all))
     result = _estimates(found, _grouped(found.events, by, by_lanes))
     if model is not None:
         road = fitted_road(model, result.kinds, result.by_hour, severities, length)
         result = replace(result, model=road.model, length=road.length, ranges=road.ranges)
-        warnings = (*result.warnings, *road.model.warnings)
-        result = replace(result, notes=(*result.notes, *road.notes), warnings=warnings)
+        doubts = [_IN_UTC] if found.in_utc and model.day else []
+        notes = (*result.notes, *road.notes, *doubts)
+        result = replace(result, notes=notes, warnings=(*result.warnings, *doubts, *road.model.warnings))
     if strict and result.warnings:
         raise InputError(*result.warnings, "a strict reading allows no warning")
     return result
@@ -237,8 +241,6 @@ def poisson_interval(number: int) -> tuple[float, float]:
 
 def _long_rows(name: str, events: Sequence[Event]) -> Iterator[str]:
     """A warning if a few rows make most of the durations' second moment."""
-    from heapq import nlargest
-
     if len(events) < _FEWEST_TO_JUDGE:
         return
     total = math.fsum(event.minutes**2 for event in events)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from exactctm.errors import InputError
-from exactctm.model.access import groups_of, template_of
+from exactctm.model.access import groups_of, in_normal_mode, template_of
 from exactctm.model.clock import clock, read_time
 from exactctm.model.corridor import Model
 from exactctm.model.day import INCIDENT_FACTOR
@@ -146,6 +146,9 @@ def fitted_road(
     notes = []
     if own := [quoted(group.name) for group in groups_of(model)]:
         notes.append(f"the fitted incidents replace the model's own: {listed(own)}")
+    elif model.modes > 1:
+        notes.append("the fitted incidents replace the model's modes, and strike the road in its normal mode")
+        model = in_normal_mode(model)
     # A log counts an incident whether or not another is active.
     model = model.with_incidents(incidents, "independent")
     if (day := model.day) and by_hour:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.model.corridor import Model, Vector
@@ -37,6 +38,18 @@ def incident_road_of(model: Model) -> IncidentRoad[Fraction] | None:
 def normal_road_of(model: Model) -> Road[Fraction]:
     """The road in one mode: the one named "normal", which has no incident, or else the first."""
     return model._normal_road
+
+
+def in_normal_mode(model: Model) -> Model:
+    """A copy of a model that is given by its modes, with that one mode alone."""
+    template = model._template
+    definitions = {
+        name: tree for name, tree in template.definitions.items() if not template.is_mode_entry(name)
+    }
+    for k, capacity in enumerate(model._normal_road.capacity[0], 1):
+        if capacity != template.exact_values[f"capacity_{k}"]:
+            definitions[f"capacity_{k}"] = capacity
+    return model._from(replace(template, mode_names=("normal",), definitions=definitions))
 
 
 def groups_of(model: Model) -> tuple[Group, ...]:

@@ -92,6 +92,11 @@ def test_the_rate_has_its_exact_interval(fitted):
         ("Start date,Start time,End date,End time", "{s:%x},{s:%X},{e:%x},{e:%X}"),
         ("Year,Month,Day,Hour,Minute,End", "{s.year},{s.month},{s.day},{s.hour},{s.minute},{e:%H:%M}"),
         ("Start,End,Duration (min)", "{s},{e},{m}"),
+        (
+            "Date,Start hour,Start minute,End hour,End minute",
+            "{s:%x},{s.hour},{s.minute},{e.hour},{e.minute}",
+        ),
+        ("Date,Start,End", "{s:%x},{s:%H%M},{e:%H%M}"),
     ],
 )
 def test_forms_of_starts_and_ends(fitted, header, form):
@@ -179,7 +184,6 @@ def test_headers_in_another_language_with_a_flag_for_each_lane(fitted, refused):
         (PLAIN + "Total,160\n", "row 6 ('Total, 160')"),
         (rows("id,start,duration_minutes", "7,{s},{m}"), "share an ID"),
         (rows("start,end,duration_minutes", "{s},{e},30"), "to the end in rows 2, 4, 5"),
-        (rows("start,duration_minutes", "{s}Z,{m}"), "UTC"),
         (rows("start,duration_minutes,lanes blocked", "{s},{m},the left two"), "free text"),
         (PLAIN + "2042-03-05 07:00,10\n", "no row is from 2024-03-15 to 2042-03-04"),
     ],
@@ -225,6 +229,15 @@ def test_kinds_are_split_by_their_lanes_only_for_a_model_that_needs_it(fitted):
     assert {one.capacity for one in incident_road_of(result.model).incidents} == {3000, 1020}
 
 
+def test_the_incidents_replace_a_models_modes(fitted):
+    model = fitted(PLAIN, model=example("example1"), remaining="75%").model
+    assert {row[0] for row in model.capacity} == {6000, 4500} and model.inflow == (4320, 2400)
+
+
+def test_a_log_without_any_date_is_refused(refused):
+    assert "row 2: '1709276700' is no date" in refused("start,duration_minutes\n1709276700,30\n")
+
+
 def test_a_severity_is_never_invented(refused):
     assert "no lanes blocked for 'all'" in refused(PLAIN, model=ROAD)
     assert "no lanes blocked for 'unknown lanes'" in refused(WITH_LANES.replace("shoulder", ""), model=ROAD)
@@ -240,6 +253,8 @@ def test_a_day_gets_the_rate_by_hour_and_keeps_its_demand(fitted):
     assert factors == {7: 12, 16: 6, 23: 6} and after.factors == before.factors
     for schedule in (before, after):
         assert schedule.inflow[0][schedule.starts.index(Fraction(13, 2))] == 4320
+    in_utc = rows("start,duration_minutes", "{s}Z,{m}")
+    assert "UTC" in fitted(in_utc, model=road, lanes_blocked=1).warnings[0]
     assert np.dot(before.inflow[0], before.hours) == np.dot(after.inflow[0], after.hours)
 
 

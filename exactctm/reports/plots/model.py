@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from exactctm.model.access import numbers_of, schedule_of
+from exactctm.model.access import meters_of, numbers_of, schedule_of
 from exactctm.model.algebra import FLOATS
 from exactctm.model.clock import clock
 from exactctm.model.corridor import Model
@@ -26,6 +26,7 @@ def draw(model: Model) -> "Figure":
     edges = np.cumsum([0.0, *map(float, model.length)])
     capacity = [float(value) for value in greatest_capacities(road)]
     distance = f"distance from the upstream end ({DISTANCE_UNITS[model.units]})"
+    ramps = [edges[meter.cell] for meter in meters_of(model)]
     figure = new_figure(8, 4 if schedule is None else 6.5)
     figure.suptitle(escape.plot_label(model.name or "Model"))
     if schedule is None:
@@ -33,8 +34,9 @@ def draw(model: Model) -> "Figure":
         demand = nominal_flows(road.converted(FLOATS, float))
         axes.stairs(demand, edges, fill=True, color=COLOURS["stable"], label="demand")
         axes.stairs(capacity, edges, baseline=None, color=COLOURS["ink"], label="capacity without incidents")
+        _mark_meters(axes, ramps, [0.0] * len(ramps), "^")
         axes.set(xlabel=distance, ylabel="veh/h", xlim=(0, edges[-1]))
-        figure.legend(loc="outside lower center", ncols=2, frameon=False)
+        figure.legend(loc="outside lower center", ncols=3, frameon=False)
         return figure
 
     day = schedule.converted(float)
@@ -53,9 +55,26 @@ def draw(model: Model) -> "Figure":
     scale = TwoSlopeNorm(vcenter=100, vmin=0, vmax=_FULLEST_SHOWN)
     mesh = along.pcolormesh(times, edges, percent.T, cmap="RdBu_r", norm=scale, rasterized=True)
     figure.colorbar(mesh, label="demand, as % of capacity", ticks=range(0, _FULLEST_SHOWN + 1, 25))
+    _mark_meters(along, [24.0] * len(ramps), ramps, "<")
+    if ramps:
+        figure.legend(*along.get_legend_handles_labels(), loc="outside lower right", frameon=False)
     along.set(xlabel="time of day", ylabel=distance, xlim=(0, 24))
     along.set_xticks(range(0, 25, 3), [clock(hour) for hour in range(0, 25, 3)])
     return figure
+
+
+def _mark_meters(axes: "Axes", across: list[float], up: list[float], marker: str) -> None:
+    if across:
+        axes.plot(
+            across,
+            up,
+            marker,
+            color=COLOURS["unstable"],
+            markersize=8,
+            clip_on=False,
+            zorder=3,
+            label="metered ramp",
+        )
 
 
 def _entering(axes: "Axes", day: Schedule[float], times: list[float]) -> None:

@@ -37,7 +37,7 @@ def read_day_table(draft: Draft, path: str, sheet: str | None) -> WholeDay:
     series = {
         column: [_mean(entries, rows, column) for rows in periods.values()]
         for column in table.columns
-        if column.key not in ("time", "date")
+        if column.key not in ("time", "end", "date")
     }
     entries.report()
     _warn_of_counts(table, series, list(periods))

@@ -25,6 +25,7 @@ _FIELDS = (
     Field(
         "time", "time", "start time, time of day", "start, period start, timestamp, date time, hour, interval"
     ),
+    Field("end", "time", "end time", "period end"),
     Field("date", "", borrowed="day"),
     *(Field(key, "ratio") for key in FACTOR_COLUMNS),
     *(one for one in CELLS.fields if one.key in _OF_A_CELL),
@@ -49,8 +50,8 @@ class _DayKind(Kind):
         if whole and whole.key not in _OF_A_CELL:
             return whole
         words = list(_WORD.finditer(text[:LONGEST_HEADER]))
-        if len(words) > _MOST_WORDS or (whole and not whole.unknown_unit):
-            return whole and self._without_cell(whole)
+        if len(words) > _MOST_WORDS:
+            return None
         bounds = combinations(range(len(words) + 1), 2)
         spans = [(words[first].start(), words[last - 1].end()) for first, last in bounds]
         for start, end in sorted(spans, key=lambda span: span[0] - span[1]):
@@ -98,11 +99,13 @@ def day_kind(draft: Draft) -> Kind:
 
 def day_problems(table: Table) -> Iterator[str]:
     _require_shape(table)
-    if not table.column("time"):
+    if not (time := table.column("time")):
         if (date := table.column("date")) and ":" in "".join(table.texts(date.position)[:1]):
             table.reread(date, "time")
         else:
-            yield "no column is read as time"
+            yield "no column is read as time, which is the start of each period"
+    elif re.search(r"\bend", time.text.casefold()) and not re.search("start|begin", time.text.casefold()):
+        yield f"column {quoted(time.text)}: each time must be the start of its period, not the end"
     if not any(column.dimension not in ("", "time") for column in table.columns):
         yield "no column is read as a value that varies"
     given = {column.field for column in table.columns}

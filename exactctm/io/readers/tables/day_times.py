@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from exactctm.io.readers.entries import Parsed, listed
 from exactctm.io.readers.tables.grid import Row
-from exactctm.io.readers.tables.moments import SECONDS_PER_DAY, moment, readings
+from exactctm.io.readers.tables.moments import SECONDS_PER_DAY, moment, readings, with_colon
 from exactctm.io.readers.tables.spelling import rough_size
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.values import EntryReader
@@ -28,7 +28,7 @@ class _Time(NamedTuple):
     row: Row
     date: str
     second: int
-    end: int | None = None  # where the entry is a range, such as 07:00-07:15
+    end: int | None = None  # from a column of ends, or an entry such as 07:00-07:15
 
 
 def periods_of(table: Table, entries: EntryReader) -> dict[Fraction, list[Row]]:
@@ -49,25 +49,34 @@ def periods_of(table: Table, entries: EntryReader) -> dict[Fraction, list[Row]]:
         table.note(f"the rows of {len(days)} dates are averaged by time of day: {listed(list(days), 3)}")
     firsts = [times[0] for times in periods.values()]
     _require_ends(table, firsts)
-    _require_no_gap(table, firsts)
+    _require_no_gap(table, firsts, all(len(times) < len(periods) for times in days.values()))
     return {
         Fraction(start, SECONDS_PER_HOUR): [time.row for time in times] for start, times in periods.items()
     }
 
 
 def _times(table: Table, entries: EntryReader) -> list[_Time]:
-    column, date = table.column("time"), table.column("date")
+    column, closing, date = map(table.column, ("time", "end", "date"))
     assert column is not None
     texts = _as_clocks(table, column, [_text(entries.read(row, column)) for row in table.rows])
-    dates = table.texts(date.position) if date else [""] * len(texts)
+    dates, ends = (table.texts(one.position) if one else [""] * len(texts) for one in (date, closing))
+    if moment(texts[0]).offset == 0:
+        table.warn("times in UTC are taken as they stand; if the road has another time, convert them")
+    has_clocks = any(":" in text for text in texts)
     times, day = [], ""
-    for row, text, own_date in zip(table.rows, texts, dates):
-        start, end = moment(text), None
+    for row, text, own_date, own_end in zip(table.rows, texts, dates, ends):
+        start, end = moment(text), moment(own_end).second
         if (span := _RANGE.fullmatch(text)) and not readings(start.date):  # but not the -08:00 of a zone
             start, end = moment(span[1]), moment(span[2]).second
+        if start.second is None and has_clocks and readings(text):  # a spreadsheet may leave 00:00 out
+            start = start._replace(second=0)
         if start.second is None or (start.date and not readings(start.date)):
             cause = f"{quoted(text)} is not a time of day" if text else "the time is empty"
             raise table.error(row, f'{cause}; write one such as "07:30"')
+        if own_end and end is None:
+            raise table.error(
+                row, f'the end {quoted(own_end)} is not a time of day; write one such as "07:30"'
+            )
         if start.second >= SECONDS_PER_DAY:
             raise table.error(row, "no period can start at 24:00; each time is the start of its period")
         day = start.date or moment(own_date).date or day  # a date may stand in its first row only
@@ -91,8 +100,8 @@ def _as_clocks(table: Table, column: Column, texts: list[str]) -> list[str]:
     name, option = quoted(column.text), table.option(f'"time (h)={column.text}"')
     if column.meaning.unit:
         return [clock(number * column.meaning.unit.size) for number in numbers]
-    if all(re.fullmatch("[0-2][0-9][0-5][0-9]", text) for text in texts) and texts[0][0] == "0":
-        return [f"{text[:2]}:{text[2:]}" for text in texts]
+    if all(with_colon(text) != text for text in texts) and texts[0][0] == "0":
+        return list(map(with_colon, texts))
     if "hour" in column.text.casefold() or not any(numbers):
         return list(map(clock, numbers))
     if max(numbers) < 1:
@@ -146,8 +155,11 @@ def _require_ends(table: Table, times: Sequence[_Time]) -> None:
             raise table.error(time.row, f"{cause}; leave no gap or overlap")
 
 
-def _require_no_gap(table: Table, times: Sequence[_Time]) -> None:
-    """Periods may differ in length. But a long one among many that are alike stands for missing rows."""
+def _require_no_gap(table: Table, times: Sequence[_Time], spans_dates: bool) -> None:
+    """Periods may differ in length. But a long one among many that are alike stands for missing rows.
+
+    `spans_dates` says that no single date has all the times.
+    """
     spacings = [later.second - earlier.second for earlier, later in pairwise(times)]
     if len(set(spacings)) < 2:
         return
@@ -155,8 +167,8 @@ def _require_no_gap(table: Table, times: Sequence[_Time]) -> None:
     earlier, later = next(pair for pair in pairwise(times) if pair[1].second - pair[0].second != spacing)
     jump = f"{_shown(later.second)} follows {_shown(earlier.second)}"
     found = f"the rows are {spacing / 60:g} minutes apart, but {jump}"
-    if times[0].second:
-        cause = "a table that starts after 00:00 must be evenly spaced"
+    if times[0].second or spans_dates:
+        cause = "a table that starts after 00:00 or runs past midnight must be evenly spaced"
         raise table.error(later.row, f"there is a gap or an uneven spacing: {found}; {cause}")
     if spacing > _LONGEST_SPACING or alike < 2 or any(other % spacing for other in spacings):
         return

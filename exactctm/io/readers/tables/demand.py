@@ -40,7 +40,7 @@ def settle_demands(table: Table, records: Sequence[Record], defaults: Mapping[st
     off_ramps = {
         k: entry for k, entry in off_ramps.items() if _tree(entry) != 0 and _staying(records[k].entries) == 1
     }
-    if disagreement := _follow_traffic(records, defaults, off_ramps, passing):
+    if disagreement := _follow_traffic(records, defaults, off_ramps, passing, table.kind.over_time):
         if not restated:
             raise InputError(disagreement)
         table.draft.warnings.append(disagreement)  # the column of inflows is complete without the mainline's
@@ -111,6 +111,7 @@ def _follow_traffic(
     defaults: Mapping[str, Entry],
     off_ramps: Mapping[int, Entry],
     passing: Mapping[int, Entry],
+    all_may_leave: bool,
 ) -> str | None:
     """Give each off-ramp its ratio. Returns the first disagreement of the mainline with the ramps."""
     needed = {**passing, **off_ramps}
@@ -130,7 +131,7 @@ def _follow_traffic(
             )
         within = arriving + inflow
         if k in off_ramps:
-            if not 0 < leaving <= within:
+            if not 0 < leaving <= within or (leaving == within and not all_may_leave):
                 raise off_ramps[k].error(
                     f"{decimal_text(leaving)} veh/h cannot leave a cell that carries {decimal_text(within)}; "
                     "an off-ramp takes a part of the traffic"

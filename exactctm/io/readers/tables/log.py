@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from exactctm.io.readers.tables.table import Table
 from exactctm.model.clock import SECONDS_PER_HOUR
 from exactctm.model.numbers import count, quoted
 
-_NO_START, _NEGATIVE = "no start", "a negative duration"
+_NO_START, _NEGATIVE, _REPEAT = "no start", "a negative duration", "an exact repeat of an earlier row"
 # Rows that are left out for these reasons may be real incidents, whose loss makes the rates too low.
 _INCOMPLETE = (_NO_START, _NEGATIVE, "no duration or end")
 _TOLERATED_SHARE = 0.02  # of such rows; less than the interval of a rate from some thousands of rows
@@ -47,7 +48,7 @@ class Selection:
     first: date | None
     last: date | None
     date_order: str | None
-    max_minutes: float | None
+    max_minutes: Fraction | None
     keep_repeats: bool
     sheet: str | None
 
@@ -58,6 +59,7 @@ class Log(NamedTuple):
     last: date
     left_out: dict[str, list[int]]  # the numbers of the rows, by the reason
     has_lanes: bool
+    in_utc: bool
     notes: list[str]
     warnings: list[str]
 
@@ -77,11 +79,16 @@ def read_log(path: str, selection: Selection) -> Log:
     incomplete = sum(len(left_out.get(reason, ())) for reason in _INCOMPLETE)
     if incomplete > _TOLERATED_SHARE * len(events):
         table.warn(f"{count(incomplete, 'row')} without a start or a duration may make the rates too low")
+    if _REPEAT in left_out and not table.column("id") and not any(start.second for start in reader.starts):
+        table.warn(
+            "without a time or an ID, rows that are alike may be different incidents; see --keep-repeats"
+        )
     _warn_of_hole(table, reader.days, first, last)
     draft = table.draft
     draft.notes += [f"{place}: not read" for place, read in draft.sheets.items() if not read]
     dates = date.fromordinal(first), date.fromordinal(last)
-    return Log(events, *dates, dict(left_out), reader.has_lanes, draft.notes, draft.warnings)
+    in_utc = any(start.offset == 0 for start in reader.starts)
+    return Log(events, *dates, dict(left_out), reader.has_lanes, in_utc, draft.notes, draft.warnings)
 
 
 def _table(path: str, selection: Selection) -> Table:
@@ -123,7 +130,6 @@ def _events(
     label_of = _Labels(table, selection.by)
     examples: dict[str, str] = {}
     identifiers: Counter[str] = Counter()
-    in_utc = False
     seen: set[tuple[str, ...]] = set()
     for row, start in zip(table.rows, reader.starts):
         try:
@@ -145,7 +151,6 @@ def _events(
                 examples.setdefault(reason, quote[0])
             continue
         identifiers[reader.text(row, "id")] += 1
-        in_utc |= start.offset == 0
         hour = None if start.second is None else start.second // SECONDS_PER_HOUR % 24
         lanes = reader.lanes_blocked(row) if reader.has_lanes else None
         yield Event(row.number, hour, minutes, label_of(row), lanes)
@@ -155,8 +160,6 @@ def _events(
         )
     if shared := [quoted(text) for text, rows in identifiers.items() if text and rows > 1]:
         table.warn(f"rows that differ share an ID, and each counts as an incident: {listed(shared)}")
-    if in_utc:
-        table.warn("times in UTC are taken as they stand, so the hours of the day may not be the road's")
     label_of.report()
 
 
@@ -171,7 +174,7 @@ def _require_new(row: Row, seen: set[tuple[str, ...]]) -> None:
     # A workbook's date remembers its place, which is no difference between two rows.
     entries = tuple([value if type(value) is str else text_of(value) for value in row.values])
     if entries in seen:
-        raise Unusable("an exact repeat of an earlier row")
+        raise Unusable(_REPEAT)
     seen.add(entries)
 
 

@@ -30,13 +30,16 @@ LOG = _LogKind(
     noun="incident",
     section="",
     layout="A log has one row for each incident, with its start and its duration or end. Its fields are "
-    "start, end, duration_minutes, date, end_date, year, month, day, hour, minute, id, lanes_blocked, and "
-    "the flags lane_1, lane_2, ... and shoulder.",
+    "start, end, duration_minutes, date, end_date, year, month, day, hour, minute, end_hour, end_minute, "
+    "id, lanes_blocked, and the flags lane_1, lane_2, ... and shoulder.",
     over_time=True,
     in_model_file=False,
     limits=Limits(size=256 * 2**20, rows=2_000_000, entries=30_000_000),
     fields=(
         Field("id", "", "incident ID, event ID", "incident number, incident no"),
+        # These come first, or "start hour" would be the start in hours.
+        *(Field(part, "time", f"start {part}") for part in (*DATE_PARTS, *TIME_PARTS)),
+        *(Field(f"end_{part}", "time") for part in TIME_PARTS),
         Field(
             "start",
             "time",
@@ -46,11 +49,14 @@ LOG = _LogKind(
         Field("date", "time", "start date", "incident date"),
         Field("end", "time", "end time, end date time, ended", "cleared, time cleared, clear time"),
         Field("end_date", "time"),
-        *(Field(part, "time", f"start {part}") for part in (*DATE_PARTS, *TIME_PARTS)),
         Field("duration_minutes", "minutes", "duration", "incident duration"),
         Field("lanes_blocked", "", "", "blocked lanes, lanes closed, closed lanes, number of lanes blocked"),
     ),
 )
+
+
+def has_end(table: Table) -> bool:
+    return any(map(table.column, ("end", "end_date", "end_hour")))
 
 
 def log_problems(by: str | None, table: Table) -> Iterator[str]:
@@ -59,9 +65,12 @@ def log_problems(by: str | None, table: Table) -> Iterator[str]:
     in_parts = not date and all(map(table.column, DATE_PARTS))
     if not (start or date or in_parts):
         yield "no column is read as start, as date, or as year, month and day"
-    if not (table.column("duration_minutes") or table.column("end") or table.column("end_date")):
+    if not (table.column("duration_minutes") or has_end(table)):
         yield "no column is read as duration_minutes or as end"
-    needless = [*(() if in_parts else DATE_PARTS), *(TIME_PARTS if start or not table.column("hour") else ())]
+    needless = [] if in_parts else list(DATE_PARTS)
+    for whole, prefix in (("start", ""), ("end", "end_")):
+        if table.column(whole) or not table.column(f"{prefix}hour"):
+            needless += [prefix + part for part in TIME_PARTS]
     for column in filter(None, map(table.column, needless)):
         table.set_aside(column)
     _take_elapsed_times(table)

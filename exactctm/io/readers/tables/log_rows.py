@@ -10,7 +10,7 @@ from itertools import chain
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Parsed, listed
 from exactctm.io.readers.tables.grid import Row, Value
-from exactctm.io.readers.tables.log_columns import DATE_PARTS, ELAPSED
+from exactctm.io.readers.tables.log_columns import DATE_PARTS, ELAPSED, has_end
 from exactctm.io.readers.tables.moments import (
     ORDERS,
     SECONDS_PER_DAY,
@@ -19,6 +19,7 @@ from exactctm.io.readers.tables.moments import (
     only_order,
     order_in,
     readings,
+    with_colon,
 )
 from exactctm.io.readers.tables.spelling import DASHES, is_not_applicable
 from exactctm.io.readers.tables.table import Column, Table
@@ -56,7 +57,7 @@ class RowReader:
         self._entries = EntryReader(table)
         self._positions = {column.key: column.position for column in table.columns}
         self._duration = table.column("duration_minutes")
-        self._has_end = bool(table.column("end") or table.column("end_date"))
+        self._has_end = has_end(table)
         self._lanes = [key for key in self._positions if key.startswith("lane_")]
         self._shoulders = [key for key in self._positions if key.startswith(SHOULDER)]
         self.has_lanes = bool(self._lanes) or "lanes_blocked" in self._positions
@@ -99,26 +100,25 @@ class RowReader:
         return {text: day.toordinal() for text, day in days.items()}
 
     def _start(self, row: Row) -> Moment:
-        found = self._joined(row, "date", "start")
+        found = self._moment(row, "start", "date", "")
         if "year" in self._positions and not found.date:
             year, month, day = (self.text(row, part).removesuffix(".0") for part in DATE_PARTS)
-            found = found._replace(date=f"{'20' if len(year) == 2 else ''}{year}-{month}-{day}")
-        if hour := self.text(row, "hour").removesuffix(".0"):
-            minute = self.text(row, "minute").removesuffix(".0") or "0"
-            time = moment(f"{hour}:{minute:0>2}" if hour.isdigit() else hour)
-            found = time if time.date else found._replace(second=time.second)
+            return found._replace(date=f"{'20' if len(year) == 2 else ''}{year}-{month}-{day}")
         return found
 
     def _end(self, row: Row) -> Moment:
-        return self._joined(row, "end_date", "end")
+        return self._moment(row, "end", "end_date", "end_")
 
-    def _joined(self, row: Row, of_date: str, of_time: str) -> Moment:
-        """A moment that may have its date in a column of its own."""
-        time = moment(self.text(row, of_time))
+    def _moment(self, row: Row, key: str, of_date: str, prefix: str) -> Moment:
+        """Its date may have a column of its own, and so may its hour and minute, whose keys have `prefix`."""
+        text = self.text(row, key) or self.text(row, prefix + "hour").removesuffix(".0")
+        if text.isdigit() and key not in self._positions:
+            text += ":" + self.text(row, prefix + "minute").removesuffix(".0").rjust(2, "0")
+        time = moment(with_colon(text))
         if time.date or of_date not in self._positions:
             return time
         date = moment(self.text(row, of_date))
-        return time._replace(date=date.date) if of_time in self._positions else date
+        return time._replace(date=date.date) if text or key in self._positions else date
 
     def minutes(self, row: Row, start: Moment) -> float:
         """The stated duration, or else the time from the start to the end."""

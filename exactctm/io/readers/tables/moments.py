@@ -24,6 +24,7 @@ _TIME = re.compile(
     r"(?P<half> ?[ap]\.? ?m\.?)?(?: ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)| [A-Z]{1,3}T| Uhr)?$",
     re.IGNORECASE,
 )
+_FOUR_DIGITS = re.compile("([01][0-9]|2[0-3])[0-5][0-9]")
 _SERIAL = re.compile(r"[3-6]\d{4}(?:\.\d+)?")  # a spreadsheet's count of days, from 1982 to 2091
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _NO_DATE = re.compile("1899-12-3[01]|1900-01-01")  # what programs put before a bare time
@@ -54,6 +55,11 @@ def moment(text: str) -> Moment:
         days, second = divmod(round(float(text) * SECONDS_PER_DAY), SECONDS_PER_DAY)
         return Moment(date.fromordinal(_SERIAL_ZERO + days).isoformat(), second)
     return Moment(text, None)
+
+
+def with_colon(text: str) -> str:
+    """A time such as 0730 as 07:30, and any other text as it is."""
+    return f"{text[:2]}:{text[2:]}" if len(text) == 4 and _FOUR_DIGITS.fullmatch(text) else text
 
 
 @lru_cache(maxsize=SECONDS_PER_DAY)
@@ -118,7 +124,7 @@ def only_order(texts: Collection[str]) -> str:
             f"{quoted(against['mdy'])} the month; write them alike"
         )
     years = {order: len({found[order].year for found in dates.values()}) for order in orders}
-    orders = [order for order in orders if years[order] < _DAYS_FOR_EACH_YEAR * min(years.values())]
+    orders = [order for order in orders if years[order] < _DAYS_FOR_EACH_YEAR * max(1, min(years.values()))]
     for text, found in dates.items():
         if len({found[order] for order in orders}) > 1:
             meanings = " or ".join(f"{found[order]} ({order})" for order in orders)

@@ -63,6 +63,7 @@ class Delay(Plotted):
         by_hour, by_cell: `daily_delay` by the hour of the day and by the cell in which it is spent. A cell
             includes its ramp. They have no intervals, and are rougher than their sum.
         recurring_by_hour, recurring_by_cell: The same for `recurring_delay`.
+        ramp_by_cell: The same for `ramp_delay`.
         hours: The hours that were simulated.
         seed: The seed of the simulation.
         cautions: Sentences on how far the estimates can be trusted.
@@ -94,11 +95,15 @@ class Delay(Plotted):
     estimate_reason: str | None = field(default=None, repr=False)
     stop: Stop | None = None
     recurring_delay: float | None = None
-    ramp_delay: float | None = field(default=None, repr=False)
     by_hour: tuple[float, ...] | None = field(default=None, repr=False)
     by_cell: tuple[float, ...] | None = field(default=None, repr=False)
     recurring_by_hour: tuple[float, ...] | None = field(default=None, repr=False)
     recurring_by_cell: tuple[float, ...] | None = field(default=None, repr=False)
+    ramp_by_cell: tuple[float, ...] | None = field(default=None, repr=False)
+
+    @property
+    def ramp_delay(self) -> float | None:
+        return None if self.ramp_by_cell is None else sum(self.ramp_by_cell)
 
     @property
     def daily_delay(self) -> float | None:
@@ -129,7 +134,7 @@ class Delay(Plotted):
             The figures, how the work ended, and the model's `warnings`. Exact numbers are text.
         """
         daily = ("daily_delay", "recurring_delay", "incident_delay", "ramp_delay")
-        parts = ("by_hour", "by_cell", "recurring_by_hour", "recurring_by_cell")
+        parts = ("by_hour", "by_cell", "recurring_by_hour", "recurring_by_cell", "ramp_by_cell")
         return self._json(
             {
                 "verdict": self.verdict,
@@ -276,7 +281,7 @@ def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
         )
     return replace(
         result,
-        ramp_delay=run.daily.at_meters,
+        ramp_by_cell=tuple(run.daily.at_meters.tolist()),
         by_hour=tuple(run.daily.by_hour.tolist()),
         by_cell=tuple(run.daily.by_cell.tolist()),
         estimate=run.mean,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from exactctm.certificates import Certificate, issue
-from exactctm.checker import Rejected, workbench
+from exactctm.checker import Rejected, cut_margin_of, workbench
 from exactctm.model.algebra import Shortened
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import decimal_text, to_json
@@ -40,7 +40,7 @@ def delay_bounds(model: Model, share: Fraction, budget: Budget) -> DelayBounds:
     with budget.guard():
         search = DelaySearch(subject_of(model))
         if (proof := search.mean_proof()) is None:
-            return DelayBounds(None, Obstacle(Stop.METHOD, _why_no_bound(search)))
+            return DelayBounds(None, Obstacle(Stop.METHOD, _why_no_bound(model, search)))
         if proof["method"] == "no-queue":
             return _checked(model, share, proof)
         with_tail = _with_tail(model, share, search, proof, budget)
@@ -73,8 +73,8 @@ def _checked(model: Model, share: Fraction, proof: Proof) -> DelayBounds:
         return DelayBounds(None, Obstacle(Stop.REJECTED, reason))
 
 
-def _why_no_bound(search: DelaySearch) -> str:
-    cut_margin = search.whole.shortened().cuts().margin
+def _why_no_bound(model: Model, search: DelaySearch) -> str:
+    cut_margin = cut_margin_of(model.to_json(), to_json({"method": "min-cut", **search.whole.evidence}))
     if cut_margin <= 0:
         return (
             "a bound needs a positive cut margin, which is the mean spare capacity of the tightest cell, and "

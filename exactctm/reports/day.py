@@ -52,7 +52,8 @@ def worst_cells(model: Model, by_cell: Sequence[float]) -> Table:
     """Where the delay is spent, which is upstream of what causes it."""
     worst = sorted(range(model.cells), key=lambda k: -by_cell[k])[:_WORST_CELLS]
     shares = {k: by_cell[k] / sum(by_cell) for k in worst if by_cell[k]}
-    rows = [[cell_label(model, k), amount(by_cell[k]), percent(shares[k], "nearest")] for k in shares]
+    places = {k: cell_label(model, k) + ("" if k else ", with the entrance") for k in shares}
+    rows = [[places[k], amount(by_cell[k]), percent(shares[k], "nearest")] for k in shares]
     return Table(["where most time is lost", "vehicle-hours", "share"], rows)
 
 

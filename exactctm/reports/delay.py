@@ -75,15 +75,16 @@ def _daily(result: Delay) -> list[Block]:
         rows.append(["of that, in the queues at meters", amount(result.ramp_delay)])
     blocks: list[Block] = [Table(["vehicle-hours a day", "estimate (not proved)"], rows)]
     if result.recurring_delay is None:
-        blocks.append("Recurring delay is not given, as some day without incidents never clears its queue.")
+        blocks.append("Recurring delay is not given, as without incidents some day never clears its queue.")
     if not (daily and result.by_cell and result.by_hour):
         return blocks
     blocks.append(worst_cells(model, result.by_cell))
     if model.day is not None:
+        level = measured(result.level_estimate or 0, 2)  # it has no interval, and is rough
         worst = result.by_hour.index(max(result.by_hour))
         blocks.append(
             f"The worst hour starts at {clock(worst)}, with {amount(result.by_hour[worst])} vehicle-hours. "
-            f"For {percent(result.share)} of the time, over {amount(result.level_estimate or 0)} vehicles "
+            f"For {percent(result.share)} of the time, more than about {level} vehicles "
             "are held up."
         )
     return blocks

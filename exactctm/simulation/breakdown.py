@@ -14,15 +14,18 @@ from exactctm.simulation.timetable import HOURS
 
 @dataclass(frozen=True)
 class Breakdown:
-    """In vehicle-hours a day. `by_hour` and `by_cell` have the same sum, of which a part is `at_meters`."""
+    """In vehicle-hours a day. `by_hour` and `by_cell` have the same sum.
+
+    `at_meters` goes by cell too, and is the part that is spent in the queues at meters.
+    """
 
     by_hour: Array
     by_cell: Array
-    at_meters: float
+    at_meters: Array
 
     @classmethod
     def none(cls, cells: int) -> "Breakdown":
-        return cls(np.zeros(HOURS), np.zeros(cells), 0.0)
+        return cls(np.zeros(HOURS), np.zeros(cells), np.zeros(cells))
 
     @property
     def total(self) -> float:
@@ -37,7 +40,7 @@ def recurring(scenario: Scenario) -> Breakdown | None:
     hourly = [day.at(np.arange(HOURS + 1.0)) for day in days]
     delays = np.mean([np.diff(snapshots.delay_total, axis=0) for snapshots in hourly], axis=0)
     delays[delays < NO_DELAY / scenario.road.cells] = 0
-    at_meters = float(np.mean([snapshots.ramp_total[-1].sum() for snapshots in hourly]))
+    at_meters = np.mean([snapshots.ramp_total[-1] for snapshots in hourly], axis=0)
     return Breakdown(delays.sum(axis=1), delays.sum(axis=0), at_meters)
 
 
@@ -49,24 +52,22 @@ def breakdown(gauges: Sequence[DelayGauge], usual: Breakdown | None, daily_delay
     days = sum(gauge.hours for gauge in gauges) / HOURS
     by_cell = np.sum([gauge.by_cell for gauge in gauges], axis=0) / days
     by_hour = np.sum([gauge.by_hour for gauge in gauges], axis=0) / days
-    at_meters = sum(gauge.at_meters for gauge in gauges) / days
+    at_meters = np.sum([gauge.at_meters for gauge in gauges], axis=0) / days
     total = float(by_cell.sum())
-    if min(total, daily_delay) <= NO_DELAY:
-        return Breakdown(np.full(HOURS, daily_delay / HOURS), _summing_to(daily_delay, by_cell), 0.0)
-    if usual is None or usual.total >= min(total - NO_DELAY, daily_delay):
+    if usual is None or usual.total + NO_DELAY >= min(total, daily_delay):
         usual = Breakdown.none(len(by_cell))
-    scale = (daily_delay - usual.total) / (total - usual.total)
-    by_hour = usual.by_hour + scale * (by_hour - usual.by_hour) if by_hour.any() else np.ones(HOURS)
-    by_cell = usual.by_cell + scale * (by_cell - usual.by_cell)
-    at_meters = usual.at_meters + scale * (at_meters - usual.at_meters)
-    return Breakdown(
-        _summing_to(daily_delay, by_hour),
-        _summing_to(daily_delay, by_cell),
-        min(max(at_meters, 0), daily_delay),
-    )
+    scale = (daily_delay - usual.total) / max(total - usual.total, NO_DELAY)
+
+    def scaled(plain: Array, recurring: Array) -> Array:
+        return np.maximum(recurring + scale * (plain - recurring), 0)
+
+    is_daily = by_hour.any()
+    by_hour = _summing_to(daily_delay, scaled(by_hour, usual.by_hour) if is_daily else np.ones(HOURS))
+    by_cell = _summing_to(daily_delay, scaled(by_cell, usual.by_cell))
+    return Breakdown(by_hour, by_cell, np.minimum(scaled(at_meters, usual.at_meters), by_cell))
 
 
 def _summing_to(total: float, parts: Array) -> Array:
-    parts = np.maximum(parts, 0) if parts.max() > 0 else np.ones(len(parts))
+    parts = parts if parts.any() else np.ones(len(parts))
     scaled: Array = parts * (total / parts.sum())
     return scaled

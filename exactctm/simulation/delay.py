@@ -1,6 +1,6 @@
 """An estimate of the mean delay, run until its interval is narrow enough and can be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
@@ -12,6 +12,7 @@ from exactctm.simulation.experiments import (
     UNSETTLED,
     CostSeries,
     Experiment,
+    length_of_run,
     too_short,
 )
 from exactctm.simulation.gauges import DelayGauge
@@ -71,6 +72,10 @@ def estimate_delay(
     if not scenario.controls.can_queue:
         none = Breakdown.none(model.cells)
         return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, (), none, none)
+    # The first batches are run whatever the clock says, unless even one day of them takes long.
+    is_slow = (scenario.road.daily or scenario.road.metered) and scenario.brief_hours < HOURS
+    if is_slow:
+        scenario = replace(scenario, tick=budget.tick)
     usual = recurring(scenario)
     gauges = [DelayGauge(scenario, run) for run in scenario.runs()]
     series = CostSeries(scenario, gauges)
@@ -82,7 +87,7 @@ def estimate_delay(
     hours_for_level = min(_PASSAGES * hours_per_passage, _LONGEST_FOR_LEVEL * experiment.hours_needed)
     if scenario.road.daily:  # its answer is the day's total, and the level may stay rough
         hours_for_level = 0
-    experiment.begin()
+    experiment.begin(budget if is_slow else None)
 
     obstacle, finished = None, False
     with budget.guard():
@@ -122,7 +127,7 @@ def _run(
 ) -> Obstacle | None:
     while True:
         experiment.extend(budget)
-        budget.say(f"simulated {experiment.hours:,.0f} hours")
+        budget.say(f"simulated {length_of_run(experiment.hours, series.scenario.in_days)}")
         if not experiment.long_enough:
             continue
         if keeps_growing(series.measured):

@@ -108,13 +108,17 @@ class Experiment(Recording):
     def long_enough(self) -> bool:
         return self.hours >= self.hours_needed
 
-    def begin(self) -> None:
-        self.advance(max(_FIRST_BATCHES // self._replicas, 2), None)
+    def begin(self, budget: Budget | None = None) -> None:
+        self.advance(max(_FIRST_BATCHES // self._replicas, 2), budget)
 
     def extend(self, budget: Budget) -> None:
         """Run on, until the next look at the intervals is due."""
         per_look = max(_BATCHES_PER_LOOK // self._replicas, 1)
         self.advance(per_look - self.intervals % per_look, budget)
+
+
+def length_of_run(hours: float, in_days: bool) -> str:
+    return f"{hours / HOURS:,.0f} days" if in_days else f"{hours:,.0f} hours"
 
 
 def too_short(hours: float, needed: float) -> str:

@@ -53,13 +53,13 @@ class DelayGauge(CostGauge):
         self._time, self._delay_total, self._by_hour = 0.0, 0.0, np.zeros(HOURS)
         self.time_shares = TimeShares()
         self.hours, self.by_hour, self.by_cell = 0.0, np.zeros(HOURS), np.zeros(run.road.cells)
-        self.at_meters = 0.0
+        self.at_meters = np.zeros(run.road.cells)
 
     def read(self, times: Array, tick: Tick) -> Rows:
         rows = super().read(times, tick)
         present = self._run.present
         self.hours, self.by_hour, self.by_cell = times[-1], self._by_hour, present.delay_total[0]
-        self.at_meters = float(present.ramp_total.sum())
+        self.at_meters = present.ramp_total[0]
         return rows
 
     def _note(self, readings: Readings) -> None:

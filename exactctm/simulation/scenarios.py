@@ -17,7 +17,7 @@ from exactctm.simulation.outlook import DailyControls
 from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import Calendar, Path
 from exactctm.simulation.repeating import RepeatingDay
-from exactctm.simulation.runs import Run, brief_hours, longest_step, unhurried
+from exactctm.simulation.runs import Run, Tick, brief_hours, longest_step, unhurried
 
 # Of a daily road, however many cores there are, so that the results are the same. More would use more cores,
 # but each spends its first batch on warm-up.
@@ -31,7 +31,8 @@ class Scenario:
     """One model. Its runs are paired with those of every other that has the same ceilings and seed.
 
     `normal` is its one mode without incidents. If it runs `in_days`, as it does when any of the paired
-    models has a day, its batches are whole days and it has several replicas.
+    models has a day, its batches are whole days and it has several replicas. The repeating days are found
+    on first use, to the `tick`.
     """
 
     road: FloatRoad
@@ -40,6 +41,7 @@ class Scenario:
     ceilings: Mapping[str, float]
     seed: int
     in_days: bool
+    tick: Tick = unhurried
 
     @cached_property
     def controls(self) -> Controls | DailyControls:
@@ -56,7 +58,7 @@ class Scenario:
     def repeating_days(self) -> list[RepeatingDay]:
         """For each factor."""
         step, factors = longest_step(self.road, self.chains), range(len(self.road.timetable.factors))
-        return [RepeatingDay.of(self.road, self.normal, factor, step, unhurried) for factor in factors]
+        return [RepeatingDay.of(self.road, self.normal, factor, step, self.tick) for factor in factors]
 
     @cached_property
     def usual_vehicles(self) -> Array:
@@ -105,7 +107,7 @@ class Scenario:
         size = road.cells * len(timetable.slot_starts) * len(timetable.factors)
         if not road.daily or is_reduced or size > _MOST_KNOWN:
             return None
-        days = [day.known_slots(unhurried) for day in self.repeating_days]
+        days = [day.known_slots(self.tick) for day in self.repeating_days]
         *tables, tolerances = zip(*days)
         hours, starts, ends, peaks = map(np.concatenate, tables)
         return KnownSlots(hours, starts, ends, peaks, tolerances[0])

@@ -30,6 +30,7 @@ _MODE_COLOURS = (
     *(COLOURS["unstable"], "#0072b2", "#009e73", "#cc79a7", "#e6b800", "#6a3d9a"),
     *("#56c8e9", "#7f4f24", "#a6d854", "#e7298a", "#005f5f", "#999999"),
 )
+_AT_METERS = "#0072b2"
 _SHORT_LABEL = 13  # characters, of which four fit in a row of the legend
 _DENSITY_COLUMNS = 1000  # about one to a pixel
 
@@ -62,9 +63,7 @@ def queue_panel(
     with _on(axes) as axes:
         axes.plot(times, queue, color=COLOURS["ink"], linewidth=1.2 if path else 0.5)
         if at_meters.any():
-            axes.fill_between(
-                times, at_meters, color=COLOURS["stable"], linewidth=0, label="of it, at meters"
-            )
+            axes.plot(times, at_meters, "--", color=_AT_METERS, linewidth=1, label="part at meters")
         legend = _mode_legend(model, path)
         shading: dict[str, Any] = {"alpha": 0.3, "linewidth": 0, "transform": axes.get_xaxis_transform()}
         for name, begin, end in _spans(path):

@@ -56,6 +56,9 @@ def _draw_cells(axes: "Axes", result: Delay) -> None:
 
     edges = np.arange(result.model.cells + 1) + 0.5
     _draw_parts(axes, edges, result.by_cell, result.recurring_by_cell)
+    if result.ramp_by_cell and any(result.ramp_by_cell):
+        axes.stairs(result.ramp_by_cell, edges, color=COLOURS["stable"], linewidth=1.5, label="at its meter")
+        axes.legend(frameon=False, fontsize=9)
     axes.set(xlim=(edges[0], edges[-1]), ylabel="vehicle-hours a day (estimate)")
     axes.set_xlabel("cell (the first holds the queue at the entrance)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -64,7 +67,7 @@ def _draw_cells(axes: "Axes", result: Delay) -> None:
 def _draw_parts(
     axes: "Axes", edges: Array, whole: Sequence[float] | None, recurring: Sequence[float] | None
 ) -> None:
-    axes.stairs(whole or (), edges, fill=True, color=COLOURS["unstable"], alpha=0.7, label="with incidents")
+    axes.stairs(whole or (), edges, fill=True, color=COLOURS["unstable"], alpha=0.7, label="all delay")
     if recurring and any(recurring):
         axes.stairs(recurring, edges, fill=True, color=COLOURS["ink"], label="recurring")
         axes.legend(frameon=False, fontsize=9)

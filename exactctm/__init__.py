@@ -74,10 +74,15 @@ _HOMES = {
     "Reliability": "analyses.reliability",
     "report": "analyses.report",
     "Study": "analyses.report",
+    "FittedKind": "analyses.fit",
+    "Balance": "analyses.balance",
+    "MeteredRamp": "analyses.balance",
 }
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from exactctm.analyses.balance import Balance as Balance
+    from exactctm.analyses.balance import MeteredRamp as MeteredRamp
     from exactctm.analyses.certify import certify as certify
     from exactctm.analyses.compare import Comparison as Comparison
     from exactctm.analyses.compare import Effect as Effect
@@ -94,6 +99,7 @@ if TYPE_CHECKING:
     from exactctm.analyses.derive import Formula as Formula
     from exactctm.analyses.derive import derive as derive
     from exactctm.analyses.fit import Fit as Fit
+    from exactctm.analyses.fit import FittedKind as FittedKind
     from exactctm.analyses.fit import fit as fit
     from exactctm.analyses.limit import Limit as Limit
     from exactctm.analyses.limit import limit as limit

@@ -28,8 +28,12 @@ HOSTILE = {
 PLOTTING = {
     "certify": ("--certificate saved.json", ["saved.json"]),
     "compare": ("--change drop=2000 --tolerance 100% --time-limit 2", []),
+    "day": ("--out saved.csv", ["saved.csv"]),
     "delay": ("--no-estimate --certificate saved.json", ["saved.json"]),
+    "meter": ("--method min-cut --certificate saved.json", ["saved.json"]),
     "region": ("--method min-cut --tolerance 50% --certificate a.json --csv b.csv", ["a.json", "b.csv"]),
+    "reliability": ("--time-limit 0", []),
+    "show": ("", []),
     "simulate": ("--hours 10", []),
     "sweep": ("--grid drop=0:0:1 --out saved.csv --jobs 1", ["saved.csv"]),
 }
@@ -37,7 +41,7 @@ PLOTTING = {
 
 def test_every_command_that_plots_is_listed():
     options = {name: signature(import_module(f"exactctm.cli.{name}").command).parameters for name in COMMANDS}
-    assert {name for name in COMMANDS if "plot" in options[name]} == set(PLOTTING)
+    assert {name for name in COMMANDS if "plot" in options[name]} == {*PLOTTING, "fit"}  # which reads a log
 
 
 @pytest.fixture

@@ -136,9 +136,7 @@ def proposition1_no_ties() -> Finding:
         checks += [
             road.vector_field(i, above)[1] < 0 < road.vector_field(i, below)[1] for i in range(road.modes)
         ]
-    return proved(
-        checks, "docs/theory.md", "proposition_1_lower, proposition_1_upper, proposition_1_ties"
-    )
+    return proved(checks, "docs/theory.md", "proposition_1_lower, proposition_1_upper, proposition_1_ties")
 
 
 @CLAIMS.add(

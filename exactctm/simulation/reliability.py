@@ -10,7 +10,7 @@ import numpy as np
 from exactctm.progress import Budget, Obstacle
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import GROWING, TOO_FINE, UNSETTLED, Experiment, too_short
-from exactctm.simulation.floats import Array
+from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.recording import Series, stopped_by
 from exactctm.simulation.statistics import CONFIDENCE, correlation, keeps_growing, pooled
 from exactctm.simulation.timetable import HOURS
@@ -160,19 +160,20 @@ def _percentile(tallies: Array, share: float) -> Array:
     return means
 
 
-def _bin_at(weights: Array, share: float) -> Array:
+def _bin_at(weights: Array, share: float) -> Indices:
     so_far = weights.cumsum(axis=1)
-    bins: Array = (so_far >= share * so_far[:, -1:]).argmax(axis=1)
+    bins: Indices = (so_far >= share * so_far[:, -1:]).argmax(axis=1)
     return bins
 
 
 def _by_departure(weights: Array) -> dict[int, list[float | None]]:
     middles = np.exp(BIN_WIDTH * np.maximum(np.arange(BINS) - 0.5, 0))
-    travelled = weights.any(axis=1)
-    return {
-        percent: np.where(travelled, middles[_bin_at(weights, percent / 100)], None).tolist()  # type: ignore[call-overload,index]
-        for percent in PERCENTILES
-    }
+    travelled = (weights.sum(axis=1) > 0).tolist()
+    curves = {}
+    for percent in PERCENTILES:
+        indices = middles[_bin_at(weights, percent / 100)].tolist()
+        curves[percent] = [index if counts else None for index, counts in zip(indices, travelled)]
+    return curves
 
 
 def _tail(tally: Array) -> list[tuple[float, float]]:

@@ -1,9 +1,9 @@
 """A gauge that sends trips down a road, and counts how long they take.
 
-Each *quarter* of an hour is cut into equal *gaps*, and a trip departs in the middle of each. It stands for all
-that start in its gap, so its *weight* is the vehicle-distance that is demanded of its cells in that time. Its
-*index* is its travel time over that in free flow. A *tally* is a histogram of indices, with the weight in each
-*bin* in its first row, and the weight times the index in its second.
+Each *quarter* of an hour is cut into equal *gaps*, and a trip departs in the middle of each. It stands for
+all that start in its gap, so its *weight* is the vehicle-distance that is demanded of its cells in that time.
+Its *index* is its travel time over that in free flow. A *tally* is a histogram of indices, with the weight in
+each *bin* in its first row, and the weight times the index in its second.
 """
 
 import math
@@ -142,7 +142,8 @@ class TripGauge:
         drawn = timetable.factors[events.ended[begins] // len(timetable.slot_starts)]
         factors = np.append(self._factor, drawn)
         self._factor = factors[-1]
-        return factors[begins.cumsum()[events.is_mark]]
+        at_marks: Array = factors[begins.cumsum()[events.is_mark]]
+        return at_marks
 
     def _count_arrivals(self) -> None:
         plan, each = self._plan, self._plan.gaps_per_quarter
@@ -155,7 +156,7 @@ class TripGauge:
 
         bins = _bins(indices)
         self._trip_tally += _tally(bins, indices, weights)
-        self._borderline += weights[1:] @ np.diff(bins > RELIABLE_BINS)
+        self._borderline += float(weights[1:] @ np.diff(bins > RELIABLE_BINS))
         np.add.at(self.by_departure.reshape(-1), gaps // each % QUARTERS * BINS + bins, weights)
         totals = weights.reshape(-1, each) @ np.ones(each)
         travelled = totals > 0

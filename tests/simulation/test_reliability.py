@@ -83,7 +83,7 @@ def test_the_last_vehicles_of_a_day_are_not_held_by_an_empty_road():
 def test_a_busy_day_weighs_more():
     # At a factor of 1/2 nobody waits, and that day has a third of the trips.
     road = BOTTLENECK.with_day(Day(time=[0, 6, 8], inflow_1=[2000, 5000, 2000], factors=[0.5, 1]))
-    result = reliability(road, tolerance=0.03)
+    result = reliability(road)
     assert holds(result, "travel_time_index", 1 + 2 / 3 * (12 / 54) * 7.5)
     assert not holds(result, "travel_time_index", 1 + 1 / 2 * (12 / 54) * 7.5)
 

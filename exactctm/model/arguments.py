@@ -1,6 +1,6 @@
 """What a caller gives in Python, turned into exact numbers and expressions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -46,24 +46,21 @@ def as_list(value: Any) -> Any:
 
 def vector(place: str, values: Any, size: int) -> Vector:
     """A list of `size` numbers, or one number for all."""
-    if not isinstance(values, list):
-        return (rational_at(place, values),) * size
-    if len(values) != size:
-        raise InputError(f"{place}: expected {size} values, found {len(values)}")
-    return tuple(
-        value if type(value) is Fraction else rational_at(f"{place}, entry {k + 1}", value)
-        for k, value in enumerate(values)
-    )
+    return _read_each(rational_at, place, values, size)
 
 
 def expressions(place: str, values: Any, size: int) -> tuple[Expression, ...]:
     """The same, where each may be arithmetic."""
+    return _read_each(expression, place, values, size)
+
+
+def _read_each(read: Callable[[str, Any], Any], place: str, values: Any, size: int) -> tuple[Any, ...]:
     if not isinstance(values, list):
-        return (expression(place, values),) * size
+        return (read(place, values),) * size
     if len(values) != size:
         raise InputError(f"{place}: expected {size} values, found {len(values)}")
     return tuple(
-        value if type(value) is Fraction else expression(f"{place}, entry {k + 1}", value)
+        value if type(value) is Fraction else read(f"{place}, entry {k + 1}", value)
         for k, value in enumerate(values)
     )
 

@@ -7,5 +7,6 @@ A *column* is always a table's column, and an *entry* is what one row holds in o
    unit, by `headers` and the user's `choices`. `selection` keeps one road, and `accounting` reports the rest.
 3. `values` reads each entry, by the rules of `spelling`.
 
-Each kind of table adds its vocabulary, and a module that uses the rows: `records` for cells and incidents.
+Each kind of table adds its vocabulary, and a module that uses the rows: `records` for cells and incidents,
+`day` for a day, and `log` for an incident log. The last two read their dates and times by `moments`.
 """

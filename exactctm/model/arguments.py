@@ -39,8 +39,15 @@ def is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
+def _is_matrix(value: object) -> bool:
+    """Of SymPy's or NumPy's class for matrices. Neither yields its rows as lists."""
+    return bool(getattr(value, "is_Matrix", False)) or type(value).__name__ == "matrix"
+
+
 def as_list(value: Any) -> Any:
     """Any list-like value as a list, and any other value as it is."""
+    if _is_matrix(value):
+        return [entry for row in value.tolist() for entry in row] if 1 in value.shape else value.tolist()
     return list(value) if is_list(value) else value
 
 
@@ -67,14 +74,14 @@ def _read_each(read: Callable[[str, Any], Any], place: str, values: Any, size: i
 
 def capacity_rows(capacity: Any) -> list[Any]:
     """One row for each mode. A row is a list, or one value for all cells."""
-    rows = as_list(capacity)
+    rows = capacity.tolist() if _is_matrix(capacity) else as_list(capacity)
     nested = isinstance(rows, list) and any(map(is_list, rows))
     return [as_list(row) for row in rows] if nested else [rows]
 
 
 def rate_matrix(rates: Any, modes: int) -> list[tuple[Expression, ...]]:
     """The rates from mode to mode, with the diagonal as it was given."""
-    if hasattr(rates, "tolist") and _is_sympy(rates):  # a SymPy matrix lists its entries, not its rows
+    if _is_matrix(rates):
         rates = rates.tolist()
     rows = [[0]] if rates is None and modes == 1 else as_list(rates)
     if not isinstance(rows, list) or len(rows) != modes or not all(map(is_list, rows)):

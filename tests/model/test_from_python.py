@@ -31,6 +31,13 @@ def test_text_and_sympy_give_the_model_of_the_file():
     assert in_sympy.with_values({lam: 2}).rates == ((0, 2), (1, 0))
 
 
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize("matrix", [sympy.Matrix, np.matrix])
+def test_matrices_are_read_by_rows(matrix):
+    lists = {"inflow": [3600, 600], "capacity": [[6000, 5000], [3000, 5000]], "rates": [[0, 2], [1, 0]]}
+    assert Model(**ROAD, **{key: matrix(rows) for key, rows in lists.items()}) == Model(**ROAD, **lists)
+
+
 def test_parameters_reach_incidents_the_day_and_meters(tmp_path):
     def build(x, **more):
         return Model(

@@ -33,7 +33,7 @@ class Reported:
 
     def _warnings(self) -> list[str]:
         """The warnings of the model that the result is about, or else its own."""
-        subject = getattr(self, "model", None) or getattr(self, "_model", self)
+        subject = getattr(self, "model", None) or self
         return list(getattr(subject, "warnings", ()))
 
     def _json(self, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -155,8 +155,8 @@ class Ranking(Reported):
 
     _shown_by = "ranking"
 
-    def __getitem__(self, name: str) -> Sensitivity:
-        return {row.wrt: row for row in (*self.rows, *self.derived, self.demand) if row}[name]
+    def __getitem__(self, name: str | sympy.Symbol) -> Sensitivity:
+        return {row.wrt: row for row in (*self.rows, *self.derived, self.demand) if row}[str(name)]
 
     def __repr__(self) -> str:
         return f"<Ranking: {self.of} by {count(len(self.rows), 'value')}>"
@@ -194,8 +194,8 @@ def _row_json(row: Sensitivity) -> dict[str, Any]:
 @overload
 def sensitivity(model: Model, of: str, wrt: None = None) -> Ranking: ...
 @overload
-def sensitivity(model: Model, of: str, wrt: "str | sympy.Symbol") -> Sensitivity: ...
-def sensitivity(model: Model, of: str, wrt: "str | sympy.Symbol | None" = None) -> Sensitivity | Ranking:
+def sensitivity(model: Model, of: str, wrt: str | sympy.Symbol) -> Sensitivity: ...
+def sensitivity(model: Model, of: str, wrt: str | sympy.Symbol | None = None) -> Sensitivity | Ranking:
     """The exact derivative of a quantity by one name, or a ranking of its derivatives by all.
 
     Args:

@@ -23,6 +23,6 @@ def traced(model: Model, names: Iterable[str] | None) -> Iterator[Trace]:
         yield Trace(model, names, mean_weights)
     except TooLarge:
         raise InputError(
-            f"this is too large to follow exactly (over {MAX_NODES} steps, or a tie between formulas of very "
-            "high degree); choose fewer symbols, or a model with fewer modes"
+            f"this is too large to follow exactly (over {MAX_NODES} operations, or a tie between formulas of "
+            "very high degree); choose fewer symbols, or a model with fewer modes"
         ) from None

@@ -37,7 +37,7 @@ from exactctm.theory.quantities import Quantities
 from exactctm.theory.subject import with_inflows
 
 CLAIMS = PublishedClaims()
-_GRID_STEP = 150
+_SPACING = 150  # veh/h, between the points of a grid
 _BY_THEOREMS = "Bounds on J_max that Theorems 2 and 1 give"
 
 
@@ -94,7 +94,7 @@ def _order(beta: Fraction, titles: Mapping[str, str]) -> Finding:
 
 
 def _ambiguous_points(road: Model) -> int:
-    centres = (range(_GRID_STEP // 2, end, _GRID_STEP) for end in (4500, RAMP_CAPACITY))
+    centres = (range(_SPACING // 2, end, _SPACING) for end in (4500, RAMP_CAPACITY))
     at = (
         Quantities(with_inflows(road_of(road), dict(enumerate(map(Fraction, r))))) for r in product(*centres)
     )
@@ -161,7 +161,7 @@ def ambiguous_order(beta: Fraction) -> Finding:
     order = sorted(names, key=counts.__getitem__)
     return InWords(
         " < ".join(order) if len(set(counts.values())) == len(names) else None,
-        note=f"As in a plotted map, the theorems are decided on a grid, here exactly and {_GRID_STEP} veh/h "
+        note=f"As in a plotted map, the theorems are decided on a grid, here exactly and {_SPACING} veh/h "
         f"apart. Ambiguous points: {'; '.join(f'{name}, {counts[name]}' for name in order)}.",
     )
 

@@ -1,8 +1,8 @@
-"""An algebra that records what the formulas do, as a graph in which equal steps are shared.
+"""An algebra that records what the formulas do, as a graph in which equal operations are shared.
 
 This is the one form of expression that is simplified and differentiated. The trees of `model.expressions`
 hold what a user wrote, and are evaluated onto the graph as onto any algebra. They cannot serve here, since a
-recursion along the cells uses each step twice, and its tree would double with every cell. Sympy's expressions
+recursion along the cells uses each node twice, and its tree would double with every cell. Sympy's expressions
 are only the output, which `writer` builds once it knows that they are small.
 """
 
@@ -36,7 +36,7 @@ def number(value: Fraction | int) -> Number:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Node:
-    """One step. `op` is "number", "input", one of + - * /, "min", "max", "cases" or "ranked".
+    """One operation. `op` is "number", "input", one of + - * /, "min", "max", "cases" or "ranked".
 
     The `args` of "cases" are those of `Algebra.if_at_most`. Those of "ranked" are the rows of
     `Algebra.by_rank`, end to end, and its `rule` has the formula. An input with an argument follows that
@@ -82,7 +82,7 @@ class RankRule:
 
 
 def apply(op: str, values: Sequence[Any]) -> Any:
-    """One step on ordered numbers, with None for unbounded or undefined."""
+    """One operation on ordered numbers, with None for unbounded or undefined."""
     if op == "cases":
         return values[3] if values[1] < values[0] else values[2]
     if any(value is None for value in values) or (op == "/" and not values[1]):
@@ -93,7 +93,7 @@ def apply(op: str, values: Sequence[Any]) -> Any:
 
 
 class Graph(Algebra[Node]):
-    """Steps that depend on no input become numbers at once."""
+    """Nodes that depend on no input become numbers at once."""
 
     def __init__(self) -> None:
         self._nodes: dict[tuple[Any, ...], Node] = {}
@@ -125,10 +125,10 @@ class Graph(Algebra[Node]):
     def if_at_most(self, left: Node, right: Node, then: Any, otherwise: Any) -> Any:
         if left is right or then is otherwise or not left.inputs | right.inputs:
             return then if left.value <= right.value else otherwise
-        return self._step("cases", (left, right, then or self.unbounded, otherwise or self.unbounded))
+        return self._node("cases", (left, right, then or self.unbounded, otherwise or self.unbounded))
 
     def by_rank(self, rows: Sequence[tuple[Node, ...]], formula: RankedFormula) -> Node:
-        """Sorting by minima and cases would take far more steps, so each ray sorts for itself."""
+        """Sorting by minima and cases would take far more nodes, so each ray sorts for itself."""
         args = tuple(entry for row in rows for entry in row)
         if known := self._nodes.get(("ranked", formula, *args)):
             return known
@@ -149,7 +149,7 @@ class Graph(Algebra[Node]):
             return right
         if (op == "*" and self.zero in (left, right)) or (op == "-" and left is right):
             return self.zero
-        return self._step(op, (left, right))
+        return self._node(op, (left, right))
 
     def operation(self, op: str, args: Sequence[Node]) -> Node:
         """Arithmetic, a minimum, a maximum or a case distinction, by its `op`."""
@@ -171,9 +171,9 @@ class Graph(Algebra[Node]):
             )
 
         args = [node for node in flat if node.inputs and not idle(node)] + bound
-        return args[0] if len(args) == 1 else self._step(op, tuple(args))
+        return args[0] if len(args) == 1 else self._node(op, tuple(args))
 
-    def _step(self, op: str, args: tuple[Node, ...]) -> Node:
+    def _node(self, op: str, args: tuple[Node, ...]) -> Node:
         if (known := self._nodes.get((op, *args))) is not None:
             return known
         value, inputs = apply(op, [arg.value for arg in args]), inputs_below(args)

@@ -16,7 +16,7 @@ Expr: TypeAlias = Any
 MAX_SIZE = 2_000
 _MAX_DEPTH = 40  # sympy recurses, with several frames to a level
 _MAX_WORK = 400_000  # terms, over all rational functions of one writer
-_FEW_STEPS = 200  # past this, only the whole of a formula is factored, and not its parts
+_FEW_NODES = 200  # past this, only the whole of a formula is factored, and not its parts
 _SUMS, _PRODUCTS = ("+", "-"), ("*", "/")
 
 
@@ -116,7 +116,7 @@ class Writer:
             for node in order:
                 if node.args:
                     sizes[node] = min(MAX_SIZE + 1, sum(sizes[arg] for arg in node.args))
-                    tried = node is root or len(order) <= _FEW_STEPS
+                    tried = node is root or len(order) <= _FEW_NODES
                     if tried and (count := self._factored_size(node)) <= min(MAX_SIZE, sizes[node] + 2):
                         sizes[node] = count
                         factored.add(node)

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import pytest
+import sympy
 
-from exactctm import InputError, derive, load, sensitivity
+from exactctm import InputError, Model, derive, load, sensitivity
 from exactctm.reports import escape
 from exactctm.reports.notation import Notation
 
@@ -48,6 +49,18 @@ def test_any_name_can_be_given_a_symbol(run, example2, examples):
     options = ["--of", "gamma_1", "--latex", "--notation", r"drop=\Delta F"]
     for command in (["derive", "--symbols", "drop"], ["sensitivity", "--wrt", "drop"]):
         assert r"\Delta F" in run(*command, examples / "example2.toml", *options)[1]
+
+
+def test_a_callers_own_sympy_symbols_come_back():
+    drop, lam = sympy.symbols("Delta lambda", positive=True)
+    diagram = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}
+    modes = {"capacity": [[6000], [6000 - drop]], "rates": [[0, lam], [1, 0]]}
+    model = Model(**diagram, **modes, inflow=3600, parameters={drop: 3000, lam: 1})
+    formula = derive(model, "cut_margin", [drop, lam])["cut_margin"]
+    assert formula.general.diff(drop) == -lam / (lam + 1) and formula.values == {drop: 3000, lam: 1}
+    assert r"\nu + 1" in formula.latex(notation={lam: "nu"})
+    assert sensitivity(model, "cut_margin", lam).expression.free_symbols == {lam}
+    assert sensitivity(model, "cut_margin")[drop].left == -0.5
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,12 @@
 """The time of formulas and of rankings, against that of one derivative."""
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 
 from benchmarks.measure import measure, ratio, seconds
-from exactctm import Model, derive, example, sensitivity
+from exactctm import Model, certify, derive, example, load, sensitivity
+
+_REAL_DAY = Path(__file__).resolve().parents[2] / "shared" / "corridors" / "day" / "i210w.toml"
 
 
 def formulas(corridors: Mapping[str, Model]) -> Iterator[list[object]]:
@@ -17,6 +20,21 @@ def formulas(corridors: Mapping[str, Model]) -> Iterator[list[object]]:
             )
             times = seconds(formula), seconds(derivative), ranking.value, seconds(ranking)
             yield [name, of, *times, ratio(ranking, derivative)]
+
+
+def day_sensitivities(_: Mapping[str, Model]) -> Iterator[list[object]]:
+    """The cut margin of a day: `certify`, a derivative by `demand_factor`, and a ranking of all values."""
+    yield ["model", "certify, s", "derivative, s", "values", "ranking, s", "ranking / derivative"]
+    days = {"commuter": example("commuter")} | ({"day/i210w": load(_REAL_DAY)} if _REAL_DAY.exists() else {})
+    for name, model in days.items():
+        proof = measure(_proof, model)
+        derivative, ranking = (measure(job, model, "cut_margin") for job in (_derivative, _ranking))
+        times = seconds(proof), seconds(derivative), ranking.value, seconds(ranking)
+        yield [name, *times, ratio(ranking, derivative)]
+
+
+def _proof(model: Model) -> None:
+    certify(model)
 
 
 def _formula(model: Model, of: str) -> None:
@@ -33,4 +51,4 @@ def _ranking(model: Model, of: str) -> int:
     return len(ranking.rows)
 
 
-SUITES = {"formulas": formulas}
+SUITES = {"formulas": formulas, "day_sensitivities": day_sensitivities}

@@ -14,7 +14,6 @@ from itertools import groupby
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT, Algebra, N
 from exactctm.model.day import Schedule
-from exactctm.model.definitions import suggestion as suggestion
 from exactctm.model.expressions import Expression, evaluate
 from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.incidents import AnyRoad, IncidentRoad, PlacedIncident, Stage
@@ -23,8 +22,6 @@ from exactctm.model.numbers import quoted
 from exactctm.model.road import Road
 from exactctm.model.schedules import exact_schedule, schedule_from
 from exactctm.model.shorthands import DEMAND_FACTOR
-from exactctm.model.shorthands import capacity_name as capacity_name
-from exactctm.model.shorthands import rate_name as rate_name
 from exactctm.model.structure import Structure
 
 

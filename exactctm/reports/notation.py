@@ -12,9 +12,8 @@ from itertools import groupby
 from exactctm.errors import InputError
 from exactctm.model.access import template_of
 from exactctm.model.corridor import Model
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import quoted, suggestion
 from exactctm.model.settings import names_meant
-from exactctm.model.template import suggestion
 from exactctm.reports import escape
 from exactctm.symbolic.catalogue import name_parts
 
@@ -26,6 +25,7 @@ _FIELDS = {
     "inflow": "r",
     "mainline_ratio": r"\beta",
     "capacity": "F",
+    "meter_rate": "R",
 }
 _INCIDENT_VALUES = {"rate": r"\lambda", "clearance_rate": r"\kappa"}
 _QUANTITIES = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactctm.analyses.sensitivity import Ranking, Sensitivity, caution, effect
+from exactctm.analyses.derivatives import Ranking, Sensitivity, caution, effect
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import sympy
 
-from exactctm.analyses.sensitivity import Sensitivity, caution
+from exactctm.analyses.derivatives import Sensitivity, caution
 from exactctm.reports.blocks import Block, Inline, Labelled, Math, Phrase, Report
 from exactctm.reports.displays import display, where
 from exactctm.reports.latex_lines import PAPER_LINE

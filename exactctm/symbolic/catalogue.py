@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from exactctm.errors import InputError
 from exactctm.model.access import template_of
 from exactctm.model.corridor import Model
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import quoted, suggestion
 from exactctm.model.sizes import MAX_MODES
-from exactctm.model.template import suggestion
 
 _NAME = re.compile(r"([A-Za-z_]+?)(?:_([1-9][0-9]{0,8}))?(?:\[(.*)\])?", re.DOTALL)
 

@@ -9,7 +9,8 @@ from exactctm.model.fields import CELL_FIELDS, FIELDS, NOT_NEGATIVE, Domain
 from exactctm.model.groups import MINUTES_PER_HOUR
 from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.road import Road
-from exactctm.model.template import Template, capacity_name, rate_name
+from exactctm.model.shorthands import capacity_name, rate_name
+from exactctm.model.template import Template
 from exactctm.symbolic.graph import Graph, Node
 
 Range = tuple[str, Node, Domain]  # a name, its node, and which values are valid. Each range ends at 0 or 1.

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Sequence
 
 import sympy
 
+from exactctm.model.access import template_of
 from exactctm.symbolic.catalogue import Quantity, members
 from exactctm.symbolic.cut_nodes import FEW_MODES
 from exactctm.symbolic.graph import Node, TooLarge, cone
@@ -76,8 +77,9 @@ class Steps:
 
 
 def _long_winded(trace: Trace, wanted: Sequence[Quantity], node_of: Callable[[Quantity], Node]) -> set[Node]:
-    """The nodes that serve only the bound on delay, or a formula over many incidents."""
-    many = trace.model.modes > FEW_MODES
+    """The nodes that serve only the bound on delay, or a formula over many incidents, a day or meters."""
+    template = template_of(trace.model)
+    many = template.modes > FEW_MODES or template.day or template.named_meters
     long = [q for q in wanted if q.stem == "delay_bound" or (many and q.traits.of_cuts)]
     others = [q for q in wanted if q not in long]
     return set(cone(map(node_of, long))) - set(cone(map(node_of, others)))

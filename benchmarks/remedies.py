@@ -14,7 +14,8 @@ Corridors = dict[str, Model]
 Rows = Iterator[list[object]]
 Result = TypeVar("Result")
 
-_SEEDS = 50
+_SEEDS = 100
+_METERED_CORRIDORS = ["i40", "everywhere/i15s"]
 _ALINEA = [Meter(cell="all", law="alinea")]
 _DAY_CHANGES = ["duration_minutes[crash]*=0.5", "rate[crash]*=0.5", "meters=alinea"]
 
@@ -35,7 +36,7 @@ def metered_comparison_speed(corridors: Corridors) -> Rows:
     """CPU seconds of `compare` with one change, to 10%, without meters and with ALINEA on every ramp."""
     _compile()
     yield ["model", "without meters", "with", "ratio"]
-    roads = {name: corridors[name] for name in ("i40", "everywhere/i15s") if name in corridors}
+    roads = {name: road for name, road in corridors.items() if name in _METERED_CORRIDORS}
     roads |= {name: example(name) for name in ("everywhere", "commuter")}
     for name, road in roads.items():
         seconds = [
@@ -46,24 +47,22 @@ def metered_comparison_speed(corridors: Corridors) -> Rows:
 
 
 def day_comparison_coverage(_: Corridors) -> Rows:
-    """Of 50 seeds, how many give a 95% interval that holds the true change in delay, on a short road's day.
+    """Of 100 seeds, how many give a 95% interval that holds the true change in delay, on a short road's day.
 
-    The truth comes from one run to 1%, on another seed. A tolerance of 10% allows runs as short as those of
-    remedies that are dropped early.
+    The tolerance is 10%, whose runs are as short as those of remedies that are dropped early. The truth comes
+    from one run to 1%, on another seed.
     """
     road = _road_with_a_peak()
     truths = compare(road, _DAY_CHANGES, tolerance=0.01, seed=_SEEDS, time_limit=math.inf).changes
-    yield ["change", "tolerance", "true change, vehicle-hours a day", "covered", "median half-width"]
-    for tolerance in (0.05, 0.1):
-        runs = [compare(road, _DAY_CHANGES, tolerance=tolerance, seed=seed).changes for seed in range(_SEEDS)]
-        for truth, effects in zip(truths, zip(*runs)):
-            change = truth.daily_delay_change
-            assert change is not None
-            intervals = [effect.daily_interval for effect in effects]
-            covered = sum(low <= change <= high for low, high in intervals)
-            half_width = median((high - low) / 2 for low, high in intervals)
-            figures = [f"{change:.4g}", f"{covered} of {_SEEDS}", f"{half_width / abs(change):.1%}"]
-            yield [truth.change, f"{tolerance:.0%}", *figures]
+    runs = [compare(road, _DAY_CHANGES, tolerance=0.1, seed=seed).changes for seed in range(_SEEDS)]
+    yield ["change", "true change, vehicle-hours a day", "covered", "median half-width"]
+    for truth, effects in zip(truths, zip(*runs)):
+        change = truth.daily_delay_change
+        assert change is not None
+        intervals = [effect.daily_interval for effect in effects]
+        covered = sum(low <= change <= high for low, high in intervals)
+        half_width = median((high - low) / 2 for low, high in intervals)
+        yield [truth.change, f"{change:.4g}", f"{covered} of {_SEEDS}", f"{half_width / abs(change):.1%}"]
 
 
 def _road_with_a_peak() -> Model:

@@ -15,7 +15,7 @@ from exactctm.model.sizes import MAX_CELLS, MAX_MODES
 from exactctm.strategies.choices import RATES, SHARES, among, require_range
 from exactctm.theory.box import upper_densities
 
-_FLOW_STEP = 500  # veh/h: coarse, so that flows often tie
+_FLOW_SPACING = 500  # veh/h: coarse, so that flows often tie
 
 
 def corridors(*, min_cells: int = 1, max_cells: int = 4, above_apex: bool = True) -> st.SearchStrategy[Model]:
@@ -174,7 +174,7 @@ def _greatest_bounded_ramp(road: Road[Fraction], k: int) -> Fraction:
 
 
 def _flows(most: Fraction) -> st.SearchStrategy[Fraction]:
-    on_grid = st.integers(0, int(most / _FLOW_STEP)).map(lambda steps: Fraction(steps * _FLOW_STEP))
+    on_grid = st.integers(0, int(most / _FLOW_SPACING)).map(lambda count: Fraction(count * _FLOW_SPACING))
     return on_grid | st.integers(0, int(most)).map(Fraction)
 
 
@@ -182,4 +182,4 @@ def any_inflows(road: Road[Fraction]) -> st.SearchStrategy[Vector]:
     def ramps(k: int) -> st.SearchStrategy[Fraction]:
         return among("0 0 500 100 1000 600") | _flows(road.greatest_capacity(k) / 2)
 
-    return st.tuples(_flows(road.greatest_capacity(0) + _FLOW_STEP), *map(ramps, range(1, road.cells)))
+    return st.tuples(_flows(road.greatest_capacity(0) + _FLOW_SPACING), *map(ramps, range(1, road.cells)))

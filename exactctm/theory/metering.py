@@ -62,7 +62,7 @@ class BestMetering(Generic[N]):
     @cached_property
     def limit(self) -> N:
         """Every inflow_1 below this can be made stable, since that inflow lowers each margin one for one."""
-        return self.whole.base.inflow[0] + self.margin
+        return self.algebra.min(*(self.whole.base.inflow[0] + margin for margin in self.margins.values()))
 
     @cached_property
     def _at_bases(self) -> VaryingCuts[N]:

@@ -8,10 +8,11 @@ from fractions import Fraction
 from pathlib import Path
 from random import Random
 from statistics import median
+from typing import Any
 
 from benchmarks.measure import against_sympy
 from benchmarks.models import incidents_everywhere
-from exactctm import Day, Model, certify, example, limit, load, meter, save
+from exactctm import CriticalValue, Day, Model, certify, example, limit, load, meter, save
 from exactctm.model.access import groups_of
 
 Rows = Iterator[list[object]]
@@ -31,7 +32,9 @@ def day_proofs(_: dict[str, Model]) -> Rows:
             save(example("commuter"), paths[0])
         for path in paths:
             model = load(path)
-            low, high = map(float, limit(model).bracket)
+            result: object = limit(model)
+            assert isinstance(result, CriticalValue) and result.bracket and model.day
+            low, high = map(float, result.bracket)
             timed = len(paths) == 1 or path.stem == _TIMED_DAY
             timings = against_sympy(["certify", str(path)]) if timed else ["", "", ""]
             margin = f"{float(certify(model).cut_margin):.2f}"
@@ -75,7 +78,7 @@ def _seconds_to_certify(cells: int, periods: int) -> float:
 def _day_of(road: Model, periods: int) -> Day:
     """Seeded. Every inflow and every off-ramp's ratio has its own value in each period."""
     random = Random(periods)
-    columns = {}
+    columns: dict[str, Any] = {}
     for k, (inflow, ratio) in enumerate(zip(road.inflow, road.mainline_ratio), 1):
         if inflow:
             columns[f"inflow_{k}"] = [inflow * Fraction(random.randint(20, 150), 100) for _ in range(periods)]

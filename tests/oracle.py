@@ -220,7 +220,7 @@ def throughput(claim, model, inflows):
     return sum(map(operator.mul, model["length"], demands(with_inflows(model, claim.cells, inflows))))
 
 
-def consequences(claim, model, written):
+def consequences(claim, model, written, at_point=at_point):
     """Single models that have a verdict if the claim is true. `written` is the claim as the file has it."""
     match claim:
         case checker.VerdictClaim():
@@ -250,7 +250,7 @@ def consequences(claim, model, written):
             yield "unstable", at_point(model, written, claim.unstable_at)
         case checker.PiecewiseClaim():
             for piece in claim.pieces:
-                yield from consequences(piece, model, written)
+                yield from consequences(piece, model, written, at_point)
         case _:
             raise NotImplementedError(f"the oracle cannot judge a {type(claim).__name__}")
 

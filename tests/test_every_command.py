@@ -14,15 +14,17 @@ from exactctm import Box, Day, Incident, InputError, Meter, Model, strategies
 from exactctm.analyses.sweep import running
 from exactctm.analyses.sweep.study import evaluate
 from exactctm.cli import COMMANDS
+from exactctm.reports.plots import figures
 
 ROAD = Model(
+    length=5,  # long cells and brief incidents keep the simulations quick
     free_flow_speed=60,
     wave_speed=20,
     jam_density=400,
     capacity=6000,
     inflow=[3000, 2400],
     mainline_ratio=[0.75, 1],
-    incidents=[Incident(name="crash", cell=2, remaining=0.6, rate=0.5, duration_minutes=15)],
+    incidents=[Incident(name="crash", cell=2, remaining=0.6, rate=2, duration_minutes=3)],
 )
 PAIRS = {
     "day": [ROAD.with_day(Day(time=[0, 7, 9], inflow_1=[1000, peak, 2000])) for peak in (4000, 6000)],
@@ -65,7 +67,7 @@ LINES = [
     ("reliability ROAD --tolerance 0.9 --json", NONE, ""),
     ("compare ROAD --change capacity_2=6500 --tolerance 0.9 --json", NONE, ""),
     ("simulate ROAD --hours 480 --json", NONE, ""),
-    ("report ROAD --out page.html --tolerance 0.9 --json", NONE, ""),
+    ("report ROAD --out page.html --projects projects.toml --tolerance 0.9 --json", NONE, ""),
     ("derive ROAD --of cut_margin --symbols capacity_1 --json", NONE, ""),
     ("derive ROAD --of gamma_1", BOTH, "derive"),
     ("sensitivity ROAD --of cut_margin --wrt capacity_1 --json", NONE, ""),
@@ -97,10 +99,10 @@ CALLS = {
     "sweep": (partial(ctm.sweep, grid={"capacity_2": [6000]}, limit=True), NONE),
     "day": (partial(ctm.day, incidents=[("crash", "07:00", 60)]), NONE),
     "delay": (partial(ctm.delay, **ROUGH), NONE),
-    "reliability": (lambda model: ctm.reliability(model, **ROUGH), NONE),
+    "reliability": (partial(ctm.reliability, **ROUGH), NONE),
     "compare": (partial(ctm.compare, changes=[{"capacity_2": 6500}], **ROUGH), NONE),
     "simulate": (partial(ctm.simulate, hours=480), NONE),
-    "report": (lambda model: ctm.report(model, "page.html", **ROUGH), NONE),
+    "report": (partial(ctm.report, projects="projects.toml", **ROUGH), NONE),
     "derive": (partial(ctm.derive, of="cut_margin", symbols="capacity_1"), NONE),
     "sensitivity": (partial(ctm.sensitivity, of="cut_margin", wrt="capacity_1"), NONE),
     "trajectory": (partial(ctm.trajectory, path=STAYS), BOTH),
@@ -118,10 +120,15 @@ each_feature = pytest.mark.parametrize("feature", PAIRS)
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch, feature):
-    """It has a log, and a certificate about the first road of the pair. Sweeps run in this process."""
+    """It has a log, a project, and a certificate about the first road of the pair.
+
+    To save time, sweeps run in this process, and plots are blank.
+    """
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(running, "locally", lambda study, at, _: ((x, evaluate(study, x)) for x in at))
     (tmp_path / "log.csv").write_text(LOG)
+    (tmp_path / "projects.toml").write_text('[[project]]\nname = "wider"\nchange = ["capacity_2=6500"]\n')
+    monkeypatch.setattr(figures, "plot", lambda *_: figures.new_figure(1, 1))
     ctm.certify(PAIRS[feature][0]).certificate.save("proof.json")
     return tmp_path
 

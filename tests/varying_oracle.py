@@ -7,7 +7,6 @@ ramp's demand.
 
 import math
 from fractions import Fraction
-from itertools import product
 
 import oracle
 
@@ -124,20 +123,9 @@ def at_point(model, claim, point):
 
 
 def consequences(claim, model, written):
-    match claim:
-        case checker.MeteringClaim():
-            yield from of_metering(claim, model | {"meters": []})
-        case checker.RangeClaim():
-            for at in product(*((low, (low + high) / 2, high) for _, low, high in claim.ranges)):
-                yield claim.verdict, at_point(model, written, at)
-        case checker.MixedClaim():
-            yield "stable", at_point(model, written, claim.stable_at)
-            yield "unstable", at_point(model, written, claim.unstable_at)
-        case checker.PiecewiseClaim():
-            for piece in claim.pieces:
-                yield from consequences(piece, model, written)
-        case _:
-            yield from oracle.consequences(claim, model, written)
+    if isinstance(claim, checker.MeteringClaim):
+        return of_metering(claim, model | {"meters": []})
+    return oracle.consequences(claim, model, written, at_point)
 
 
 def of_metering(claim, road):

@@ -85,6 +85,7 @@ def relative_width(low: Fraction | None, high: Fraction | None) -> Fraction | No
     return None if low is None or high is None or high <= 0 else (high - low) / high
 
 
+# A type cannot show that a model has a day, so the first form gives that of constant demand.
 @overload
 def limit(
     model: Model,

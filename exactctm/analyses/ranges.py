@@ -64,6 +64,8 @@ def certify_range(
 
 
 def read_ranges(option: str, ranges: Mapping[str, Sequence[NumberLike]]) -> Ranges:
+    if isinstance(ranges, Mapping):  # a key may be a SymPy symbol
+        ranges = {getattr(name, "name", name): ends for name, ends in ranges.items()}
     if not isinstance(ranges, Mapping) or not all(isinstance(name, str) for name in ranges):
         raise InputError(f"{option}: expected {{name: (low, high)}}, not {quoted(ranges)}")
     spans = {}

@@ -62,7 +62,7 @@ def of_witness(witness: Witness, exact: bool, chosen: Chosen) -> Report:
         Math("", f"{symbol} = {_whole(x, exact)}") for symbol, x in (values | {"b": witness.b}).items()
     ]
     # A user's own witness may fail, so the sentence does not say that it holds.
-    sentence = [
+    sentence: list[Inline] = [
         "The witness for the inequalities ",
         _math(condition),
         ", one for each mode ",

@@ -1,6 +1,7 @@
 """Ranges and critical values on roads with a day or meters."""
 
 import pytest
+import sympy
 from helpers import paper_road, with_incidents
 
 from exactctm import Day, InputError, Meter, certify, certify_range, check, example, limit
@@ -53,6 +54,12 @@ def test_a_claim_that_leaves_the_day_out_is_not_about_the_model():
     assert not check(content)
     content["claim"]["entries"] = []
     assert check(content) and not check(content, PEAK)
+
+
+def test_a_name_may_be_a_symbol():
+    peak = sympy.Symbol("peak")
+    assert certify_range(PEAK, {peak: (0, 9000)}).verdict == "stable"
+    assert limit(PEAK, vary={peak: (0, 9000)}).name == "peak"
 
 
 def test_demand_cannot_range_where_incidents_follow_it():

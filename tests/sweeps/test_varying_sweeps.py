@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+import sympy
 from helpers import paper_road
 
 from exactctm import Day, InputError, Meter, example, load, sweep
@@ -19,7 +20,7 @@ def test_verdicts_by_a_meters_rate(worker):
 
 
 def test_the_limit_of_a_day_is_on_its_demand_factor(worker):
-    result = sweep(PEAK, {"inflow_factor_1": [1, 2]}, limit=True)
+    result = sweep(PEAK, {sympy.Symbol("inflow_factor_1"): [1, 2]}, limit=True)
     for row, change in zip(result.rows, (Fraction(9, 7), Fraction(9, 14)), strict=True):
         assert change - 0.001 < row["stable_below"] < change < row["unstable_above"] < change + 0.001
     assert "limit of demand_factor" in result.text()

@@ -79,6 +79,8 @@ def sweep(
         raise InputError(f"jobs: {quoted(jobs)} is not a whole number of at least 1")
     if jobs is not None and scheduler is not None:
         raise InputError("jobs counts local processes, so it cannot be used with a scheduler")
+    if isinstance(grid, Mapping):  # a key may be a SymPy symbol
+        grid = {getattr(name, "name", name): axis for name, axis in grid.items()}
     budget, points = Budget(time_limit, progress), read_grid(model, grid)
     study = Study(model, tuple(grid), question, time_limit)
     for name in grid:

@@ -27,7 +27,7 @@ ROAD = Model(
     incidents=[Incident(name="crash", cell=2, remaining=0.6, rate=2, duration_minutes=3)],
 )
 PAIRS = {
-    "day": [ROAD.with_day(Day(time=[0, 7, 9], inflow_1=[1000, peak, 2000])) for peak in (4000, 6000)],
+    "day": [ROAD.with_day(Day(time=[0, 7, 9], inflow_1=[1000, peak, 2000])) for peak in (3500, 4500)],
     "meters": [
         ROAD.with_meters([Meter(cell=2, law="alinea", min_rate=least, max_rate=greatest)])
         for least, greatest in ((240, 2600), (2000, 3300))
@@ -36,7 +36,6 @@ PAIRS = {
 CAUSES = {"day": "model has a day", "meters": "model has meters"}
 LOG = "start,duration_minutes\n" + "".join(f"2024-03-{j:02} 08:00,{20 + j}\n" for j in range(1, 21))
 STAYS = [("normal", 7.5), ("crash", 0.25)]
-ROUGH = {"tolerance": 0.9}
 
 NONE, DAY, BOTH = (), ("day",), ("day", "meters")
 WITHOUT_A_MODEL = {"example", "audit"}
@@ -52,7 +51,7 @@ LINES = [
     ("certify ROAD --box 0..inf,0..400", BOTH, "box"),
     ("certify ROAD --witness-a 10,17 --witness-b 1e-4", BOTH, "witness"),
     ("limit ROAD --json", NONE, ""),
-    ("limit ROAD --vary capacity_2=3000..6000 --tolerance 0.05 --json", NONE, ""),
+    ("limit ROAD --vary capacity_2=3000..6000 --json", NONE, ""),
     ("limit ROAD --method paper", BOTH, "method 'paper'"),
     ("limit ROAD --method paper --vary capacity_2=3000..6000", BOTH, "method 'paper'"),
     ("meter ROAD --method min-cut --json", DAY, "meter"),
@@ -98,11 +97,6 @@ CALLS = {
     "region": (ctm.region, BOTH),
     "sweep": (partial(ctm.sweep, grid={"capacity_2": [6000]}, limit=True), NONE),
     "day": (partial(ctm.day, incidents=[("crash", "07:00", 60)]), NONE),
-    "delay": (partial(ctm.delay, **ROUGH), NONE),
-    "reliability": (partial(ctm.reliability, **ROUGH), NONE),
-    "compare": (partial(ctm.compare, changes=[{"capacity_2": 6500}], **ROUGH), NONE),
-    "simulate": (partial(ctm.simulate, hours=480), NONE),
-    "report": (partial(ctm.report, projects="projects.toml", **ROUGH), NONE),
     "derive": (partial(ctm.derive, of="cut_margin", symbols="capacity_1"), NONE),
     "sensitivity": (partial(ctm.sensitivity, of="cut_margin", wrt="capacity_1"), NONE),
     "trajectory": (partial(ctm.trajectory, path=STAYS), BOTH),
@@ -112,6 +106,8 @@ CALLS = {
     "strategies.inflows": (strategies.inflows, BOTH),
     "strategies.states": (partial(strategies.states, where="inside"), BOTH),
 }
+# These simulate at length, so each runs only once: through its command, which does nothing but call it.
+BY_ITS_COMMAND = {"delay", "reliability", "compare", "simulate", "report"}
 # These draw inputs for tests, and say nothing about the road.
 DRAWS = {"days", "metered_models", "mode_paths"}
 
@@ -144,7 +140,7 @@ def takes_a_model(module):
 
 def test_everything_that_takes_a_model_has_an_entry():
     assert {line.split()[0] for line, _, _ in LINES} == set(COMMANDS) - WITHOUT_A_MODEL
-    assert takes_a_model(ctm) <= set(CALLS)
+    assert takes_a_model(ctm) - BY_ITS_COMMAND <= set(CALLS)
     assert {f"strategies.{name}" for name in takes_a_model(strategies) - DRAWS} <= set(CALLS)
 
 

@@ -119,7 +119,8 @@ class FloatRoad:
 
     def queue(self, densities: Array) -> Array:
         """For each row: the vehicles past the first cell's critical density or another cell's jam density."""
-        queues: Array = np.maximum(densities - self.queue_density, 0) @ self.length
+        beyond = densities - self.queue_density
+        queues: Array = np.maximum(beyond, 0, out=beyond) @ self.length
         return queues
 
 

@@ -32,7 +32,7 @@ _FEW_SWITCHES = 200
 _CORRELATED = 0.5  # twenty independent batch means pass this in under 1% of runs
 _SKEWED = 0.5  # of a run's total delay: about 150 incidents of one kind
 _NEGLIGIBLE = 0.05  # a share of the delay that a run may miss without a caution
-_TIME_SCALES = 400  # in a run, so that each batch outlasts the queue's memory twenty times
+_TIME_SCALES = 800  # in a run; a fluid queue's intervals then cover over 92% of the time
 _FEWEST_DAYS = 3  # one of warm-up, and two for an interval
 _FIRST_CALLS = 256  # to a controller, in the part of a run that is made whatever the clock says
 _OPENING_CALLS = 10_000  # at most, as their rates are kept
@@ -81,8 +81,10 @@ def averages(
     series = Series(scenario, [RoadGauge(run)])
     _record(series, horizon, _brief_hours(scenario, control), budget)
     bounds = _batch_bounds(series)
-    names = ("vehicles", "queue", "flow", "density", "ramp_queue", *([] if road.saturated else ["delay"]))
+    names = ("vehicles", "queue", "flow", "density", *([] if road.saturated else ["delay"]))
     batches = {name: _batch_means(series, name, bounds) for name in names}
+    batches["ramp_queue"] = np.zeros_like(batches["flow"])
+    batches["ramp_queue"][:, :, road.metering.meters.cell] = _batch_means(series, "at_meters", bounds)
     if obstacle := stopped_by(budget):
         cautions.append(f"Stopped early, because {obstacle.reason}. These are the estimates so far.")
 

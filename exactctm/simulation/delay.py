@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.simulation.breakdown import Breakdown, breakdown, recurring
-from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import (
     GROWING,
     TOO_FINE,
     UNSETTLED,
     CostSeries,
     Experiment,
+    hours_for_mean,
     length_of_run,
     too_short,
 )
@@ -23,9 +23,6 @@ from exactctm.simulation.shares import TimeShares
 from exactctm.simulation.statistics import keeps_growing
 from exactctm.simulation.timetable import HOURS
 
-_SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
-_DAILY_SKEWNESS = 0.5  # a day's control takes most of the skew; the benchmarks measure the coverage
-_NEGLIGIBLE = 0.1  # of the tolerance: incidents that cause less of the delay need not have been seen
 _PASSAGES = 1500  # spells above the level, which put it within about a tenth
 _FEWEST_PASSAGES = 50  # with fewer, the level is little more than a guess
 _LONGEST_FOR_LEVEL = 8  # times the hours that the mean needs: a rare level may not prolong a run further
@@ -79,10 +76,7 @@ def estimate_delay(
     usual = recurring(scenario)
     gauges = [DelayGauge(scenario, run) for run in scenario.runs()]
     series = CostSeries(scenario, gauges)
-    moments = scenario.controls.moments
-    negligible = _NEGLIGIBLE * tolerance * cost_per_hour(moments)
-    skewness = _DAILY_SKEWNESS if scenario.road.daily else _SKEWNESS
-    experiment = Experiment([series], hours_for_skewness(moments, skewness, negligible))
+    experiment = Experiment([series], hours_for_mean(scenario, tolerance))
     hours_per_passage = scenario.controls.spell_hours / share
     hours_for_level = min(_PASSAGES * hours_per_passage, _LONGEST_FOR_LEVEL * experiment.hours_needed)
     if scenario.road.daily:  # its answer is the day's total, and the level may stay rough

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactctm.progress import Budget, Obstacle, Stop
-from exactctm.simulation.controls import altered, cost_per_hour
+from exactctm.simulation.controls import altered, cost_per_hour, hours_for_skewness
 from exactctm.simulation.floats import Array
 from exactctm.simulation.gauges import CostGauge
 from exactctm.simulation.recording import Recording, Series, halved
@@ -24,6 +24,9 @@ _FIRST_BATCHES = 4  # are run whatever the clock says, so that there is always a
 _BATCHES_PER_LOOK = 16  # looking at the interval more often would favour stopping on a lucky one
 _UNSEEN_EPISODES = 2  # keeps the coverage of a difference that rests on a dozen incidents above 90%
 _ROUNDING = 1e-9  # costs that differ by a smaller share are the same
+_SKEWNESS = 0.15  # about 1,700 incidents of one kind; Cochran's rule for a 95% interval asks for 0.2
+_DAILY_SKEWNESS = 0.5  # a day's control takes most of the skew; the benchmarks measure the coverage
+_NEGLIGIBLE = 0.1  # of the tolerance: incidents that cause less of the delay need not have been seen
 _CORRELATED = 0.3  # 64 independent batches pass this in under 1% of runs
 
 GROWING = Obstacle(Stop.NO_PROGRESS, "the delay keeps growing, so the road is probably unstable")
@@ -46,7 +49,7 @@ class CostSeries(Series):
 
     @property
     def settled(self) -> bool:
-        return correlation(self.measured) < _CORRELATED
+        return have_settled(self.measured)
 
     def estimate(self) -> Estimate:
         estimate = controlled(self.measured, self.means("controls"))
@@ -115,6 +118,18 @@ class Experiment(Recording):
         """Run on, until the next look at the intervals is due."""
         per_look = max(_BATCHES_PER_LOOK // self._replicas, 1)
         self.advance(per_look - self.intervals % per_look, budget)
+
+
+def hours_for_mean(scenario: Scenario, tolerance: float) -> float:
+    """The hours in which a run meets enough of the rare long incidents for an interval on its mean delay."""
+    moments = scenario.controls.moments
+    skewness = _DAILY_SKEWNESS if scenario.road.daily else _SKEWNESS
+    return hours_for_skewness(moments, skewness, _NEGLIGIBLE * tolerance * cost_per_hour(moments))
+
+
+def have_settled(means: Array) -> bool:
+    """Whether an experiment's batches outlast the road's memory."""
+    return correlation(means) < _CORRELATED
 
 
 def length_of_run(hours: float, in_days: bool) -> str:

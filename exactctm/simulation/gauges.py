@@ -79,7 +79,7 @@ class DelayGauge(CostGauge):
 
 
 class RoadGauge:
-    """Totals of each cell's `density`, `flow` and `ramp_queue`, and of all `vehicles`, `queue` and `delay`.
+    """Totals of `density` and `flow` by cell, the queues `at_meters`, and `vehicles`, `queue` and `delay`.
 
     They are those of the first `hours`, which on a daily road end at the last midnight. It also reads the
     `present_vehicles`, `present_queue` and `present_ramp_queue`, and the `switches` up to the last of the
@@ -97,7 +97,8 @@ class RoadGauge:
         else:
             hours = times
             present = counted = self._run.snapshots(times, tick)
-        density, ramp_queue = road.counted(present.density), present.ramp_queue.sum(axis=1)
+        density = road.counted(present.density)
+        ramp_queue = present.ramp_queue[:, road.metering.meters.cell].sum(axis=1)
         return {
             **_totals(counted, hours),
             "hours": hours,
@@ -121,16 +122,16 @@ def _totals(snapshots: Snapshots, hours: Array) -> Rows:
     road, density_total, queue_total = snapshots.road, snapshots.density_total, snapshots.queue_total
     if road.saturated:
         density_total[:, 0], queue_total[:, 0] = road.queue_density[0] * hours, 0
-    at_meters = snapshots.ramp_total.sum(axis=1)
-    vehicle_hours = density_total @ road.length + at_meters
+    at_meters = snapshots.ramp_total[:, road.metering.meters.cell]
+    vehicle_hours = density_total @ road.length + at_meters.sum(axis=1)
     free_hours = (
         snapshots.discharged @ (road.length / road.speed) if road.daily else road.free_vehicles * hours
     )
     return {
         "density": density_total,
         "flow": snapshots.discharged,
-        "ramp_queue": snapshots.ramp_total,
+        "at_meters": at_meters,
         "vehicles": vehicle_hours,
-        "queue": queue_total @ road.length + at_meters,
+        "queue": queue_total @ road.length + at_meters.sum(axis=1),
         "delay": vehicle_hours - free_hours,
     }

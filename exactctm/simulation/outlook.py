@@ -93,7 +93,7 @@ class DailyControls:
     def _picture(self) -> tuple[Array, Array]:
         """The outlooks by part, level and state; and by level, the delay expected at rest from midnight on.
 
-        They are found backwards in time, a part at a step.
+        They are found backwards in time, one part after another.
         """
         chains, hours = self._chains, HOURS / _PARTS
         outlooks = np.zeros((_PARTS, len(self._levels), len(chains.names)))

@@ -176,7 +176,7 @@ def first_switches(path: Path, count: int, hours: float) -> tuple[Events, float]
     columns: list[list[Any]] = [[], [], []]
     complete = 0.0
     while complete < hours and len(columns[0]) <= count:
-        events, complete = path.until(hours)
+        events, complete = path.until(min(2 * complete + 1, hours))  # drawing far ahead would take long
         for column, values in zip(columns, (events.times, events.ended, events.begun)):
             column.extend(values.tolist())
     times, ended, begun = columns

@@ -13,7 +13,7 @@ from exactctm.simulation.floats import Array
 from exactctm.simulation.inputs import GivenPath
 from exactctm.simulation.kernel import layout
 from exactctm.simulation.paths import NO_EVENTS, Calendar, Events, GivenSwitches
-from exactctm.simulation.runs import Run, Snapshots, Tick, longest_step, unhurried
+from exactctm.simulation.runs import Run, Snapshots, Tick, longest_time_step, unhurried
 from exactctm.simulation.timetable import HOURS
 
 MOST_DAYS = 30  # a queue that clears at any time of the day settles in two or three
@@ -56,7 +56,7 @@ class RepeatingDay:
     def average(cls, model: Model) -> "RepeatingDay":
         """At the mean of the model's factors."""
         road = FloatRoad(model).on_an_average_day()
-        return cls.of(road, Chains.of_normal(model), 0, longest_step(road, Chains.of(model)), unhurried)
+        return cls.of(road, Chains.of_normal(model), 0, longest_time_step(road, Chains.of(model)), unhurried)
 
     def at(self, times: Array, tick: Tick = unhurried) -> Snapshots:
         """The road at rising hours after midnight."""

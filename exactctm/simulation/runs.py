@@ -61,11 +61,16 @@ class Snapshots:
 
     @property
     def ramp_queue(self) -> Array:
-        return self.states[:, layout.RAMP_QUEUE] if self.road.metered else np.zeros_like(self.density)
+        return self.states[:, layout.RAMP_QUEUE] if self.road.metered else self._zeros
 
     @property
     def ramp_total(self) -> Array:
-        return self.states[:, layout.RAMP_TOTAL] if self.road.metered else np.zeros_like(self.density)
+        return self.states[:, layout.RAMP_TOTAL] if self.road.metered else self._zeros
+
+    @property
+    def _zeros(self) -> Array:
+        """They take no memory, and cannot be written."""
+        return np.broadcast_to(0.0, self.density.shape)
 
     @property
     def vehicles(self) -> Array:
@@ -95,7 +100,7 @@ class Readings:
     snapshots: Snapshots
 
 
-def longest_step(road: FloatRoad, chains: Chains) -> float:
+def longest_time_step(road: FloatRoad, chains: Chains) -> float:
     """In hours. It keeps the method monotone, and resolves incidents that are short beside a cell."""
     crossing = float(road.crossing_hours.min())
     monotone = (layout.SUBSTEPS - 1) * crossing
@@ -106,7 +111,7 @@ def longest_step(road: FloatRoad, chains: Chains) -> float:
 
 def brief_hours(road: FloatRoad, chains: Chains) -> float:
     """A stretch that takes under a tenth of a second even without a leap, switches aside."""
-    return longest_step(road, chains) * _steps_at_once(road)
+    return longest_time_step(road, chains) * _steps_at_once(road)
 
 
 def _steps_at_once(road: FloatRoad) -> int:
@@ -138,7 +143,9 @@ class Run:
         self._path, self._calendar = path, calendar if road.daily else None
         self._calls = Calls(control, chains) if control else None
         self._timed = [source for source in (self._calendar, self._calls) if source]
-        self._motion = _motion(road, chains, road.starting(start), time_step or longest_step(road, chains))
+        self._motion = _motion(
+            road, chains, road.starting(start), time_step or longest_time_step(road, chains)
+        )
         self._rules = layout.Rules(
             _slots(road), known or _NONE_KNOWN, _reductions(road, chains), road.metering.meters
         )

@@ -40,10 +40,11 @@ def sampled(
 ) -> Samples:
     """At times from 0 to `hours`, which are evenly spaced but for one more at each switch."""
     steps = _STEPS_ON_SHORT_ROADS if road.cells <= _SHORT_ROAD else _STEPS_ON_LONG_ROADS
-    step = float(road.crossing_hours.min()) / steps
-    samples = min(math.ceil(hours / step), _MOST_SAMPLES, _MOST_DENSITIES // road.cells)
+    time_step = float(road.crossing_hours.min()) / steps
+    samples = min(math.ceil(hours / time_step), _MOST_SAMPLES, _MOST_DENSITIES // road.cells)
     times = np.union1d(np.linspace(0, hours, samples + 1), switches.times)
-    run = Run(road, chains, GivenSwitches(switches), start, calendar, step, control=control)
+    run = Run(road, chains, GivenSwitches(switches), start, calendar, time_step, control=control)
     snapshots = run.snapshots(times, totals=False)
-    densities, ramp_queues = road.counted(snapshots.density).copy(), snapshots.ramp_queue.copy()
-    return Samples(times, densities, road.queue(densities) + ramp_queues.sum(axis=1), ramp_queues)
+    densities, ramp_queues = road.counted(snapshots.density), snapshots.ramp_queue
+    at_meters = ramp_queues[:, road.metering.meters.cell].sum(axis=1)
+    return Samples(times, densities, road.queue(densities) + at_meters, ramp_queues)

@@ -17,7 +17,7 @@ from exactctm.simulation.outlook import DailyControls
 from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import Calendar, Path
 from exactctm.simulation.repeating import RepeatingDay
-from exactctm.simulation.runs import Run, Tick, brief_hours, longest_step, unhurried
+from exactctm.simulation.runs import Run, Tick, brief_hours, longest_time_step, unhurried
 
 # Of a daily road, however many cores there are, so that the results are the same. More would use more cores,
 # but each spends its first batch on warm-up.
@@ -57,8 +57,11 @@ class Scenario:
     @cached_property
     def repeating_days(self) -> list[RepeatingDay]:
         """For each factor."""
-        step, factors = longest_step(self.road, self.chains), range(len(self.road.timetable.factors))
-        return [RepeatingDay.of(self.road, self.normal, factor, step, self.tick) for factor in factors]
+        time_step, factors = (
+            longest_time_step(self.road, self.chains),
+            range(len(self.road.timetable.factors)),
+        )
+        return [RepeatingDay.of(self.road, self.normal, factor, time_step, self.tick) for factor in factors]
 
     @cached_property
     def usual_vehicles(self) -> Array:

@@ -84,8 +84,8 @@ def test_the_time_step_biases_no_estimate_by_more_than_its_interval_allows(cells
         return simulate(model, hours=hours).mean_delay, simulate(model, hours=hours, saturated=True)
 
     delay, saturated = estimates()
-    step = runs.longest_step
-    monkeypatch.setattr(runs, "longest_step", lambda *given: step(*given) / 3)
+    step = runs.longest_time_step
+    monkeypatch.setattr(runs, "longest_time_step", lambda *given: step(*given) / 3)
     finer_delay, finer_saturated = estimates()
     assert delay != finer_delay and delay == pytest.approx(finer_delay, rel=0.0015)
     assert saturated.stability_limit == pytest.approx(finer_saturated.stability_limit, rel=0.00008)

@@ -116,7 +116,7 @@ def share_bound(claim: DelayClaim, level: float) -> float:
 
 
 def _draw_bound(axes: "Axes", claim: DelayClaim, widest: float) -> None:
-    levels = [widest * step / _POINTS for step in range(1, _POINTS + 1)]
+    levels = [widest * point / _POINTS for point in range(1, _POINTS + 1)]
     shares = [share_bound(claim, level) for level in levels]
     label = f"proved bound (mean at most {shown(claim.mean, direction='up', digits=4)})"
     axes.fill_between(levels, shares, color=COLOURS["stable"], alpha=0.35, linewidth=0)

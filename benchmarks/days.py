@@ -55,7 +55,7 @@ def meter_speed(_: object) -> Rows:
         pair = (model.with_meters(_ALINEA), model)
         for label, call in calls.items():
             runs = [[_timed(partial(call, one, seed))[1] for one in pair] for seed in range(3)]
-            metered, plain = map(sum if label == "delay" else min, zip(*runs))
+            metered, plain = (sum(times) if label == "delay" else min(times) for times in zip(*runs))
             row.append(f"{metered / plain:.2f}")
         yield row
 
@@ -92,7 +92,8 @@ def _real_roads() -> dict[str, Model]:
         return {f"day/{name}": load(_FOLDER / f"{name}.toml") for name in ("i15s", "i210w")}
     commuter = example("commuter")
     assert commuter.day is not None
-    return {"plain commuter": commuter.with_day(Day(time=commuter.day.time, **commuter.day.columns))}
+    profile = Day(time=commuter.day.time, demand_factor=commuter.day.columns["demand_factor"])
+    return {"plain commuter": commuter.with_day(profile)}
 
 
 def _estimate(model: Model, seed: int, tolerance: float) -> DelayEstimate:

@@ -3,10 +3,10 @@
 It is for independent incidents with exponential durations, at rates that do not vary.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -20,7 +20,11 @@ _BATCH_DAYS = 10
 _LEAST_BATCHES = 20
 
 
-@numba.njit(fastmath=True, error_model="numpy")
+def _compiled(loop: Callable[..., float]) -> Callable[..., float]:
+    return cast(Callable[..., float], numba.njit(fastmath=True, error_model="numpy")(loop))
+
+
+@_compiled
 def _lost(
     n: Any, hours: float, longest: float, capacity: Any, cells: Any, r: Any, beta: Any, work: Any
 ) -> float:
@@ -47,7 +51,7 @@ def _lost(
     return lost
 
 
-@numba.njit(fastmath=True, error_model="numpy")
+@_compiled
 def _follow(n: Any, now: float, end: float, capacity: Any, cells: Any, day: Any) -> float:
     """The vehicle-hours of delay between two times of one day."""
     ends, inflow, ratio = day

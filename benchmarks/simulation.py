@@ -91,8 +91,9 @@ def comparison_coverage(_: Corridors) -> Rows:
     before, after = _known_values(_CLOSURES), _known_values({**_CLOSURES, "crash": (rate, hours / 2)})
     effects = [compare(model, change, seed=seed).changes[0] for seed in range(_SEEDS)]
     delays = [effect.delay_interval for effect in effects if effect.delay_interval]
+    limits = [effect.limit_interval for effect in effects if effect.limit_interval]
     yield ["delay", *_covering(delays, after[0] - before[0])]
-    yield ["limit", *_covering([effect.limit_interval for effect in effects], after[1] - before[1])]
+    yield ["limit", *_covering(limits, after[1] - before[1])]
 
 
 def _fluid_queue() -> Model:

@@ -68,8 +68,8 @@ class FloatRoad:
     @property
     def ramps(self) -> list[int]:
         """The cells that have an on-ramp."""
-        is_used = self.timetable.inflow.any(axis=0)
-        return [k for k in range(1, self.cells) if is_used[k] or k in self.metering.meters.cell]
+        entered = np.union1d(np.flatnonzero(self.timetable.inflow.any(axis=0)), self.metering.meters.cell)
+        return [int(k) for k in entered if k]
 
     @property
     def metered(self) -> bool:
@@ -120,7 +120,8 @@ class FloatRoad:
     def queue(self, densities: Array) -> Array:
         """For each row: the vehicles past the first cell's critical density or another cell's jam density."""
         beyond = densities - self.queue_density
-        queues: Array = np.maximum(beyond, 0, out=beyond) @ self.length
+        # A matrix product this large would wake the linear algebra's threads, which costs more than the sum.
+        queues: Array = np.einsum("tk,k->t", np.maximum(beyond, 0, out=beyond), self.length)
         return queues
 
 

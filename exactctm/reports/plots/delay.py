@@ -27,17 +27,17 @@ _BEYOND_LEVEL = 1.3  # and delays this many times the greater level
 
 def draw(result: Delay) -> "Figure":
     """With constant demand all hours are alike, so they are left out."""
-    layout = ["tail"] if not result.daily_delay else ["tail", "cells"]
+    layout = "tc" if result.daily_delay else "t"  # the tail, the cells, and the hours
     if result.daily_delay and result.model.day is not None:
         figure = new_figure(10, 7)
-        axes = figure.subplot_mosaic([["hours", "hours"], layout[::-1]])
-        _draw_hours(axes["hours"], result)
+        axes = figure.subplot_mosaic("hh;ct")
+        _draw_hours(axes["h"], result)
     else:
         figure = new_figure(1.5 + 5 * len(layout), 4.2)
-        axes = figure.subplot_mosaic([layout])
-    _draw_tail(axes["tail"], result)
-    if "cells" in axes:
-        _draw_cells(axes["cells"], result)
+        axes = figure.subplot_mosaic(layout)
+    _draw_tail(axes["t"], result)
+    if "c" in axes:
+        _draw_cells(axes["c"], result)
     if result.model.name:
         figure.suptitle(plot_label(result.model.name), fontsize=11)
     return figure
@@ -54,7 +54,7 @@ def _draw_hours(axes: "Axes", result: Delay) -> None:
 def _draw_cells(axes: "Axes", result: Delay) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    edges = np.arange(result.model.cells + 1) + 0.5
+    edges = np.arange(0.5, result.model.cells + 1, dtype=float)
     _draw_parts(axes, edges, result.by_cell, result.recurring_by_cell)
     if result.ramp_by_cell and any(result.ramp_by_cell):
         axes.stairs(result.ramp_by_cell, edges, color=COLOURS["stable"], linewidth=1.5, label="at its meter")

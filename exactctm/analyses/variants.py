@@ -63,6 +63,8 @@ def read_changes(given: GivenChanges) -> list[Change]:
 
 
 def _read_values(entry: object) -> Values:
+    if isinstance(entry, Mapping):  # a key may be a SymPy symbol
+        entry = {getattr(name, "name", name): value for name, value in entry.items()}
     if isinstance(entry, Mapping) and entry and all(isinstance(name, str) for name in entry):
         return dict(entry)
     if not isinstance(entry, str):

@@ -210,18 +210,18 @@ def deliver(
 ) -> None:
     """Save a result's certificate and CSV tables, print the result, and only then plot it.
 
-    Each step is taken even if an earlier one fails, and drawing, which fails most easily, comes last.
+    Each is done even if an earlier one fails, and drawing, which fails most easily, comes last.
     """
-    steps: list[Callable[[], object]] = []
+    deliveries: list[Callable[[], object]] = []
     if certificate:
-        steps.append(partial(_save_certificate, result, certificate))
-    steps += [partial(result.save_csv, path) for path in tables if path]
-    steps.append(partial(emit, result, as_json, exact))
+        deliveries.append(partial(_save_certificate, result, certificate))
+    deliveries += [partial(result.save_csv, path) for path in tables if path]
+    deliveries.append(partial(emit, result, as_json, exact))
     if plot:
-        steps.append(partial(result.plot, plot))
+        deliveries.append(partial(result.plot, plot))
     with ExitStack() as pending:
-        for step in reversed(steps):  # the stack runs them last in, first out
-            pending.callback(step)
+        for delivery in reversed(deliveries):  # the stack runs them last in, first out
+            pending.callback(delivery)
 
 
 def _save_certificate(result: Any, path: Path) -> None:

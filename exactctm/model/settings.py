@@ -7,7 +7,7 @@ A *setting* is a name with a value. Beyond a plain name, it can be
     of every meter    meter_storage
     relative          a name that ends in * / + or -, as `capacity_3*=1.1` leaves it when split at the "="
 
-Relative settings apply after all the others.
+Relative settings apply after all the others, one by one, so that those which overlap compound.
 """
 
 import re
@@ -56,9 +56,10 @@ def takes_percentage(setting: str, parameters: Container[str]) -> bool:
 def with_settings(template: Template, settings: Changes, places: Mapping[str, str] | None = None) -> Template:
     """`places` says where the settings were written, if that was in the model's file or beside it."""
     absolute = {name: tree for name, tree in settings.items() if not is_relative(name)}
-    relative = {name: tree for name, tree in settings.items() if is_relative(name)}
     template = _applied(template, absolute, places)
-    return _applied(template, relative, places) if relative else template
+    for name in filter(is_relative, settings):
+        template = _applied(template, {name: settings[name]}, places)
+    return template
 
 
 def is_relative(setting: str) -> bool:

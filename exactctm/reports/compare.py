@@ -14,6 +14,8 @@ from exactctm.simulation.statistics import CONFIDENCE
 
 UNCLEAR = "no clear change"
 DROPPED = " *"  # follows the name of a remedy that was dropped early
+_LONG_LABEL = 60  # characters; a longer name is wrapped, to `_LABEL_SHARE` of the line
+_LABEL_SHARE = 0.4
 _WITHOUT_DELAY: dict[str | None, str] = {
     PROVED_UNSTABLE: "is proved unstable, so its delay has no mean",
     SEEMS_UNSTABLE: "seems unstable, so its delay probably has no mean",
@@ -149,7 +151,11 @@ def _noun(result: Comparison) -> str:
 
 def _table(result: Comparison, columns: dict[str, list[str]]) -> Table:
     labels = map(label, in_order(result))
-    return Table([_noun(result), *columns], list(zip(labels, *columns.values())))
+    rows = list(zip(labels, *columns.values()))
+    if max(len(row[0]) for row in rows) <= _LONG_LABEL:
+        return Table([_noun(result), *columns], rows)
+    widths = [_LABEL_SHARE, *[(1 - _LABEL_SHARE) / len(columns)] * len(columns)]
+    return Table([_noun(result), *columns], rows, widths)
 
 
 def _yearly_table(result: Comparison, measures: list[Measure]) -> Table:

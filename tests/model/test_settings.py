@@ -142,3 +142,10 @@ def test_lanes_blocked_in_a_table_follows_a_change_of_lanes_over_a_stretch(tmp_p
 
     assert left({}) == [81 * 40, 83 * 60, 85 * 80, 17 * 60, 25 * 80]
     assert left({"lanes_2..3+": 1}) == [81 * 40, 85 * 80, 87 * 100, 25 * 80, 40 * 100]
+
+
+def test_relative_settings_that_overlap_compound():
+    model = example("commuter").with_values(
+        {"duration_minutes[two_lanes@5..12]*": 0.8, "duration_minutes[two_lanes]*": 0.5}
+    )
+    assert [value(model, f"duration_minutes[two_lanes@{k}]") for k in (4, 5)] == [25, 20]

@@ -1,6 +1,5 @@
 """A comparison as bars: a panel for each measure, and a row for each change."""
 
-import textwrap
 from typing import TYPE_CHECKING
 
 from exactctm.analyses.comparison import Comparison
@@ -31,7 +30,6 @@ _FILLS = {
     UNCLEAR: COLOURS["undecided"],
 }
 _MOST_TICKS = 5  # yearly hours have seven digits
-_LABEL_WIDTH = 46  # characters in each of at most two lines
 _ROW_INCHES = 0.34
 
 
@@ -43,9 +41,7 @@ def draw(result: Comparison) -> "Figure":
     (panels,) = figure.subplots(1, len(measures), sharey=True, squeeze=False)
     kinds = {kind for axes, measure in zip(panels, measures) for kind in _draw_bars(axes, measure)}
 
-    labels = [textwrap.fill(label(effect), _LABEL_WIDTH, max_lines=2) for effect in effects]
-    shown = ["\n".join(map(escape.plot_label, text.splitlines())) for text in labels]
-    panels[0].set_yticks(range(len(effects)), shown)
+    panels[0].set_yticks(range(len(effects)), [escape.plot_label(label(effect)) for effect in effects])
     panels[0].set_ylim(max(len(effects), 1) - 0.4, -0.6)
     ink = COLOURS["ink"]
     keys = [

@@ -95,11 +95,11 @@ GUARDS = {
         "Demand.peak_inflow": "varying_means",
         "Demand.ramp_margin": "varying_means",
         "VaryingCuts.mean_spare": "varying_means",
-        "VaryingCuts.mode_spares": "varying_means",
+        "VaryingCuts._by_mode": "varying_means",
         "VaryingCuts._without_incident": "varying_means",
-        "chances": "checker_chances",
         "plain_mean": "varying_means",
     },
+    "theory.means": {"means": "varying_means", "chances": "checker_chances"},
     "theory.metering": {
         "BestMetering.bases": "best_rates",
         "BestMetering.waiting": "best_rates",

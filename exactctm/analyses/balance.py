@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from exactctm.model.access import base_modes_of
 from exactctm.model.corridor import Model, Vector
 from exactctm.model.numbers import rounded
 from exactctm.search.theorems.guides import guide_of
 from exactctm.search.theorems.overload import Passing
 from exactctm.search.theorems.varying import CutAttempt
-from exactctm.theory.subject import Subject, subject
+from exactctm.theory.subject import Subject
 from exactctm.theory.varying import Demand, VaryingCuts, plain_mean
 
 _DIGITS = 10  # of a float: fewer than its sums keep, so that a round number is shown round
@@ -70,12 +71,11 @@ def balance_of(model: Model, whole: Subject[Fraction], cut: CutAttempt) -> Balan
         ramps.append(
             MeteredRamp(meter.cell + 1, demand.mean_inflow(meter.cell), *demand.mean_rates(meter), keeps_up)
         )
-    names = model.mode_names if model.listed else ("normal",)
     return Balance(
         starts=tuple(demand.day.starts),
         weights=tuple(cut.proof["weights"]),
         spare=_short(cut.spares),
-        mode_spare=dict(zip(names, _spares_by_mode(guide, cut.proof["weights"]), strict=True)),
+        mode_spare=dict(zip(base_modes_of(model), _spares_by_mode(guide, cut.proof["weights"]), strict=True)),
         demand=_short(passing.flows),
         mean_capacity=_short(passing.capacities),
         ramps=tuple(ramps),
@@ -84,8 +84,7 @@ def balance_of(model: Model, whole: Subject[Fraction], cut: CutAttempt) -> Balan
 
 def _spares_by_mode(guide: Subject[Any], weights: Vector) -> list[Vector]:
     algebra = guide.base.algebra
-    by_modes = subject(guide.base, guide.p, guide.schedule, guide.meters)
-    cuts = VaryingCuts(by_modes, list(map(algebra.number, weights)))
+    cuts = VaryingCuts(guide, list(map(algebra.number, weights)))
     by_period = []
     for period in range(len(cuts.day.starts)):
         by_factor = [cuts.mode_spares(period, factor) for factor in cuts.day.factors]

@@ -156,7 +156,7 @@ def _search(workings: Workings, decision: Decision, method: str, budget: Budget)
         return _of_min_cut(workings, proof)
     if budget.interrupted and budget.obstacle:
         return _Open(Obstacle(Stop.INTERRUPTED, f"No proof was found: {budget.obstacle.reason}."))
-    if obstacle := end_of_theorems(method, whole.listed):
+    if obstacle := end_of_theorems(method, whole):
         return _with_bracket(workings, Bracket(whole, 0, budget, method), obstacle)
     return _by_potential(workings, budget)
 

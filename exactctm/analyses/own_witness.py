@@ -8,6 +8,7 @@ from exactctm.analyses import explanation
 from exactctm.certificates import issue
 from exactctm.checker import Rejected
 from exactctm.errors import InputError
+from exactctm.model.access import require_listed
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, count, rational_at
 from exactctm.search.theorems.paper import Decision, theorem_2_applies, weight_bits, with_witness
@@ -35,8 +36,7 @@ def read_witness(model: Model, a: Iterable[NumberLike] | None, b: NumberLike | N
     require_model(model, "a witness")
     if a is None or b is None:
         raise InputError("witness: give both a and b")
-    if not model.listed:
-        raise InputError("witness: it has a number for each mode, but this model has too many modes to list")
+    require_listed(model, "witness: it has a number for each mode")
     given = a.split(",") if isinstance(a, str) else list(a) if isinstance(a, Iterable) else [a]
     if len(given) != model.modes:
         raise InputError(

@@ -8,8 +8,8 @@ import typer
 
 from exactctm.analyses.meter import meter
 from exactctm.cli import common
-from exactctm.errors import InputError
 from exactctm.io.writer import save
+from exactctm.model.access import require_listed
 from exactctm.progress import DEFAULT_TIME_LIMIT
 
 
@@ -37,8 +37,8 @@ def command(
     """Prove whether ramp metering can keep the road stable, and up to what demand."""
     common.prepare_outputs(certificate, out, plot=plot, inputs=[model])
     loaded = reading.load(model)
-    if out and not loaded.listed and loaded.day is None:
-        raise InputError("--out: rates go by mode, and this model has too many modes to list; leave it out")
+    if out and loaded.day is None:
+        require_listed(loaded, "--out: rates go by mode")
     with common.progress() as progress:
         result = meter(loaded, method=method, tolerance=tolerance, time_limit=time_limit, progress=progress)
     try:

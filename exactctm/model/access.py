@@ -25,6 +25,16 @@ def mode_of(model: Model, mode: int | str) -> tuple[str, Vector]:
     return find_mode(model._numbers, model._template.mode_names, mode)
 
 
+def base_modes_of(model: Model) -> tuple[str, ...]:
+    """The names of the modes in the numbers' `base`. An unlisted model has only "normal" there."""
+    return model._template.base_modes
+
+
+def require_listed(model: Model, need: str) -> None:
+    """Refuse an option on an unlisted model. `need` names the option, and says why it goes by mode."""
+    model._template.require_listed(need, "leave it out")
+
+
 def road_of(model: Model) -> Road[Fraction]:
     """The model's numbers, with its modes listed. For an unlisted model this raises an `InputError`."""
     return model._road

@@ -76,6 +76,11 @@ class Definitions:
     def listed(self) -> bool:
         return bool(self.mode_names)
 
+    @property
+    def base_modes(self) -> tuple[str, ...]:
+        """The names of the modes in the road's `base`: all that are listed, or else the normal one."""
+        return self.mode_names or ("normal",)
+
     @cached_property
     def incidents(self) -> tuple[Member, ...]:
         """The members of every group, those switched off included, in the order of `incident_road`."""

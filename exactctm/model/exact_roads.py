@@ -33,7 +33,7 @@ def validated_road(template: Template) -> AnyRoad[Fraction]:
             f"with {cause}, an incident cannot raise a capacity"
         )
     road = template.numbers(EXACT)
-    validate(road.base, template.mode_names or ["normal"], place)
+    validate(road.base, template.base_modes, place)
     return road
 
 
@@ -54,8 +54,7 @@ def validated_meters(template: Template) -> tuple[PlacedMeter[Fraction], ...]:
 def _require_every_mode(template: Template, meter: NamedMeter, given: Sequence[str]) -> None:
     """A rate may also be for incidents that are switched off, and so make no mode."""
     first = template.place(meter.entry("rate", given[0]))
-    if not template.listed:
-        raise InputError(f"{first}: {template.unlisted_error()}. Or give the meter a single rate, or a law")
+    template.require_listed(f"{first}: these rates go by mode", "give the meter a single rate, or a law")
     known = dict.fromkeys(map(without_stages, template.mode_names))
     incidents = {member.name for member in template.incidents}
     for mode in given:

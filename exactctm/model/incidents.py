@@ -7,7 +7,7 @@ incident comes and goes by itself. Otherwise one can start only while none is ac
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Generic, TypeAlias
+from typing import Generic, TypeAlias
 
 from exactctm.model.algebra import Algebra, N
 from exactctm.model.road import M, Road
@@ -53,8 +53,6 @@ class PlacedIncident(Generic[N]):
 class IncidentRoad(Generic[N]):
     """`normal` is the road without incidents, in one mode. No incident's capacity is above its cell's."""
 
-    listed: ClassVar[bool] = False
-
     normal: Road[N]
     incidents: Sequence[PlacedIncident[N]]
     independent: bool
@@ -71,5 +69,6 @@ class IncidentRoad(Generic[N]):
         return IncidentRoad(self.normal.converted(algebra, convert), incidents, self.independent)
 
 
-# A model's numbers, listed or not. Both have `listed`, `base`, `with_base` and `converted`.
+# A model's numbers, listed or not: the modes of a `base`, and the `incidents` that act on it. A listed road
+# has no such incidents, and an unlisted one has a single such mode. Both have `with_base` and `converted`.
 AnyRoad: TypeAlias = Road[N] | IncidentRoad[N]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import compress, count
 from operator import is_not
-from typing import ClassVar, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from exactctm.model.algebra import Algebra, Arithmetic, N
 from exactctm.model.fields import CELL_FIELDS as CELL_FIELDS
@@ -17,8 +17,6 @@ M = TypeVar("M", bound=Arithmetic)
 @dataclass(frozen=True)
 class Road(Generic[N]):
     """Unvalidated values: `capacity[mode][cell]`, and `rates[source][target]` with a zero diagonal."""
-
-    listed: ClassVar[bool] = True
 
     algebra: Algebra[N] = field(compare=False)
     length: Sequence[N]
@@ -42,6 +40,11 @@ class Road(Generic[N]):
     def base(self) -> "Road[N]":
         """The part that an `IncidentRoad` has too, which here is the whole."""
         return self
+
+    @property
+    def incidents(self) -> tuple[()]:
+        """Those that act on the base. There are none, since the modes hold all that can happen."""
+        return ()
 
     def with_base(self, base: "Road[N]") -> "Road[N]":
         return base

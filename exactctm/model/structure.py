@@ -63,19 +63,19 @@ class Structure(Definitions):
         """Whether there are incidents, and they start in proportion to the day's traffic."""
         return bool(self.groups and self.day and self.day.incidents_follow_traffic)
 
-    def require_listed(self) -> None:
-        if not self.listed:
-            raise self.unlisted_error()
-
-    def unlisted_error(self) -> InputError:
+    def require_listed(self, need: str = "this needs a list of the model's modes", advice: str = "") -> None:
+        """`need` starts the refusal, and any `advice` ends it."""
+        if self.listed:
+            return
         if self.rates_vary:
-            return InputError(
-                "this needs a list of modes, and there is none where incidents' rates vary over the day"
+            cause = "there is no list of modes where incidents' rates vary over the day"
+        else:
+            cause = (
+                f"there are too many modes to list, as {len(self.switched_on)} incidents make more than the "
+                f"limit of {MAX_MODES} modes"
             )
-        return InputError(
-            f"this needs a list of the model's modes, but its {len(self.switched_on)} incidents make more "
-            f"than the limit of {MAX_MODES} modes; use fewer incidents, or switch some off with a rate of 0"
-        )
+            advice = advice or "use fewer incidents, or switch some off with a rate of 0"
+        raise InputError(f"{need}, but {cause}; {advice}" if advice else f"{need}, but {cause}")
 
     def switched_on_by(self, names: Iterable[str]) -> list[Member]:
         """The incidents that are switched off, and whose rate these names could raise."""

@@ -81,7 +81,7 @@ class ModelView(Plotted):
     @property
     def listed(self) -> bool:
         """Whether the modes are few enough, at most 1,024, to have `capacity`, `rates` and `mode_names`."""
-        return self._numbers.listed
+        return self._template.listed
 
     @property
     def capacity(self) -> tuple[Vector, ...]:

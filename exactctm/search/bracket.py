@@ -6,6 +6,7 @@ The other inflows stay fixed. The closed-form theorems open the bracket, and the
 from collections.abc import Callable
 from fractions import Fraction
 
+from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
 from exactctm.search.theorems.axis import Axis, Bound
 from exactctm.theory.subject import Subject
@@ -18,10 +19,9 @@ END_OF_INEQUALITY = Obstacle(
 )
 
 
-def end_of_theorems(method: str, listed: bool, varies: bool = False) -> Obstacle | None:
-    """Why no search for potentials follows the theorems, or None if one does."""
-    if varies:
-        return END_OF_INEQUALITY
+def end_of_theorems(method: str, whole: Subject[Fraction] | Model) -> Obstacle | None:
+    """Why no search for potentials follows the theorems for constant demand, or None if one does."""
+    listed = whole.listed
     if method == "auto" and listed:
         return None
     if method == "min-cut":
@@ -42,7 +42,7 @@ class Bracket:
         self.paper_unstable: Bound | None = None
         self.cut_stable: Bound | None = None
         self.theorem_2_unfinished = False
-        self.obstacle = end_of_theorems(method, whole.listed, whole.varies) or NO_PROGRESS
+        self.obstacle = END_OF_INEQUALITY if whole.varies else end_of_theorems(method, whole) or NO_PROGRESS
         self._stable: list[Bound] = []  # each better than the one before
         self._unstable: list[Bound] = []
 

@@ -22,7 +22,7 @@ def bracket_for(whole: Subject[Fraction], cell: int, budget: Budget, method: str
     """The kind of bracket that the method and the model allow."""
     if whole.varies:
         return MeteredBracket(whole, cell, budget, method)
-    if end_of_theorems(method, whole.listed):
+    if end_of_theorems(method, whole):
         return Bracket(whole, cell, budget, method)
     return RampFrontier(whole, cell, budget) if cell else FirstCellFrontier(whole, budget)
 
@@ -32,7 +32,7 @@ class BracketMap:
 
     def __init__(self, whole: Subject[Fraction], cells: Sequence[int], budget: Budget, method: str) -> None:
         self.along = cells.index(0) if 0 in cells else 0  # a position in `cells`
-        self.without_potentials = end_of_theorems(method, whole.listed)
+        self.without_potentials = end_of_theorems(method, whole)
         self.by_anchor: dict[Point, Bracket] = {}
         self._whole, self._cells, self._budget, self._method = whole, cells, budget, method
 

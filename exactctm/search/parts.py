@@ -27,9 +27,9 @@ from exactctm.model.algebra import EXACT
 from exactctm.model.family import Family, require_valid_at
 from exactctm.model.numbers import to_json
 from exactctm.progress import Budget, Obstacle, Stop
-from exactctm.search.bracket import end_of_theorems
+from exactctm.search.bracket import END_OF_INEQUALITY, end_of_theorems
 from exactctm.search.frontier import TargetSearch
-from exactctm.search.rate_intervals import Rates, as_road, at_loads, by_theorems, towards
+from exactctm.search.rate_intervals import Rates, as_road, at_loads, by_theorems, has_rate_intervals, towards
 from exactctm.search.theorems.cuts import by_min_cut
 from exactctm.search.theorems.paper import by_theorem_1, by_theorem_2
 from exactctm.search.varying_parts import varying_proof
@@ -73,8 +73,9 @@ class PartProver:
 
     def without_potentials(self, method: str) -> Obstacle | None:
         """Why no potential is to be sought, or None if one is."""
-        varies = isinstance(self._base, VaryingCorridor)
-        if obstacle := end_of_theorems(method, self.family.model.listed, varies):
+        if isinstance(self._base, VaryingCorridor):
+            return END_OF_INEQUALITY
+        if obstacle := end_of_theorems(method, self.family.model):
             return obstacle
         if cause := self.family.unlisted_because:
             return Obstacle(Stop.METHOD, f"a potential needs one list of modes, but {cause}")
@@ -108,7 +109,7 @@ class PartProver:
         if isinstance(c, VaryingCorridor):
             proof = varying_proof(c, verdict)
             return to_json(proof) if proof and _holds(c, verdict, proof) else None
-        if isinstance(c, Corridor) and c.rates != c.rates_high:
+        if has_rate_intervals(c):
             candidates = self._for_all_rates(c, verdict, attempts)
             return next((to_json(proof) for proof in candidates if _holds(c, verdict, proof)), None)
         proved = self._decide(c, attempts)

@@ -7,7 +7,7 @@ and proves it again. For the two theorems that use offsets, this is policy itera
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeGuard
 
 from exactctm.checker.workbench import AnyCorridor, Corridor, IncidentCorridor
 from exactctm.model.algebra import EXACT
@@ -26,6 +26,11 @@ _Valued = tuple[Proof, Sequence[Fraction]]  # a proof at fixed rates, with each 
 NEARLY_NEVER = Fraction(1, 10**9)  # of its high end: stands for a rate of zero, so that all modes occur
 _ROUNDS = 8  # of moving the rates, which mostly settle in two
 _EXACT_MODES = 64  # beyond this an exact stationary distribution is slow, and none of these proofs holds one
+
+
+def has_rate_intervals(c: AnyCorridor) -> TypeGuard[Corridor]:
+    """Whether its modes are listed, and some rate between them is an interval."""
+    return isinstance(c, Corridor) and c.rates != c.rates_high
 
 
 def by_theorems(c: Corridor, verdict: str, theorems: str, budget: Budget) -> Iterator[Proof]:

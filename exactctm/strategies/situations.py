@@ -7,7 +7,7 @@ from typing import Literal
 
 from hypothesis import strategies as st
 
-from exactctm.model.access import normal_road_of, road_of
+from exactctm.model.access import numbers_of, road_of
 from exactctm.model.corridor import Model, Vector, require_model
 from exactctm.model.numbers import rounded
 from exactctm.model.road import Road
@@ -42,7 +42,7 @@ def inflows(
     """
     require_model(model, "strategies.inflows")
     require_choice("kind", kind, ("any", "stable", "unstable", "near-limit"))
-    road = road_of(model) if model.listed else normal_road_of(model)
+    road = numbers_of(model).base
     if kind == "any":
         return any_inflows(road)
     from exactctm.analyses.limit import limit

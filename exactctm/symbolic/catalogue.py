@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from exactctm.errors import InputError
-from exactctm.model.access import template_of
+from exactctm.model.access import base_modes_of, numbers_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted, suggestion
 from exactctm.model.sizes import MAX_MODES
@@ -107,9 +107,7 @@ def members(model: Model, stem: str) -> Iterator[Quantity]:
 
 
 def _mode_names(model: Model) -> Sequence[str]:
-    if model.listed:
-        return model.mode_names
-    return ["normal", *(incident.name for incident in template_of(model).incidents)]
+    return [*base_modes_of(model), *(incident.name for incident in numbers_of(model).incidents)]
 
 
 def stems(model: Model) -> list[str]:

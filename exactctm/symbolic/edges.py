@@ -7,7 +7,7 @@ from fractions import Fraction
 from exactctm.model.expressions import evaluate
 from exactctm.model.fields import CELL_FIELDS, FIELDS, NOT_NEGATIVE, Domain
 from exactctm.model.groups import MINUTES_PER_HOUR
-from exactctm.model.incidents import AnyRoad, IncidentRoad
+from exactctm.model.incidents import AnyRoad
 from exactctm.model.road import Road
 from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.template import Template
@@ -56,7 +56,7 @@ def _entries(template: Template, road: Road[Node]) -> Iterator[Range]:
         for k, node in enumerate(getattr(road, field)):
             if node.inputs:
                 yield f"{field}_{k + 1}", node, FIELDS[field].domain
-    modes = template.mode_names or ("normal",)
+    modes = template.base_modes
     seen: set[Node] = set()  # most modes share most capacities
     for mode, capacities, rates in zip(modes, road.capacity, road.rates):
         for k, node in enumerate(capacities):
@@ -96,9 +96,7 @@ def validity(of: list[Range], road: Road[Node]) -> list[Inequality]:
 
 def capacity_edges(road: AnyRoad[Node]) -> list[Edge]:
     """On a road that is given by its incidents, none may leave more than its cell's capacity."""
-    if not isinstance(road, IncidentRoad):
-        return []
-    own = road.normal.capacity[0]
+    own = road.base.capacity[0]
     return [
         Edge(one.capacity, own[one.cell], f"{one.name} would raise its cell's capacity")
         for one in road.incidents

@@ -32,9 +32,10 @@ from exactctm.symbolic.hidden import Hidden, Speeds
 from exactctm.symbolic.rays import Neighbourhood, Ray
 from exactctm.symbolic.tape import Tape
 from exactctm.theory.flows import scales
+from exactctm.theory.means import chances
 from exactctm.theory.metering import BestMetering
 from exactctm.theory.subject import Subject, subject
-from exactctm.theory.varying import Demand, VaryingCuts, chances
+from exactctm.theory.varying import Demand, VaryingCuts
 
 # The sizes up to which the graph takes a second or two: in a few symbols, and in a ranking by all.
 MAX_FORMULA_SIZE = 10_000

@@ -20,7 +20,7 @@ from functools import cached_property
 from typing import Generic, cast
 
 from exactctm.model.algebra import Algebra, Exact, N
-from exactctm.model.incidents import IncidentRoad, PlacedIncident
+from exactctm.model.incidents import PlacedIncident
 from exactctm.model.road import Road
 from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.linear import solve
@@ -92,15 +92,6 @@ class FluidQueue(Generic[N]):
     def margin(self) -> N:
         """With the default drain and one chain, this is the cut margin."""
         return self.drain - self.mean_loss
-
-
-def fluid_queue(
-    road: Road[N] | IncidentRoad[N], stationary: Sequence[N] | None = None, drain: N | None = None
-) -> FluidQueue[N]:
-    """`stationary` saves computing it for listed modes. The default drain is the greatest spare capacity."""
-    if isinstance(road, Road):
-        return queue_of_modes(ModeCuts(road, stationary), drain)
-    return queue_of_incidents(IncidentCuts(road), drain)
 
 
 def queue_of_modes(cuts: ModeCuts[N], drain: N | None) -> FluidQueue[N]:

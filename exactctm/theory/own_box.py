@@ -7,7 +7,7 @@ from math import inf
 from typing import Any
 
 from exactctm.errors import InputError
-from exactctm.model.access import cell_label, road_of
+from exactctm.model.access import cell_label, require_listed, road_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import NumberLike, rational_at, stated, to_json
 
@@ -61,10 +61,7 @@ def require_invariant(model: Model, box: Box) -> None:
     """Refuse a box that trajectories leave, naming the face, the mode and a point at which they do."""
     if not isinstance(box, Box):
         raise InputError("box: expected a Box(lower, upper)")
-    if not model.listed:
-        raise InputError(
-            "box: your own box is tested mode by mode, but this model has too many modes to list"
-        )
+    require_listed(model, "box: your own box is tested mode by mode")
     if not len(box.lower) == len(box.upper) == model.cells:
         raise InputError(f"box: expected a lower and an upper density for each of the {model.cells} cells")
     if box.upper[0] is not None:

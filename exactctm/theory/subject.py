@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Generic
+from typing import Any, ClassVar, Generic
 
 from exactctm.model.access import meters_of, numbers_of, schedule_of
 from exactctm.model.algebra import EXACT, FLOATS, N, Shortened
@@ -50,14 +50,12 @@ def with_inflows(road: Road[N], changes: Mapping[int, N]) -> Road[N]:
 class Subject(ABC, Generic[N]):
     """`p` is the stationary distribution of listed modes, and is otherwise empty."""
 
+    listed: ClassVar[bool]
+
     road: AnyRoad[N]
     p: Sequence[N] = ()
     schedule: Schedule[N] | None = None
     meters: Sequence[PlacedMeter[N]] = ()
-
-    @property
-    def listed(self) -> bool:
-        return self.road.listed
 
     @property
     def varies(self) -> bool:
@@ -115,6 +113,8 @@ class Subject(ABC, Generic[N]):
 
 @dataclass(frozen=True)
 class _Listed(Subject[N]):
+    listed = True
+
     road: Road[N]
 
     @property
@@ -145,6 +145,8 @@ class _Listed(Subject[N]):
 
 @dataclass(frozen=True)
 class _Unlisted(Subject[N]):
+    listed = False
+
     road: IncidentRoad[N]
 
     @property

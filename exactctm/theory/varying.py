@@ -21,11 +21,10 @@ from typing import Generic
 from exactctm.model.algebra import Algebra, N
 from exactctm.model.clock import HOURS_PER_DAY
 from exactctm.model.day import Schedule
-from exactctm.model.incidents import IncidentRoad
 from exactctm.model.meters import Alinea, PlacedMeter
 from exactctm.model.road import Road
 from exactctm.theory.flows import nominal_flows, scales
-from exactctm.theory.losses import Losses
+from exactctm.theory.means import Mean, means
 from exactctm.theory.stationary import weighted_sum
 from exactctm.theory.subject import Subject
 
@@ -156,25 +155,22 @@ class VaryingCuts(Demand[N]):
 
         Where incidents start at a rate that varies, it is a bound below that mean.
         """
-        algebra, zero = self.algebra, self.algebra.number(0)
-        if self.whole.listed:
-            return weighted_sum(self.whole.p, self.mode_spares(period, factor, first), algebra)
-        demands, normal = self._without_incident(period, factor, first, mode=0)
-        losses = {
-            j: algebra.max(zero, normal - (usable - demands[k]))
-            for j, ((k, usable),) in enumerate(self._restrictions)
-            if k >= first
-        }
-        return normal - self._losses.mean(losses)
+        demands, by_mode = self._by_mode(period, factor, first)
+        by_incident = {j: x - demands[k] for j, (k, x) in enumerate(self._incidents) if k >= first}
+        return self._mean(by_mode, by_incident)
 
     def mode_spares(self, period: int, factor: N, first: int = 0) -> list[N]:
-        """The spare capacity of the cells from `first` on, in each listed mode."""
+        """The spare capacity of the cells from `first` on, in each mode of the road's base."""
+        return self._by_mode(period, factor, first)[1]
+
+    def _by_mode(self, period: int, factor: N, first: int) -> tuple[list[N], list[N]]:
+        """The weighted demands in the last mode, and the spare capacity in each."""
         spares = []
         for mode, restrictions in enumerate(self._restrictions):
             if mode == 0 or self.whole.meters:
                 demands, normal = self._without_incident(period, factor, first, mode)
             spares.append(self.algebra.min(normal, *(x - demands[k] for k, x in restrictions if k >= first)))
-        return spares
+        return demands, spares
 
     def _without_incident(self, period: int, factor: N, first: int, mode: int) -> tuple[list[N], N]:
         """The weighted demands at this mode's meter rates, and the spare capacity that they leave."""
@@ -191,66 +187,48 @@ class VaryingCuts(Demand[N]):
 
     @cached_property
     def _restrictions(self) -> list[list[tuple[int, N]]]:
-        """For each incident, or each listed mode: the cells that it reduces, with their weighted capacity."""
-        road, usable, greatest = self.whole.road, self.inequality.usable, self.inequality.greatest
-        if isinstance(road, IncidentRoad):
-            return [[(one.cell, usable(one.cell, one.capacity))] for one in road.incidents]
+        """For each mode of the base: the cells that it reduces, with their weighted capacity."""
+        usable, greatest, is_zero = self.inequality.usable, self.inequality.greatest, self.algebra.is_zero
         return [
-            [(k, usable(k, f)) for k, f in enumerate(row) if not self.algebra.is_zero(greatest[k] - f)]
-            for row in road.capacity
+            [
+                (k, usable(k, f))
+                for k, f in enumerate(row)
+                if not (f is greatest[k] or is_zero(greatest[k] - f))
+            ]
+            for row in self.whole.base.capacity
         ]
 
     @cached_property
-    def _losses(self) -> Losses[N]:
-        assert isinstance(self.whole.road, IncidentRoad)
-        return chances(self.whole.road, self.day.incident_factor)[1]
+    def _incidents(self) -> list[tuple[int, N]]:
+        """For each incident that acts on the base: its cell, with the weighted capacity that it leaves."""
+        return [
+            (one.cell, self.inequality.usable(one.cell, one.capacity)) for one in self.whole.road.incidents
+        ]
 
-
-def chances(road: IncidentRoad[N], incident_factor: Sequence[N]) -> tuple[Losses[N], Losses[N]]:
-    """Mean losses with the least and with the greatest chance that each incident is active at any moment.
-
-    At steady rates the two are one. Otherwise the chance is at most the greatest load, and at least the least
-    load times the least chance of being free to start.
-    """
-    algebra = road.normal.algebra
-    zero, one = algebra.number(0), algebra.number(1)
-    least, greatest = algebra.min(*incident_factor), algebra.max(*incident_factor)
-    at_greatest = [replace(incident, rate=incident.rate * greatest) for incident in road.incidents]
-    steady = Losses(replace(road, incidents=at_greatest)).active
-    loads = [incident.load(algebra) for incident in road.incidents]
-    all_loads = weighted_sum([one] * len(loads), loads, algebra)
-    lows, highs = [], []
-    for load, exact in zip(loads, steady):
-        free = algebra.max(zero, one - greatest * (load if road.independent else all_loads))
-        lows.append(algebra.if_at_most(greatest, least, exact, least * load * free))
-        highs.append(algebra.if_at_most(greatest, least, exact, algebra.min(one, greatest * load)))
-    rarest, commonest = Losses(road), Losses(road)
-    rarest.active, commonest.active = tuple(lows), tuple(highs)
-    return rarest, commonest
+    @cached_property
+    def _mean(self) -> Mean[N]:
+        return means(self.whole, self.day.incident_factor)[0]
 
 
 def mean_capacities(whole: Subject[N]) -> list[N]:
     """Each cell's mean capacity, or a bound above it where incidents start at a rate that varies."""
     demand, road, algebra = Demand(whole), whole.road, whole.base.algebra
-    if isinstance(road, IncidentRoad):
-        rarest, _ = chances(road, demand.day.incident_factor)
-        left: list[dict[int, N]] = [{} for _ in range(road.normal.cells)]
-        for j, incident in enumerate(road.incidents):
-            left[incident.cell][j] = incident.capacity
+    _, mean_above = means(whole, demand.day.incident_factor)
+    left: list[dict[int, N]] = [{} for _ in range(road.base.cells)]
+    for j, incident in enumerate(road.incidents):
+        left[incident.cell][j] = incident.capacity
 
-    def mean_below(k: int, top: N) -> N:
-        if isinstance(road, IncidentRoad):
-            return top - rarest.mean({j: top - algebra.min(top, f) for j, f in left[k].items()})
-        return weighted_sum(whole.p, [algebra.min(top, row[k]) for row in road.capacity], algebra)
+    def capped_mean(k: int, top: N) -> N:
+        return mean_above([algebra.min(top, row[k]) for row in road.base.capacity], left[k])
 
-    means = []
+    capacities = []
     for k in range(whole.base.cells):
         own, scheduled = whole.base.greatest_capacity(k), demand.day.capacity.get(k)
         if scheduled is None:
-            means.append(mean_below(k, own))
+            capacities.append(capped_mean(k, own))
         else:
-            means.append(demand.daily_mean([mean_below(k, algebra.min(own, top)) for top in scheduled]))
-    return means
+            capacities.append(demand.daily_mean([capped_mean(k, algebra.min(own, top)) for top in scheduled]))
+    return capacities
 
 
 def weightings(whole: Subject[N]) -> list[tuple[N, ...]]:

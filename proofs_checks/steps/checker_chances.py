@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from exactctm.checker.activity import Activity
-from exactctm.theory.varying import chances
+from exactctm.theory.means import chances
 from proofs_checks.days import (
     in_format_3,
     with_loads,

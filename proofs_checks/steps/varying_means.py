@@ -10,8 +10,9 @@ import z3
 from exactctm.model.incidents import IncidentRoad
 from exactctm.model.meters import GivenRates, PlacedMeter
 from exactctm.model.road import Road
+from exactctm.theory.means import chances
 from exactctm.theory.subject import subject
-from exactctm.theory.varying import Demand, Inequality, VaryingCuts, chances, mean_capacities
+from exactctm.theory.varying import Demand, Inequality, VaryingCuts, mean_capacities
 from proofs_checks.days import SHARES, any_alinea, any_day, any_weights, valid_day, with_loads
 from proofs_checks.obligations import Lemma, Obligation
 from proofs_checks.reals import Reals, between, greatest, least, on_every_path, real, variables, vector

@@ -21,9 +21,10 @@ from exactctm.checker.worst import _tables
 from exactctm.model.access import road_of
 from exactctm.model.numbers import to_json
 from exactctm.theory.flows import scales
+from exactctm.theory.means import chances
 from exactctm.theory.metering import BestMetering
 from exactctm.theory.subject import subject_of
-from exactctm.theory.varying import Demand, VaryingCuts, chances
+from exactctm.theory.varying import Demand, VaryingCuts
 
 
 def spare_by_definition(model, m, inflow, ratio, capacity):

@@ -10,10 +10,9 @@ from exactctm.model.access import incident_road_of, road_of
 from exactctm.theory.cell_quantities import IncidentQuantities
 from exactctm.theory.cuts import IncidentCuts, ModeCuts
 from exactctm.theory.delay import delay_bound
-from exactctm.theory.delay_queue import fluid_queue
 from exactctm.theory.metering import BestMetering
 from exactctm.theory.quantities import Quantities
-from exactctm.theory.subject import subject_of
+from exactctm.theory.subject import subject, subject_of
 
 
 def of_cuts(model, stem, mode):
@@ -21,7 +20,7 @@ def of_cuts(model, stem, mode):
     if stem == "metered_limit":
         return BestMetering(subject_of(model)).limit
     if stem == "delay_bound":
-        queue = fluid_queue(road)
+        queue = subject(road).fluid_queue()
         return delay_bound(queue) if queue.margin > 0 else None
     cuts = ModeCuts(road) if model.listed else IncidentCuts(road)
     if stem == "cut_margin":

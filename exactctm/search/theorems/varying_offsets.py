@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from exactctm.checker.workbench import Corridor, Spares, VaryingCorridor, Vector, capacity_by_mode, number
 from exactctm.model.numbers import rational
-from exactctm.search.rate_intervals import towards
+from exactctm.search.rate_intervals import has_rate_intervals, towards
 from exactctm.theory.subject import Proof
 
 _ROUNDS = 8  # of moving the rates, which mostly settle in two
@@ -17,7 +17,7 @@ _ROUNDS = 8  # of moving the rates, which mostly settle in two
 def with_offsets(c: VaryingCorridor, verdict: str, proof: Proof) -> Proof:
     """The proof for a part's worst model. Offsets replace `stationary` unless that part's rates are fixed."""
     road = c.road
-    if not isinstance(road, Corridor) or road.rates == road.rates_high:
+    if not has_rate_intervals(road):
         return proof
     proof = {key: value for key, value in proof.items() if key != "stationary"}
     if verdict == "stable":

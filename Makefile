@@ -9,6 +9,8 @@ demo: .venv/.installed
 	$(BIN)/exactctm check .venv/proof.json --model .venv/road.toml --json
 	$(BIN)/exactctm limit .venv/road.toml
 	$(BIN)/exactctm delay .venv/road.toml
+	$(BIN)/exactctm example commuter > .venv/commuter.toml
+	$(BIN)/exactctm report .venv/commuter.toml --out .venv/report.html
 
 test: .venv/.installed-dev
 	$(BIN)/python -m proofs_checks

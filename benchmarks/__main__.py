@@ -15,10 +15,14 @@ def all_suites() -> dict[str, Suite]:
     """Imported here, so that the processes which are timed do not load them all."""
     from benchmarks import (
         critical_values,
+        days,
+        days_and_meters,
         delay_bounds,
         formulas,
         loading,
         min_cut,
+        reliability,
+        remedies,
         simulation,
         suites,
         sweeps,
@@ -31,9 +35,13 @@ def all_suites() -> dict[str, Suite]:
         delay_bounds.delay_bounds,
         formulas.formulas,
         loading.loading,
+        loading.logs,
         sweeps.sweeps,
     ]
-    return {**suites.SUITES, **simulation.SUITES, **{suite.__name__: suite for suite in single}}
+    found = {suite.__name__: suite for suite in single}
+    for module in (suites, simulation, days_and_meters, days, reliability, remedies):
+        found |= module.SUITES
+    return found
 
 
 def read_corridors(folder: Path) -> dict[str, Model]:

@@ -83,8 +83,14 @@ def _remark_on(figure: Figure, lacking: set[str]) -> None:
     warnings.warn(f"{remark} {advice}", stacklevel=2)
 
 
+def _stands_beside_its_panel(legend: Legend) -> bool:
+    return legend.axes is not None and bool(legend.get_bbox_to_anchor().x0 >= legend.axes.bbox.x1 - 1)
+
+
 def _room(figure: Figure, artist: Artist) -> float:
     """In pixels. What belongs to one panel of several has that panel's share of the width."""
+    if isinstance(artist, Legend) and _stands_beside_its_panel(artist):
+        return float(_TICK_SHARE * figure.bbox.width)
     panel = artist.axes.get_subplotspec() if isinstance(artist.axes, Axes) else None
     share = 1.0 if panel is None else len(panel.colspan) / panel.get_gridspec().ncols
     return float(figure.bbox.width * share * (0.9 if artist.axes else 0.98))

@@ -10,6 +10,7 @@ from exactctm.errors import InputError
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 _FLOAT_RANGE = 10**30
 
 

@@ -11,10 +11,11 @@ from exactctm.progress import Budget, Obstacle
 from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import GROWING, TOO_FINE, UNSETTLED, Experiment, too_short
 from exactctm.simulation.floats import Array, Indices
+from exactctm.simulation.kernel.trips import BIN_WIDTH, BINS, RELIABLE_BINS
 from exactctm.simulation.recording import Series, stopped_by
 from exactctm.simulation.statistics import CONFIDENCE, correlation, keeps_growing, pooled
 from exactctm.simulation.timetable import HOURS
-from exactctm.simulation.trips import BIN_WIDTH, BINS, RELIABLE_BINS, TripGauge, TripPlan
+from exactctm.simulation.trips import TripGauge, TripPlan
 
 Interval = tuple[float, float]
 PERCENTILES = (50, 80, 95)  # by time of departure

@@ -8,7 +8,7 @@ import numpy as np
 
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.floats import Array, Indices
+from exactctm.simulation.floats import Array, Flags, Indices
 from exactctm.simulation.kernel import layout
 from exactctm.simulation.kernel.events import follow
 from exactctm.simulation.paths import Calendar, Calls, Events, Path
@@ -24,6 +24,7 @@ _STEPS_PER_CROSSING = 8
 _WORK = 20_000_000  # cells times time steps between ticks: under a tenth of a second
 _LONGEST_CHANGE = 1.0  # hours: a day or a meter is resolved as finely as incidents of this length
 _OVERHEAD_CELLS = 16  # a time step's fixed cost, as a number of cells
+_NO_CEILING = np.zeros(0)
 _NONE_KNOWN = layout.KnownSlots(np.zeros(0), np.zeros((0, 0, 0)), np.zeros((0, 0, 0)), np.zeros((0, 0)), 0.0)
 
 
@@ -90,7 +91,7 @@ class Snapshots:
 class Readings:
     """At each event: the hours since the one before, the vehicles, and the delay since the run began.
 
-    On a daily road, `delay_total` is up to date at marks and slots only.
+    On a daily road, `delay_total` is up to date at marks and slots only. `calm` goes by mark.
     """
 
     events: Events
@@ -98,6 +99,7 @@ class Readings:
     vehicles: Array
     delay_total: Array
     snapshots: Snapshots
+    calm: Flags
 
 
 def longest_time_step(road: FloatRoad, chains: Chains) -> float:
@@ -169,10 +171,13 @@ class Run:
         parts = [readings.snapshots.states for readings in self.through(marks, tick, rows)]
         return Snapshots(self.road, parts[0] if len(parts) == 1 else np.concatenate(parts))
 
-    def through(self, marks: Array, tick: Tick, rows: int = 0) -> Iterator[Readings]:
+    def through(
+        self, marks: Array, tick: Tick, rows: int = 0, ceiling: Array = _NO_CEILING
+    ) -> Iterator[Readings]:
         """Move on to the last of the marks, in as many parts as the events need.
 
-        The snapshots have that many rows of the kernel's state.
+        The snapshots have that many rows of the kernel's state. With a `ceiling`, which `kernel.skipping`
+        explains, nothing is read at the marks within a calm stretch.
         """
         while len(marks):
             end = min([marks[-1], *(self.now + source.hours_at_once for source in self._timed)])
@@ -183,15 +188,16 @@ class Run:
             self.switches += len(switches.times)
             tick()
             if len(events.times):
-                yield self._follow(events, tick, rows)
+                yield self._follow(events, tick, rows, ceiling)
 
-    def _follow(self, events: Events, tick: Tick, rows: int) -> Readings:
+    def _follow(self, events: Events, tick: Tick, rows: int, ceiling: Array = _NO_CEILING) -> Readings:
         road, count = self.road, len(events.times)
         waits = np.diff(events.times, prepend=self.now)
         agenda = layout.Agenda(waits.copy(), events.ended, events.begun)
         kept = np.empty((events.is_mark.sum(), rows, road.cells))
-        log, reached = layout.Log(np.empty(count), np.empty(count), np.empty(count), kept), 0
-        work = _steps_at_once(road)
+        vehicles, vehicle_hours, free_hours = np.zeros((3, count))
+        log = layout.Log(vehicles, vehicle_hours, free_hours, kept, ceiling, np.zeros(len(kept), np.bool_))
+        reached, work = 0, _steps_at_once(road)
         while reached < count:
             first, reached = reached, follow(self._motion, self._rules, agenda, log, reached, work)
             if self._calls and reached > first:
@@ -200,8 +206,8 @@ class Run:
                 tick()
         self.now = float(events.times[-1])
         # With constant demand, the vehicles of free flow give the same long-run mean, and hold at any moment.
-        free_hours = log.free_hours if road.daily else road.free_vehicles * events.times
-        return Readings(events, waits, log.vehicles, log.vehicle_hours - free_hours, Snapshots(road, kept))
+        delay_total = vehicle_hours - (free_hours if road.daily else road.free_vehicles * events.times)
+        return Readings(events, waits, vehicles, delay_total, Snapshots(road, kept), log.calm)
 
     def _steer(self, calls: Calls, begun: Indices, time: float) -> None:
         """The run has just passed events that began these. If the last is a call, take the new rates."""

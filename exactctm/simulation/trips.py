@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactctm.simulation.floats import Array, Indices
+from exactctm.simulation.floats import Array, Flags, Indices
 from exactctm.simulation.kernel import trips as at
 from exactctm.simulation.kernel.layout import SLOT, STATE_ROWS
 from exactctm.simulation.recording import Rows
@@ -21,17 +21,14 @@ from exactctm.simulation.scenarios import Scenario
 from exactctm.simulation.timetable import HOURS
 
 QUARTERS = 4 * HOURS
-RELIABLE_INDEX = 1.33  # the Highway Capacity Manual's line between a reliable trip on a freeway and another
-RELIABLE_BINS = 57  # lie below that line, which makes each bin half a percent wide
-BIN_WIDTH = math.log(RELIABLE_INDEX) / RELIABLE_BINS
-BINS = 1600  # the last holds every index above 3,000
-_FREE = 1 + 1e-9  # a lower index is that of free flow, but for rounding, and has the first bin to itself
 
 # Three gaps to a quarter put the marks where a day's slots start, so that quiet slots can still be skipped.
 _GAPS_PER_QUARTER = 3
 _GAPS_PER_INCIDENT = 4  # at least; a test holds the error that this leaves
 _MOST_REFINEMENT = 10  # gaps of 30 seconds
-_CELLS_AT_ONCE = 2**16  # cells times marks, whose states take 2 MB
+_CELLS_AT_ONCE = 2**18  # cells times marks, whose states take 8 MB
+_ABOVE_DEMAND = 1.001  # a discharging queue is below this soon after it has cleared
+_NO_DELAY = 1e-4  # vehicle-hours in a gap: less is rounding
 
 
 @dataclass(frozen=True)
@@ -52,14 +49,19 @@ class TripPlan:
         return 4 * self.gaps_per_quarter
 
     @cached_property
-    def crossing(self) -> Array:
-        """The gaps that free flow takes through each cell."""
-        road = self.scenario.road
-        return road.length / road.speed * self.gaps_per_hour
+    def route(self) -> at.Route:
+        road, cells = self.scenario.road, self.cells
+        crossing = road.length / road.speed * self.gaps_per_hour
+        return at.Route(road.length, road.speed, crossing, cells[0], cells[-1], float(crossing[cells].sum()))
 
     @cached_property
-    def free_gaps(self) -> float:
-        return float(self.crossing[self.cells].sum())
+    def ceiling(self) -> Array:
+        """As `kernel.skipping` defines it. It is empty if the road has none."""
+        road = self.scenario.road
+        ceiling: Array = _ABOVE_DEMAND * road.speed * road.free_density
+        apex = road.speed * road.wave * road.jam / (road.speed + road.wave)
+        is_carried = (ceiling <= np.minimum(road.capacity, apex)).all()
+        return ceiling if is_carried and not (road.daily or road.metered) else np.zeros(0)
 
     @cached_property
     def weights(self) -> Array:
@@ -93,81 +95,67 @@ class TripGauge:
     def __init__(self, plan: TripPlan, run: Run) -> None:
         self._plan, self._run = plan, run
         self._mark = 0  # the last one reached, and the number of the gap that follows it
-        self._state = run.present.states[:, :STATE_ROWS]
+        self._state = run.present.states[0, :STATE_ROWS]
         self._factor = 1.0  # of the present day
-        self._delay_total, self._borderline = 0.0, 0.0
+        self._delay_total = 0.0
         self._trips = np.zeros((0, at.TRIP_ENTRIES))  # since the last quarter that was counted
-        self._weights = np.zeros(0)
-        self._trip_tally, self._quarter_tally = np.zeros((2, BINS)), np.zeros((2, BINS))
-        self.by_departure = np.zeros((QUARTERS, BINS))
+        self.by_departure = np.zeros((QUARTERS, at.BINS))
+        self._tallies = at.Tallies(
+            np.zeros((2, at.BINS)), np.zeros((2, at.BINS)), self.by_departure, np.zeros(1)
+        )
 
     def read(self, times: Array, tick: Tick) -> Rows:
-        rows = []
+        rows, tallies = [], self._tallies
         for time in times:
             self._move_to(math.ceil(time * self._plan.gaps_per_hour), tick)
-            tallies = (self._trip_tally.copy(), self._quarter_tally.copy())
-            rows.append((self._delay_total, self._borderline, *tallies))
+            rows.append(
+                (self._delay_total, tallies.borderline[0], tallies.trips.copy(), tallies.quarters.copy())
+            )
         return dict(zip(("delay", "borderline", "trips", "quarters"), map(np.array, zip(*rows))))
 
     def _move_to(self, mark: int, tick: Tick) -> None:
-        at_once = max(_CELLS_AT_ONCE // self._run.road.cells, self._plan.gaps_per_quarter)
+        plan, each = self._plan, self._plan.gaps_per_quarter
+        at_once = max(_CELLS_AT_ONCE // (self._run.road.cells + at.TRIP_ENTRIES), each)
         while self._mark < mark:
             marks = np.arange(self._mark, min(mark, self._mark + at_once)) + 1
-            for readings in self._run.through(self._plan.times(marks), tick, STATE_ROWS):
+            for readings in self._run.through(plan.times(marks), tick, STATE_ROWS, plan.ceiling):
                 self._follow(readings)
-            self._count_arrivals()
+            quarter = (self._mark - len(self._trips)) // each
+            self._trips = self._trips[
+                at.count_arrivals(plan.route, self._trips, each, quarter, self._tallies) :
+            ]
 
     def _follow(self, readings: Readings) -> None:
-        plan, road = self._plan, self._run.road
-        factors = self._factors(readings)
-        gaps = np.arange(len(factors))
-        weights = factors * plan.weights[(self._mark + gaps) % len(plan.weights)]
-        departing = np.zeros((len(gaps), at.TRIP_ENTRIES))
-        departing[:, at.CELL] = np.where(weights > 0, plan.cells.start, plan.cells.stop)
-        departing[:, at.CLOCK], departing[:, at.TURN] = gaps + 0.5, at.NOT_ENTERED
-        self._trips = np.concatenate([self._trips, departing])
-        self._weights = np.concatenate([self._weights, weights])
+        plan, states = self._plan, readings.snapshots.states
+        gaps, factors = np.arange(len(states)), self._factors(readings)
+        if not len(gaps):
+            return
+        waiting, self._trips = self._trips, np.zeros((len(self._trips) + len(gaps), at.TRIP_ENTRIES))
+        self._trips[: len(waiting)] = waiting
+        departing = self._trips[len(waiting) :]
+        departing[:, at.WEIGHT] = factors * plan.weights[(self._mark + gaps) % len(plan.weights)]
+        departing[:, at.START] = departing[:, at.CLOCK] = gaps + 0.5
+        departing[:, at.CELL] = plan.cells.start
 
-        states = np.concatenate([self._state, readings.snapshots.states])
-        at.follow_trips(states, road.length, road.speed, plan.crossing, plan.cells[-1], self._trips)
-        self._trips[:, at.CLOCK] -= len(gaps)
-        self._trips[:, at.ENTERED] -= len(gaps)
-        self._state, self._mark = states[-1:], self._mark + len(gaps)
-        self._delay_total = readings.delay_total[-1]
+        delay_totals = np.append(self._delay_total, readings.delay_total[readings.events.is_mark])
+        # On a day, the delay sums each cell's, which is never negative. So it tells if all flow freely.
+        calm: Flags = (
+            np.diff(delay_totals) < _NO_DELAY
+            if self._run.road.daily
+            else np.append(False, readings.calm[:-1])
+        )
+        at.follow_trips(plan.route, at.Gaps(self._state, states, calm), self._trips)
+        self._state, self._delay_total = states[-1].copy(), delay_totals[-1]
+        self._mark += len(gaps)
 
-    def _factors(self, readings: Readings) -> Array:
+    def _factors(self, readings: Readings) -> Array | float:
         """The day's factor in the gap before each mark."""
         events, timetable = readings.events, self._run.road.timetable
-        begins = events.begun == SLOT
+        if len(timetable.factors) == 1:
+            return 1.0
+        begins = np.flatnonzero(events.begun == SLOT)
         drawn = timetable.factors[events.ended[begins] // len(timetable.slot_starts)]
         factors = np.append(self._factor, drawn)
         self._factor = factors[-1]
-        at_marks: Array = factors[begins.cumsum()[events.is_mark]]
+        at_marks: Array = factors[begins.searchsorted(np.flatnonzero(events.is_mark))]
         return at_marks
-
-    def _count_arrivals(self) -> None:
-        plan, each = self._plan, self._plan.gaps_per_quarter
-        on_the_way = np.append(self._trips[:, at.CELL] < plan.cells.stop, True)
-        arrived = int(on_the_way.argmax()) // each * each
-        gaps = self._mark - len(self._trips) + np.arange(arrived)
-        indices = np.maximum(self._trips[:arrived, at.DURATION] / plan.free_gaps, 1)
-        weights = self._weights[:arrived]
-        self._trips, self._weights = self._trips[arrived:], self._weights[arrived:]
-
-        bins = _bins(indices)
-        self._trip_tally += _tally(bins, indices, weights)
-        self._borderline += float(weights[1:] @ np.diff(bins > RELIABLE_BINS))
-        np.add.at(self.by_departure.reshape(-1), gaps // each % QUARTERS * BINS + bins, weights)
-        totals = weights.reshape(-1, each) @ np.ones(each)
-        travelled = totals > 0
-        means = ((weights * indices).reshape(-1, each) @ np.ones(each))[travelled] / totals[travelled]
-        self._quarter_tally += _tally(_bins(means), means, np.ones(len(means)))
-
-
-def _bins(indices: Array) -> Indices:
-    bins: Indices = np.ceil(np.log(indices / _FREE) / BIN_WIDTH).astype(np.int64).clip(0, BINS - 1)
-    return bins
-
-
-def _tally(bins: Indices, indices: Array, weights: Array) -> Array:
-    return np.array([np.bincount(bins, weights, BINS), np.bincount(bins, weights * indices, BINS)])

@@ -99,11 +99,22 @@ def test_neither_the_cores_nor_the_stretches_of_work_change_a_result(monkeypatch
     road = BOTTLENECK.with_day(Day(time=[0, 20, 23], inflow_1=[2000, 5000, 2000], factors=[0.9, 1]))
     first = reliability(road, tolerance=0.2)
     monkeypatch.setattr(recording, "cores", lambda: 1)
-    monkeypatch.setattr(trips, "_CELLS_AT_ONCE", 4 * 97)
+    monkeypatch.setattr(trips, "_CELLS_AT_ONCE", 11 * 97)
     again = reliability(road, tolerance=0.2)
     assert [getattr(again, name) for name in INDICES] == pytest.approx(
         [getattr(first, name) for name in INDICES]
     )
+
+
+def test_passing_over_calm_marks_changes_no_index(monkeypatch):
+    kinds = [Incident(cell="all", remaining=left, rate=0.05, duration_minutes=30) for left in (0.3, 0.9)]
+    road = Model(**LANES, capacity=6000, inflow=[4000, 0, 600], mainline_ratio=[1, 0.8, 1], incidents=kinds)
+    quick = reliability(road, tolerance=0.5)
+    monkeypatch.setattr(trips, "_ABOVE_DEMAND", math.inf)  # leaves the road without a ceiling
+    full = reliability(road, tolerance=0.5)
+    assert quick.hours == full.hours and quick.planning_time_index > 2
+    for name in INDICES:
+        assert getattr(quick, name) == pytest.approx(getattr(full, name), rel=0.003)
 
 
 def test_an_unstable_road_has_no_indices():

@@ -13,7 +13,7 @@ from exactctm.simulation.kernel.cells import (
 )
 from exactctm.simulation.kernel.layout import Agenda, Log, Meters, Motion, Reductions, Rules, Slots
 from exactctm.simulation.kernel.ramps import admit, are_idle, pass_time
-from exactctm.simulation.kernel.skipping import skip_slot
+from exactctm.simulation.kernel.skipping import is_calm, pass_over, skip_slot
 
 
 @compiled
@@ -25,6 +25,9 @@ def follow(motion: Motion, rules: Rules, agenda: Agenda, log: Log, first: int, w
     waits, ended, begun = agenda
     slots, known, reductions, meters = rules
     for event in range(first, len(waits)):
+        may_be_calm = len(log.ceiling) > 0 and begun[event] == at.MARK
+        if may_be_calm and pass_over(reductions, agenda, log, event):
+            continue
         if waits[event] > 0:
             _reduce(motion, reductions, meters)
             left, work = _advance(motion, meters, waits[event], work)
@@ -46,6 +49,7 @@ def follow(motion: Motion, rules: Rules, agenda: Agenda, log: Log, first: int, w
             switch(motion.active, ended[event], begun[event], reduces)
         else:
             _take_snapshot(motion, log, ended[event])
+            log.calm[ended[event]] = may_be_calm and is_calm(motion, reductions, log.ceiling, agenda, event)
     return len(waits)
 
 

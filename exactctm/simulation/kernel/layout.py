@@ -7,7 +7,7 @@ start of a *slot*, a part of the day within which the timetable stays the same, 
 
 from typing import NamedTuple
 
-from exactctm.simulation.floats import Array, Indices
+from exactctm.simulation.floats import Array, Flags, Indices
 
 # The rows of `Motion.cells`, which has a column for each cell. The first seven never change.
 # Cell k discharges at most ROOM - ROOM_SLOPE * density[k + 1].
@@ -117,10 +117,13 @@ class Agenda(NamedTuple):
 class Log(NamedTuple):
     """At each event: the vehicles, their integral so far, and the part of it that free flow would have taken.
 
-    The last is up to date at marks and slots only. At each mark, some first rows of the state are kept.
+    The last is up to date at marks and slots only. At each mark, some first rows of the state are kept. With
+    a `ceiling`, which `skipping` explains, the marks within a `calm` stretch are not read.
     """
 
     vehicles: Array
     vehicle_hours: Array
     free_hours: Array
     snapshots: Array
+    ceiling: Array
+    calm: Flags

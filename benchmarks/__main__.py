@@ -34,6 +34,7 @@ def all_suites() -> dict[str, Suite]:
         critical_values.critical_values,
         delay_bounds.delay_bounds,
         formulas.formulas,
+        formulas.day_sensitivities,
         loading.loading,
         loading.logs,
         sweeps.sweeps,

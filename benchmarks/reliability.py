@@ -12,7 +12,7 @@ from exactctm import Delay, Incident, Model, Reliability, delay, example, load, 
 Rows = Iterator[list[object]]
 
 _DAYS = Path(__file__).resolve().parents[2] / "shared" / "corridors" / "day"
-_SEEDS = 100
+_SEEDS, _DAY_SEEDS = 100, 40
 
 
 def reliability_speed(corridors: dict[str, Model]) -> Rows:
@@ -52,13 +52,26 @@ def reliability_coverage(_: object) -> Rows:
         "misery_index": planning + wait,
         "reliability_rating": 1 - waiting * math.exp(-0.33 / wait),
     }
-    results = [reliability(road, seed=seed) for seed in range(_SEEDS)]
-    yield ["index", "closed form", "covered", "median half-width"]
+    yield from _covering([reliability(road, seed=seed) for seed in range(_SEEDS)], truths)
+
+
+def reliability_day_coverage(_: object) -> Rows:
+    """The same for 40 seeds on the commuter road. The truth comes from one run to 3%, on another seed."""
+    road = example("commuter")
+    truth = reliability(road, tolerance=0.03, seed=_DAY_SEEDS, time_limit=math.inf)
+    results = [reliability(road, tolerance=0.1, seed=seed) for seed in range(_DAY_SEEDS)]
+    yield from _covering(results, {name: getattr(truth, name) for name in truth.intervals})
+
+
+def _covering(results: list[Reliability], truths: dict[str, float]) -> Rows:
+    yield ["index", "true value", "covered", "median half-width"]
     for name, truth in truths.items():
         intervals = [result.intervals[name] for result in results]
         covered = sum(low <= truth <= high for low, high in intervals)
         half_width = median((high - low) / 2 for low, high in intervals)
-        yield [name, f"{truth:.4g}", f"{covered} of {_SEEDS}", f"{half_width / truth:.1%}"]
+        yield [name, f"{truth:.4g}", f"{covered} of {len(results)}", f"{half_width / truth:.1%}"]
 
 
-SUITES = {suite.__name__: suite for suite in (reliability_speed, reliability_coverage)}
+SUITES = {
+    suite.__name__: suite for suite in (reliability_speed, reliability_coverage, reliability_day_coverage)
+}

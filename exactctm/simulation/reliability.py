@@ -8,12 +8,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactctm.progress import Budget, Obstacle
-from exactctm.simulation.controls import cost_per_hour, hours_for_skewness
-from exactctm.simulation.experiments import GROWING, TOO_FINE, UNSETTLED, Experiment, too_short
+from exactctm.simulation.experiments import (
+    GROWING,
+    TOO_FINE,
+    UNSETTLED,
+    Experiment,
+    have_settled,
+    hours_for_mean,
+    length_of_run,
+    too_short,
+)
 from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.kernel.trips import BIN_WIDTH, BINS, RELIABLE_BINS
 from exactctm.simulation.recording import Series, stopped_by
-from exactctm.simulation.statistics import CONFIDENCE, correlation, keeps_growing, pooled
+from exactctm.simulation.statistics import CONFIDENCE, keeps_growing, pooled
 from exactctm.simulation.timetable import HOURS
 from exactctm.simulation.trips import TripGauge, TripPlan
 
@@ -21,11 +29,8 @@ Interval = tuple[float, float]
 PERCENTILES = (50, 80, 95)  # by time of departure
 
 _PLANNING_SHARE = 0.95
-_SKEWNESS = 0.15  # as for delay
-_NEGLIGIBLE = 0.1  # of the tolerance, as for delay
 _LEAST_HOURS = 64 * HOURS  # so that no batch is shorter than a day, and each holds many quarters
 _RESAMPLES = 800  # put the end of an interval within a twentieth of its half-width
-_CORRELATED = 0.3  # 64 independent batches pass this in under 1% of runs
 _RESOLUTION = 0.01  # of an index's excess over 1, for the spacing of the marks; the tests measure that
 _RATIOS = ("travel_time_index", "planning_time_index", "misery_index", "lottr")  # these set the run's length
 
@@ -51,9 +56,7 @@ def estimate_reliability(plan: TripPlan, tolerance: float, budget: Budget) -> Tr
     scenario = plan.scenario
     gauges = [TripGauge(plan, run) for run in scenario.runs()]
     series = Series(scenario, gauges)
-    moments = scenario.controls.moments
-    needed = hours_for_skewness(moments, _SKEWNESS, _NEGLIGIBLE * tolerance * cost_per_hour(moments))
-    experiment = Experiment([series], max(needed, _LEAST_HOURS))
+    experiment = Experiment([series], max(hours_for_mean(scenario, tolerance), _LEAST_HOURS))
     experiment.begin()
 
     obstacle, finished = None, False
@@ -79,7 +82,7 @@ def estimate_reliability(plan: TripPlan, tolerance: float, budget: Budget) -> Tr
 def _run(experiment: Experiment, series: Series, tolerance: float, budget: Budget) -> Obstacle | None:
     while True:
         experiment.extend(budget)
-        budget.say(f"followed trips for {experiment.hours:,.0f} hours")
+        budget.say(f"followed trips for {length_of_run(experiment.hours, series.scenario.in_days)}")
         if not experiment.long_enough:
             continue
         if keeps_growing(series.means("delay")):
@@ -99,7 +102,7 @@ def _has_arrivals(series: Series) -> bool:
 
 
 def _has_settled(series: Series) -> bool:
-    return correlation(series.means("trips")[:, :, 1].sum(axis=-1)) < _CORRELATED
+    return have_settled(series.means("trips")[:, :, 1].sum(axis=-1))
 
 
 def _estimates(series: Series) -> tuple[dict[str, float], dict[str, Interval]]:

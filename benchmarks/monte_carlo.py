@@ -14,7 +14,7 @@ from scipy.stats import t
 
 from exactctm import Model
 from exactctm.model.access import incident_road_of
-from exactctm.model.road import CELL_FIELDS
+from exactctm.model.fields import CELL_FIELDS
 
 _BATCH_HOURS = 50.0
 _LEAST_BATCHES = 20

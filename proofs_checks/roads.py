@@ -14,8 +14,9 @@ import z3
 from exactctm.checker import incidents as checked
 from exactctm.checker.corridor import Corridor
 from exactctm.model.algebra import Algebra
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.model.incidents import IncidentRoad, PlacedIncident, Stage
-from exactctm.model.road import CELL_FIELDS, Road
+from exactctm.model.road import Road
 from proofs_checks.reals import Reals, between, vector
 
 _LETTERS = ("l", "v", "w", "J", "r", "beta")  # for CELL_FIELDS

@@ -4,11 +4,9 @@ from fractions import Fraction
 
 from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model
-from exactctm.model.numbers import decimal_text
+from exactctm.model.numbers import decimal_text, numbered
 from exactctm.theory.cell_quantities import CellQuantities
 from exactctm.theory.quantities import Quantities
-
-_NAMED_CELLS = 6  # in a list within a sentence
 
 
 def bottleneck(q: CellQuantities[Fraction]) -> int:
@@ -65,10 +63,8 @@ def no_cut_margin(margin: Fraction) -> str:
 def theorem_2_fails(model: Model, q: CellQuantities[Fraction]) -> str:
     if not isinstance(q, Quantities):
         return "Theorem 2 needs a list of the modes, and this model has too many."
-    if overflowing := [str(k + 1) for k in range(1, model.cells) if q.upper[k] is None]:
-        where = ("cell " if len(overflowing) == 1 else "cells ") + ", ".join(overflowing[:_NAMED_CELLS])
-        if len(overflowing) > _NAMED_CELLS:
-            where += f" and {len(overflowing) - _NAMED_CELLS} more"
+    if overflowing := [k + 1 for k in range(1, model.cells) if q.upper[k] is None]:
+        where = numbered("cell", overflowing)
         return f"Theorem 2 needs a bounded box, but the on-ramp can overflow at {where}."
     if (spare := min(q.spare_capacity)) <= 0:
         cell = cell_label(model, q.spare_capacity.index(spare))

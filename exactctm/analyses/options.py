@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, quoted, rational_at, rounded, stated
+from exactctm.model.numbers import NumberLike, quoted, rational_at, rounded, share_at, stated
 from exactctm.progress import Budget, Progress
 from exactctm.search.theorems.axis import DIGITS, Axis
 from exactctm.search.theorems.costs import GRACE, least_seconds
@@ -50,11 +50,7 @@ def budget_for(model: Model, time_limit: float, progress: Progress | None) -> Bu
 
 
 def read_tolerance(value: NumberLike) -> Fraction:
-    """A share, or a percentage such as "0.1%"."""
-    if isinstance(value, str) and value.strip().endswith("%"):
-        tolerance = rational_at("tolerance", value.strip().removesuffix("%")) / 100
-    else:
-        tolerance = rational_at("tolerance", value)
+    tolerance = share_at("tolerance", value)
     if not 0 < tolerance <= 1:
         raise InputError(
             f"tolerance: {stated(tolerance)} is outside (0, 1]; write 0.01 or 1% for one percent"

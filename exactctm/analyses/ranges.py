@@ -9,6 +9,7 @@ from exactctm.analyses.range_verdict import RangeVerdict
 from exactctm.certificates import Certificate, claim_of, issue
 from exactctm.checker import ClaimOnRanges, MixedClaim, RangeClaim, Rejected
 from exactctm.errors import InputError
+from exactctm.model.arguments import name_of
 from exactctm.model.corridor import Model
 from exactctm.model.family import Family, Ranges, family_of
 from exactctm.model.numbers import NumberLike, quoted, rational_at, stated
@@ -65,7 +66,7 @@ def certify_range(
 
 def read_ranges(option: str, ranges: Mapping[str, Sequence[NumberLike]]) -> Ranges:
     if isinstance(ranges, Mapping):  # a key may be a SymPy symbol
-        ranges = {getattr(name, "name", name): ends for name, ends in ranges.items()}
+        ranges = {name_of(name): ends for name, ends in ranges.items()}
     if not isinstance(ranges, Mapping) or not all(isinstance(name, str) for name in ranges):
         raise InputError(f"{option}: expected {{name: (low, high)}}, not {quoted(ranges)}")
     spans = {}

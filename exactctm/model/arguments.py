@@ -146,9 +146,14 @@ def _from_sympy(value: Any) -> Expression:
     return reduce(lambda left, right: (operator, left, right), map(_from_sympy, value.args))
 
 
+def name_of(key: object) -> Any:
+    """A SymPy symbol's name. Any other key is returned as it is, for the caller to judge."""
+    return getattr(key, "name", key)
+
+
 def parameter_name(key: object) -> str:
     """Of a text or a SymPy symbol."""
-    name = getattr(key, "name", key)
+    name = name_of(key)
     if not isinstance(name, str) or not is_name(name):
         raise InputError(
             f"{quoted(name)} cannot name a parameter; use letters, digits and _, with a letter first"

@@ -10,7 +10,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any, TypeVar
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import (
     as_list,
@@ -152,14 +152,12 @@ def with_incidents(template: Template, incidents: Sequence[Incident], overlap: s
 
 
 def blocking(group: Group, lanes_blocked: object, place: str) -> Group:
-    try:
+    with errors_at(place):
         return replace(group, lanes_blocked=read_lanes_blocked(lanes_blocked))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def group_at(place: str, name: str, cell: object, index: CellIndex) -> Group:
-    try:
+    with errors_at(f"{place}, cell"):
         if isinstance(cell, bool) or not isinstance(cell, str | Integral):
             raise InputError(f'expected a position, a name, a stretch or "all", not {quoted(cell)}')
         if isinstance(cell, str):
@@ -167,8 +165,6 @@ def group_at(place: str, name: str, cell: object, index: CellIndex) -> Group:
         if not (placed := index.at_position(str(cell))):
             raise InputError(f"there is no cell at position {cell}; positions count from 1")
         return Group(name, range(placed[0], placed[0] + 1), spread=False)
-    except InputError as error:
-        raise InputError(f"{place}, cell: {error}") from None
 
 
 def with_meters(template: Template, meters: Sequence[Meter], units: str, source: str = "") -> Template:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.model.arguments import (
     expression,
 )
@@ -25,10 +25,8 @@ def rows_of(day: Day, cell_names: Sequence[str], place: str = "day") -> WholeDay
     """A day's times and columns, with each column under its cell's position."""
     starts = []
     for row, time in enumerate(day.time, 1):
-        try:
+        with errors_at(f"{place}, time {row}"):
             starts.append(read_time(time))
-        except InputError as error:
-            raise InputError(f"{place}, time {row}: {error}") from None
     index = CellIndex(cell_names)
     columns: dict[str, list[Expression]] = {}
     for given, values in day.columns.items():

@@ -12,7 +12,7 @@ from typing import Any
 
 from exactctm.errors import InputError
 from exactctm.model import arguments, building
-from exactctm.model.arguments import Value, as_list, is_list, vector
+from exactctm.model.arguments import Value, as_list, is_list, name_of, vector
 from exactctm.model.arguments import Vector as Vector
 from exactctm.model.building_days import with_given_day
 from exactctm.model.changes import redefined
@@ -222,7 +222,7 @@ class Model(ModelView):
         Traceback (most recent call last):
         exactctm.errors.InputError: inflow_2: -1 is negative
         """
-        given = {str(getattr(key, "name", key)): value for key, value in (values or {}).items()}
+        given = {str(name_of(key)): value for key, value in (values or {}).items()}
         if twice := sorted(set(given) & set(more)):
             raise InputError(f"{twice[0]} is set twice")
         trees = {name: arguments.expression(name, value) for name, value in (given | more).items()}

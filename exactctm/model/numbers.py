@@ -68,6 +68,13 @@ def rational_at(place: str, value: object) -> Fraction:
         raise InputError(f"{place}: {error}") from None
 
 
+def share_at(place: str, value: object) -> Fraction:
+    """The same for a share, which may be a percentage such as "0.1%"."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return rational_at(place, value.strip().removesuffix("%")) / 100
+    return rational_at(place, value)
+
+
 def _decimal(part: str, whole: str) -> Fraction:
     part = part.strip()
     if len(part) > MAX_DIGITS + 10:
@@ -177,6 +184,11 @@ def listed(items: Sequence[object], most: int = 6) -> str:
     """The first few of a list, for a note."""
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Such as "row 213" or "rows 3, 5"."""
+    return f"{noun if len(numbers) == 1 else noun + 's'} {listed(numbers)}"
 
 
 def count(number: int, noun: str, plural: str | None = None) -> str:

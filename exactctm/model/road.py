@@ -8,7 +8,7 @@ from operator import is_not
 from typing import Generic, TypeVar
 
 from exactctm.model.algebra import Algebra, Arithmetic, N
-from exactctm.model.fields import CELL_FIELDS as CELL_FIELDS
+from exactctm.model.fields import CELL_FIELDS
 
 DISTANCE_UNITS = {"us": "mi", "metric": "km"}
 M = TypeVar("M", bound=Arithmetic)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.model.algebra import EXACT, Algebra, N, Shortened
 from exactctm.model.day import INCIDENT_FACTOR, DayTable, Schedule, inflow_factor_name, vehicle_distances
 from exactctm.model.definitions import Definitions
@@ -99,9 +99,7 @@ def _require_in(domain: Domain, named: Definitions, place: str, tree: Expression
             raise InputError(
                 f"{place}: {quoted(name)} is not a parameter{suggestion(name, named.parameters)}"
             )
-    try:
+    with errors_at(place):
         value = evaluate(tree, named.exact_values.__getitem__, EXACT)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
     if not domain.holds(value):
         raise domain.error(place, value)

@@ -7,7 +7,7 @@ from itertools import repeat
 
 from exactctm.errors import InputError
 from exactctm.model.fields import CELL_FIELDS, FIELDS
-from exactctm.model.numbers import quoted, stated
+from exactctm.model.numbers import listed, quoted, stated
 from exactctm.model.road import Road, departures
 from exactctm.model.shorthands import capacity_name, rate_name
 from exactctm.model.sizes import MAX_CELLS, MAX_MODES
@@ -67,9 +67,8 @@ def validate(road: Road[Fraction], mode_names: Sequence[str], place: Callable[[s
 def _require_irreducible(forward: list[list[int]], names: Sequence[str], place: str) -> None:
     """`forward` lists, for each mode, the modes to which it can switch."""
 
-    def listed(modes: set[int]) -> str:
-        shown = ", ".join(quoted(names[i]) for i in sorted(modes)[:8])
-        return shown + (f" and {len(modes) - 8} more" if len(modes) > 8 else "")
+    def named(modes: set[int]) -> str:
+        return listed([quoted(names[i]) for i in sorted(modes)], 8)
 
     backward: list[list[int]] = [[] for _ in forward]
     for i, targets in enumerate(forward):
@@ -77,9 +76,9 @@ def _require_irreducible(forward: list[list[int]], names: Sequence[str], place: 
             backward[j].append(i)
     causes = []
     if missed := _unreached(forward):
-        causes.append(f"{listed(missed)} cannot be reached from {quoted(names[0])}")
+        causes.append(f"{named(missed)} cannot be reached from {quoted(names[0])}")
     if trapped := _unreached(backward):
-        causes.append(f"{listed(trapped)} cannot be left for {quoted(names[0])}")
+        causes.append(f"{named(trapped)} cannot be left for {quoted(names[0])}")
     if causes:
         raise InputError(f"{place}: the mode chain is reducible: " + "; ".join(causes))
 

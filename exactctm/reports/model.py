@@ -1,6 +1,6 @@
 """A model's numbers, laid out for reading."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import repeat
 from typing import Any
@@ -16,16 +16,15 @@ from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import count, shown
-from exactctm.reports.schedule import day_blocks, meter_blocks
+from exactctm.reports.schedule import Format, day_blocks, meter_blocks
 
-_Format = Callable[[Fraction], str]
 _MOST_MODES_SHOWN = 32  # beside a table of the incidents that make them: five independent ones
 _OVERLAP_WORDS = {"none": "one at a time", "independent": "independent of each other"}
 
 
 def report(model: Model, exact: bool) -> Report:
     template = template_of(model)
-    number: _Format = written if exact else shown
+    number: Format = written if exact else shown
     road, schedule, meters = numbers_of(model).base, schedule_of(model), meters_of(model)
     greatest = greatest_capacities(road)
     blocks: list[Block] = [_cell_table(template, road, greatest, number)]
@@ -43,7 +42,7 @@ def report(model: Model, exact: bool) -> Report:
 
 
 def _cell_table(
-    template: Template, road: Road[Fraction], capacity: Sequence[Fraction], number: _Format
+    template: Template, road: Road[Fraction], capacity: Sequence[Fraction], number: Format
 ) -> Table:
     """Where the day gives a value, the cell's own is not used, and so is not shown."""
     columns = {field: list(map(number, getattr(road, field))) for field in CELL_FIELDS}
@@ -60,7 +59,7 @@ def _cell_table(
 
 
 def _mode_table(
-    road: Road[Fraction], greatest: Sequence[Fraction], names: Sequence[str], number: _Format
+    road: Road[Fraction], greatest: Sequence[Fraction], names: Sequence[str], number: Format
 ) -> Table:
     rows = []
     for i, (mode, capacity, rates) in enumerate(zip(names, road.capacity, road.rates)):
@@ -72,7 +71,7 @@ def _mode_table(
     return Table(["mode", "reduced capacity", "switches to (rate per hour)"], rows)
 
 
-def _incident_blocks(template: Template, number: _Format) -> list[Block]:
+def _incident_blocks(template: Template, number: Format) -> list[Block]:
     """One row for each group, with the least and the greatest value among its members."""
     values = template.exact_values
     rows = []
@@ -110,7 +109,7 @@ def _incident_blocks(template: Template, number: _Format) -> list[Block]:
     return [Table(header, rows), remark]
 
 
-def _span(values: Iterable[Fraction], number: _Format) -> str:
+def _span(values: Iterable[Fraction], number: Format) -> str:
     distinct = set(values)
     least, greatest = number(min(distinct)), number(max(distinct))
     return least if least == greatest else f"{least}..{greatest}"

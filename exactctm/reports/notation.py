@@ -11,6 +11,7 @@ from itertools import groupby
 
 from exactctm.errors import InputError
 from exactctm.model.access import template_of
+from exactctm.model.arguments import name_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted, suggestion
 from exactctm.model.settings import names_meant
@@ -68,7 +69,7 @@ class Notation:
         self, model: Model, chosen: Mapping[str, str] | None = None, entries: Iterable[str] = ()
     ) -> None:
         self._model, self._template = model, template_of(model)
-        by_name = {getattr(key, "name", key): symbol for key, symbol in (chosen or {}).items()}
+        by_name = {name_of(key): symbol for key, symbol in (chosen or {}).items()}
         self._chosen = {name: self._choice(name, symbol) for name, symbol in by_name.items()}
         names = list(entries)
         self._entries = {name: self.entry(name) for name in names if not self._is_own(name)}

@@ -3,12 +3,12 @@
 from fractions import Fraction
 
 from exactctm.analyses.range_verdict import RangeVerdict
+from exactctm.analyses.verdict import MEANINGS
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import shown, span
 
 _ROWS = 8  # of undecided parts: enough to show where they lie
 _DIGITS = 10  # a value that the user typed is then shown whole
-_MEANINGS = {"stable": "the queue stays bounded", "unstable": "the queue grows without bound"}
 
 
 def range_text(ends: tuple[Fraction, Fraction], exact: bool, proved: bool) -> str:
@@ -32,7 +32,7 @@ def report(result: RangeVerdict, exact: bool) -> Report:
     ]
     blocks: list[Block] = [Table(["name", "range", *points], rows)]
     if covered:
-        meaning = _MEANINGS[result.verdict]
+        meaning = MEANINGS[result.verdict]
         return Report(f"{result.verdict.upper()}: {meaning}, for every value in the ranges", blocks)
     if result.mixed:
         if len(result.ranges) == 1:

@@ -7,7 +7,7 @@ from exactctm.model.algebra import Shortened
 from exactctm.model.clock import HOURS_PER_DAY, clock
 from exactctm.model.day import Schedule, demands
 from exactctm.model.meters import ALINEA_KEYS, UNLIMITED, Alinea, GivenRates, PlacedMeter
-from exactctm.model.numbers import count, listed
+from exactctm.model.numbers import count, listed, numbered
 from exactctm.model.road import Road, greatest_capacities
 from exactctm.reports.blocks import Block, Table
 from exactctm.reports.numbers import shown
@@ -84,14 +84,10 @@ def _summary(schedule: Schedule[Fraction], by_hour: bool, number: Format) -> str
     elif schedule.factors[0] != 1:
         sentences.append(f"All demand is then multiplied by {factors[0]}.")
     if ratios := [k + 1 for k, values in enumerate(schedule.mainline_ratio) if len(set(values)) > 1]:
-        sentences.append(f"The mainline ratio varies in {_cells(ratios)}.")
+        sentences.append(f"The mainline ratio varies in {numbered('cell', ratios)}.")
     if schedule.capacity:
-        sentences.append(f"Capacity is scheduled in {_cells([k + 1 for k in schedule.capacity])}.")
+        sentences.append(f"Capacity is scheduled in {numbered('cell', [k + 1 for k in schedule.capacity])}.")
     return " ".join(sentences)
-
-
-def _cells(positions: Sequence[int]) -> str:
-    return ("cell " if len(positions) == 1 else "cells ") + listed(positions)
 
 
 def meter_blocks(

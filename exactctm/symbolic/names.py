@@ -5,7 +5,8 @@ A name can stand for several *entries* of the model, as `lanes_21..30` does. The
 
 from collections.abc import Iterable
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
+from exactctm.model.arguments import name_of
 from exactctm.model.expressions import evaluate, names_in
 from exactctm.model.numbers import quoted
 from exactctm.model.settings import is_relative, names_meant
@@ -18,17 +19,15 @@ def checked_names(template: Template, option: str, given: Iterable[object]) -> l
     """Each may be a text, or a SymPy symbol."""
     names: list[str] = []
     for one in given:
-        if not isinstance(name := getattr(one, "name", one), str):
+        if not isinstance(name := name_of(one), str):
             raise InputError(f"{option}: expected a name such as 'inflow_1', not {quoted(name)}")
         names.append(name)
     movers: dict[str, str] = {}
-    try:
+    with errors_at(option):
         for name in names:
             for entry in _movable_entries(template, name):
                 if movers.setdefault(entry, name) != name:
                     raise InputError(f"{entry} is named twice: by {movers[entry]} and by {name}")
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
     return list(dict.fromkeys(names))
 
 

@@ -8,7 +8,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 from exactctm import Model, strategies, trajectory
-from exactctm.model.road import CELL_FIELDS
+from exactctm.model.fields import CELL_FIELDS
 from exactctm.theory.box import lower_densities, upper_densities
 
 ROAD = {"free_flow_speed": 60, "wave_speed": 20, "jam_density": 400}

@@ -22,6 +22,7 @@ from exactctm.analyses.sweep.study import Entries, Study
 from exactctm.analyses.sweep.workers import Answers, locally, on_cluster
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike
+from exactctm.model.arguments import name_of
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, quoted, rational
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Progress
@@ -80,7 +81,7 @@ def sweep(
     if jobs is not None and scheduler is not None:
         raise InputError("jobs counts local processes, so it cannot be used with a scheduler")
     if isinstance(grid, Mapping):  # a key may be a SymPy symbol
-        grid = {getattr(name, "name", name): axis for name, axis in grid.items()}
+        grid = {name_of(name): axis for name, axis in grid.items()}
     budget, points = Budget(time_limit, progress), read_grid(model, grid)
     study = Study(model, tuple(grid), question, time_limit)
     for name in grid:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.io.readers.cells import add_cells
 from exactctm.io.readers.day import add_day
 from exactctm.io.readers.entries import TOP_KEYS, Draft, Entry, Record, cells_text
@@ -84,10 +84,8 @@ def _named_in_quotes(cell: Record) -> bool:
 
 def _add_parameters(draft: Draft, record: Record) -> None:
     for name, entry in record.entries.items():
-        try:
+        with errors_at(record.place):
             require_parameter_name(name)
-        except InputError as error:
-            raise InputError(f"{record.place}: {error}") from None
         draft.define(name, entry.expression(ratio=True), entry.place)
     draft.parameters = tuple(record.entries)
 

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 
 from exactctm.errors import InputError
 from exactctm.io.readers.syntax import Numeral
-from exactctm.model.arguments import Parsed as Parsed
+from exactctm.model.arguments import Parsed
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.day import DayTable
 from exactctm.model.expressions import Expression, parse
 from exactctm.model.fields import CELL_KEYS
 from exactctm.model.groups import Group
-from exactctm.model.numbers import bits, quoted, rational, suggestion
-from exactctm.model.numbers import listed as listed
+from exactctm.model.numbers import bits, numbered, quoted, rational, suggestion
 from exactctm.model.parts import Meter
 from exactctm.model.sizes import MAX_DIGITS
 from exactctm.model.template import Template
@@ -211,7 +210,7 @@ def require_distinct_names(kind: str, names: Iterable[str], records: Iterable[Re
 
 
 def cells_text(indices: Sequence[int]) -> str:
-    return ("cell " if len(indices) == 1 else "cells ") + listed([k + 1 for k in indices])
+    return numbered("cell", [k + 1 for k in indices])
 
 
 def _advice(key: str, keys: Collection[str]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from exactctm.errors import InputError
+from exactctm.errors import errors_at
 from exactctm.io.readers.entries import Draft, Entry, Record
 from exactctm.model.arguments import Parsed
 from exactctm.model.cell_names import CellIndex
@@ -19,10 +19,8 @@ def add_meters(draft: Draft, records: Sequence[Record]) -> None:
         record.one_of("cell", required=True)
         cell = index.extent(draft.group("", record.entries["cell"]))
         values = {key: _value(key, entry) for key, entry in record.entries.items() if key != "cell"}
-        try:
+        with errors_at(record.place):
             draft.meters.append(Meter(cell=cell, **values))
-        except InputError as error:
-            raise InputError(f"{record.place}: {error}") from None
 
 
 def _value(key: str, entry: Entry) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.io.readers.entries import Draft, Entry, Record, require_distinct_names
 from exactctm.model.arguments import Parsed
 from exactctm.model.building import blocking
@@ -108,12 +108,10 @@ def add_incidents(draft: Draft, records: Sequence[Record]) -> None:
     names = [record.name(f"incident_{i + 1}") for i, record in enumerate(records)]
     require_distinct_names("incident", names, records)
     draft.groups = tuple(_group(draft, name, record) for name, record in zip(names, records))
-    try:
+    with errors_at(draft.path):
         require_valid_groups(draft.groups)
         for group in draft.groups:
             draft.definitions.update(derived_definitions(group, draft.definitions))
-    except InputError as error:
-        raise InputError(f"{draft.path}: {error}") from None
 
 
 def _group(draft: Draft, name: str, record: Record) -> Group:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
-from exactctm.io.readers.entries import cells_text, listed
+from exactctm.io.readers.entries import cells_text
 from exactctm.model.access import numbers_of, template_of
 from exactctm.model.corridor import Model
 from exactctm.model.durations import MAX_STAGES
 from exactctm.model.groups import MINUTES_PER_HOUR, Group
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 from exactctm.model.road import DISTANCE_UNITS, greatest_capacities
 from exactctm.model.template import Template
 

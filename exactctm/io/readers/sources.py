@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from exactctm.errors import InputError
 from exactctm.io.readers.cells import add_cells
-from exactctm.io.readers.entries import Draft, Entry, Record, listed
+from exactctm.io.readers.entries import Draft, Entry, Record
 from exactctm.io.readers.modes import add_incidents
 from exactctm.io.readers.tables.choices import Choices, choices_for
 from exactctm.io.readers.tables.day_columns import day_kind
@@ -16,7 +16,7 @@ from exactctm.io.readers.tables.layout import find_header
 from exactctm.io.readers.tables.records import cell_records, incident_records
 from exactctm.io.readers.tables.vocabulary import CELLS, INCIDENTS
 from exactctm.io.readers.text import decode, is_archive, read_bytes
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 _ONLY_OF_INCIDENTS = {"rate", "rate_per_length", "remaining", "duration_minutes", "clearance_rate"}
 

@@ -5,8 +5,9 @@ from fractions import Fraction
 from typing import Any
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Entry, Parsed, Record
+from exactctm.io.readers.entries import Entry, Record
 from exactctm.model.algebra import EXACT
+from exactctm.model.arguments import Parsed
 from exactctm.model.clock import clock
 from exactctm.model.day import INCIDENT_FACTOR, VARYING_FIELDS
 from exactctm.model.durations import MAX_STAGES, DurationLaw

@@ -2,13 +2,12 @@
 
 import re
 
-from exactctm.io.readers.entries import listed
 from exactctm.io.readers.tables.grid import FaultyEntry, Row, Stored, Value, text_of
 from exactctm.io.readers.tables.headers import LONGEST_HEADER, Standing
 from exactctm.io.readers.tables.spelling import is_number
 from exactctm.io.readers.tables.table import Table
 from exactctm.io.readers.tables.units import UNITS, hints_at_unit, squashed, stated_unit
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 MOST_COLUMNS_SHOWN = 40  # more than a table of FREEVAL's has
 _MEASURE = re.compile(r"\d[\d.,/ ]*+(.*)")  # such as 900 veh/h, or the pair 900/400

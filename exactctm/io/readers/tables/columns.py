@@ -6,7 +6,6 @@ A unit may stand in the header, in a row of units above or below it, or in a wor
 import re
 from collections.abc import Iterator, Sequence
 
-from exactctm.io.readers.entries import listed
 from exactctm.io.readers.tables.choices import Choice, Choices, positions_of
 from exactctm.io.readers.tables.grid import Row, Stored, text_of
 from exactctm.io.readers.tables.headers import (
@@ -22,7 +21,7 @@ from exactctm.io.readers.tables.spelling import is_number
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.units import USUAL_UNITS, hints_at_unit, squashed, without_lane
 from exactctm.io.readers.tables.vocabulary import RAMPS
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 
 def read_header(table: Table, choices: Choices) -> None:

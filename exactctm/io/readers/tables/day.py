@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Parsed, listed
+from exactctm.io.readers.entries import Draft
 from exactctm.io.readers.sources import read_grid
 from exactctm.io.readers.tables.choices import choices_for
 from exactctm.io.readers.tables.day_columns import MAINLINE, day_kind, day_problems
@@ -17,10 +17,11 @@ from exactctm.io.readers.tables.reading import read_table
 from exactctm.io.readers.tables.spelling import DASHES, is_not_applicable
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.values import EntryReader
+from exactctm.model.arguments import Parsed
 from exactctm.model.day import WholeDay, whole_day
 from exactctm.model.expressions import Expression
 from exactctm.model.fields import NOT_NEGATIVE, SHARE
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 _LONGEST_COUNT = Fraction(1, 4)  # hours; counts over longer periods cannot be told from light traffic
 _OVERLOAD = Fraction(13, 10)  # a day's peak demand is seldom more than this many times the capacity

@@ -7,14 +7,14 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from exactctm.io.readers.entries import Parsed, listed
 from exactctm.io.readers.tables.grid import Row
 from exactctm.io.readers.tables.moments import SECONDS_PER_DAY, moment, readings, with_colon
 from exactctm.io.readers.tables.spelling import rough_size
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.values import EntryReader
+from exactctm.model.arguments import Parsed
 from exactctm.model.clock import SECONDS_PER_HOUR, clock
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 from exactctm.model.sizes import MAX_PERIODS
 
 _RANGE = re.compile(r"(.*\d:\d\d(?: ?[ap]\.?m\.?)?) ?(?:-|\u2013|to) ?(\d\d?:\d\d.*)", re.IGNORECASE)

@@ -8,12 +8,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from exactctm.io.readers.entries import Draft, Entry, Parsed, Record
+from exactctm.io.readers.entries import Draft, Entry, Record
 from exactctm.io.readers.tables.day_columns import MAINLINE
 from exactctm.io.readers.tables.demand import RISES_AND_FALLS, rest_of, settle_demands
 from exactctm.io.readers.tables.grid import Row
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.vocabulary import RAMPS
+from exactctm.model.arguments import Parsed
 from exactctm.model.day import Columns
 from exactctm.model.expressions import Expression
 from exactctm.model.shorthands import DEMAND_FACTOR

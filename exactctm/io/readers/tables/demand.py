@@ -9,9 +9,10 @@ from fractions import Fraction
 from itertools import pairwise
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Entry, Parsed, Record, cells_text
+from exactctm.io.readers.entries import Entry, Record, cells_text
 from exactctm.io.readers.tables.table import Table
 from exactctm.io.readers.tables.vocabulary import DEMANDS
+from exactctm.model.arguments import Parsed
 from exactctm.model.expressions import Expression, unparse
 from exactctm.model.numbers import decimal_text
 

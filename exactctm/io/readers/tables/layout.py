@@ -5,14 +5,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import listed
 from exactctm.io.readers.tables.choices import Choices
 from exactctm.io.readers.tables.grid import Grid, Row, Value, text_of
 from exactctm.io.readers.tables.headers import Standing
 from exactctm.io.readers.tables.spelling import is_number, rough_size
 from exactctm.io.readers.tables.table import Table
 from exactctm.io.readers.tables.vocabulary import RAMPS
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 HEADER_ROWS = 1000  # in which the header is looked for: far more than any preface
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Entry, listed
+from exactctm.io.readers.entries import Draft, Entry
 from exactctm.io.readers.sources import read_grid
 from exactctm.io.readers.tables.choices import choices_for, positions_of, require_tables
 from exactctm.io.readers.tables.grid import Row, text_of
@@ -20,7 +20,7 @@ from exactctm.io.readers.tables.reading import read_table
 from exactctm.io.readers.tables.selection import compared
 from exactctm.io.readers.tables.table import Table
 from exactctm.model.clock import SECONDS_PER_HOUR
-from exactctm.model.numbers import count, quoted
+from exactctm.model.numbers import count, listed, quoted
 
 _NO_START, _NEGATIVE, _REPEAT = "no start", "a negative duration", "an exact repeat of an earlier row"
 # Rows that are left out for these reasons may be real incidents, whose loss makes the rates too low.

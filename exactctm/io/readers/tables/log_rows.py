@@ -8,7 +8,6 @@ from functools import cache
 from itertools import chain
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Parsed, listed
 from exactctm.io.readers.tables.grid import Row, Value
 from exactctm.io.readers.tables.log_columns import DATE_PARTS, ELAPSED, has_end
 from exactctm.io.readers.tables.moments import (
@@ -25,8 +24,9 @@ from exactctm.io.readers.tables.spelling import DASHES, is_not_applicable
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.units import UNITS
 from exactctm.io.readers.tables.values import EntryReader
+from exactctm.model.arguments import Parsed
 from exactctm.model.lanes import SHOULDER
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 # A bare time of ending that is before the start is on the next day, if that gives at most this many seconds.
 # Otherwise it is more likely a slip of a few minutes than an incident of most of a day.

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, listed
+from exactctm.io.readers.entries import Draft
 from exactctm.io.readers.tables import columns, layout, selection
 from exactctm.io.readers.tables.accounting import MOST_COLUMNS_SHOWN, account
 from exactctm.io.readers.tables.choices import Choices
 from exactctm.io.readers.tables.grid import Grid, text_of
 from exactctm.io.readers.tables.table import Table
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 
 
 def read_table(

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Draft, Entry, Parsed, Record, listed
+from exactctm.io.readers.entries import Draft, Entry, Record
 from exactctm.io.readers.tables import gmns
 from exactctm.io.readers.tables.choices import Choices
 from exactctm.io.readers.tables.demand import settle_demands
@@ -15,9 +15,10 @@ from exactctm.io.readers.tables.reading import read_table
 from exactctm.io.readers.tables.spelling import is_not_applicable, is_number, rough_size
 from exactctm.io.readers.tables.table import Table
 from exactctm.io.readers.tables.values import records_of
+from exactctm.model.arguments import Parsed
 from exactctm.model.fields import TRIANGLE
 from exactctm.model.groups import KEY_CHOICES
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, quoted
 from exactctm.model.road import DISTANCE_UNITS
 from exactctm.model.sizes import MAX_CELLS
 

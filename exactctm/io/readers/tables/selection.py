@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import listed
 from exactctm.io.readers.tables.choices import members, positions_of, texts_in
 from exactctm.io.readers.tables.grid import text_of
 from exactctm.io.readers.tables.spelling import rough_size
 from exactctm.io.readers.tables.table import Table
 from exactctm.io.readers.tables.units import squashed
-from exactctm.model.numbers import quoted
+from exactctm.model.numbers import listed, numbered, quoted
 
 _OF_ROAD = re.compile(r"dir$|direction|bound|carriageway|route|road$|freeway|fwy|highway|corridor|scenario")
 _OF_PERIOD = re.compile(r"period|peak$|^(time|hour|day|date|year)$")
@@ -44,7 +43,7 @@ def _keep_rows(table: Table, position: int, wanted: Sequence[str]) -> None:
     keys = set(map(compared, wanted))
     chosen = dict.fromkeys(text for text, key in values.items() if key in keys)
     if empty := [row.number for row, text in zip(table.rows, texts) if not text and "" not in chosen]:
-        table.warn(f"rows with nothing under {name} are left out: {listed(empty)}")
+        table.warn(f"rows with nothing under {name} are left out: {numbered('row', empty)}")
     if alike := [quoted(x) for x in values if x not in chosen and any(_abbreviates(x, y) for y in chosen)]:
         table.warn(f"rows with {listed(alike)} under {name} are left out; if that is the same, choose it too")
     table.unchosen += (row for row, text in zip(table.rows, texts) if text not in chosen)

@@ -6,15 +6,16 @@ from fractions import Fraction
 from itertools import product
 
 from exactctm.errors import InputError
-from exactctm.io.readers.entries import Entry, Parsed, Record, listed, read_expression
+from exactctm.io.readers.entries import Entry, Record, read_expression
 from exactctm.io.readers.tables.grid import Dated, FaultyEntry, Row, Stored, Value, text_of
 from exactctm.io.readers.tables.spelling import DASHES, Spelled, is_not_applicable, rough_size, spelled
 from exactctm.io.readers.tables.table import Column, Table
 from exactctm.io.readers.tables.units import squashed, stated_unit
 from exactctm.io.readers.tables.vocabulary import RAMPS
+from exactctm.model.arguments import Parsed
 from exactctm.model.expressions import Expression, names_in
 from exactctm.model.fields import CELL_KEYS
-from exactctm.model.numbers import decimal_text, quoted, stated, written
+from exactctm.model.numbers import decimal_text, listed, quoted, stated, written
 
 # What N/A stands for. Unlike an empty entry, it does not take the value in [defaults].
 _NO_RAMP = dict.fromkeys(RAMPS, Parsed(Fraction(0))) | {"mainline_ratio": Parsed(Fraction(1))}

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
+from exactctm.simulation.carry_over import cost_series
 from exactctm.simulation.controls import altered, cost_per_hour, hours_for_skewness
-from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, CostSeries, Experiment, too_short
+from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, Experiment, too_short
 from exactctm.simulation.recording import stopped_by
 from exactctm.simulation.runs import NO_DELAY
 from exactctm.simulation.scenarios import paired
@@ -27,6 +28,7 @@ NEAR_LIMIT = "too near its limit"
 _UNSETTLED_DELAY = Obstacle(Stop.NO_PROGRESS, "delay does not settle on a road that is very near its limit")
 _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
 # A rough answer takes a quarter of the hours. Its intervals still cover over 90% of the time.
+# On a day that many hours always do, as its controls leave little of a long incident's luck.
 _ROUGH_TOLERANCE = 0.1
 _ROUGH_SKEWNESS = 0.4
 # Stretches of `brief_hours`, in all runs together: about ten seconds of work, up to which nothing is dropped.
@@ -128,7 +130,7 @@ class _Contrast:
         self, models: Sequence[Model], numbers: Collection[int], aim: Aim, seed: int, saturated: bool
     ) -> None:
         scenarios = paired([models[number] for number in numbers], seed, saturated) if numbers else []
-        self.running = dict(zip(numbers, map(CostSeries, scenarios)))
+        self.running = dict(zip(numbers, map(cost_series, scenarios)))
         self.finished: dict[int, Outcome] = {}
         self.dropped: set[int] = set()
         self.too_fine = False
@@ -138,7 +140,8 @@ class _Contrast:
         self._noise = _NO_FLOW if saturated else NO_DELAY
         self._better = 1 if saturated else -1  # the sign of a change that helps
         if self.running:
-            skewness = _ROUGH_SKEWNESS if aim.tolerance >= _ROUGH_TOLERANCE else _SKEWNESS
+            is_short = aim.tolerance >= _ROUGH_TOLERANCE or all(one.road.daily for one in scenarios)
+            skewness = _ROUGH_SKEWNESS if is_short else _SKEWNESS
             self._hours_needed = {number: self._needs(number, skewness) for number in numbers}
             self._rough_hours = {number: self._needs_for_all(number, _ROUGH_SKEWNESS) for number in numbers}
             soonest = min((self._rough_hours if aim.ranked else self._hours_needed).values())

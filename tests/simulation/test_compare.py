@@ -7,6 +7,10 @@ from helpers import paper_road
 import exactctm
 from exactctm import Incident, InputError, Stop, compare, example
 from exactctm.analyses.remedies import usual_remedies
+from exactctm.simulation.carry_over import cost_series
+from exactctm.simulation.experiments import CostSeries
+from exactctm.simulation.recording import Recording
+from exactctm.simulation.scenarios import paired
 
 # The classical fluid queue: filling at 600 and draining at 2400.
 CRASH = Incident(name="crash", cell=1, capacity=3000, rate=1, duration_minutes=60)
@@ -146,3 +150,12 @@ def test_on_a_real_corridor_only_two_of_three_incidents_are_worth_clearing_faste
     changes = [f"duration_minutes[incident_{number}]=17.3" for number in (1, 2, 3)]
     result = compare(exactctm.load(corridors / "i40.toml"), changes, tolerance=0.1)
     assert [effect.delay_change for effect in result.changes] == pytest.approx([-26, 0, -10], abs=1.5)
+
+
+def test_a_queue_that_outlasts_its_batch_does_not_widen_the_interval():
+    (scenario,) = paired([QUEUE.with_values(inflow_1=4200)], seed=0)
+    plain, corrected = CostSeries(scenario), cost_series(scenario)
+    Recording([plain, corrected], spacing=20.0, most=1000).advance(200, None)
+    assert (plain.measured == corrected.measured).all()
+    assert corrected.estimate().half_width < plain.estimate().half_width / 2
+    assert holds(corrected.estimate().interval, 1 / 2 * 3000 / 1800 / (1 / 1200 - 1 / 1800))

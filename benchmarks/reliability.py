@@ -12,7 +12,7 @@ from exactctm import Delay, Incident, Model, Reliability, delay, example, load, 
 Rows = Iterator[list[object]]
 
 _DAYS = Path(__file__).resolve().parents[2] / "shared" / "corridors" / "day"
-_SEEDS, _DAY_SEEDS = 100, 40
+_SEEDS = 100
 
 
 def reliability_speed(corridors: dict[str, Model]) -> Rows:
@@ -56,10 +56,10 @@ def reliability_coverage(_: object) -> Rows:
 
 
 def reliability_day_coverage(_: object) -> Rows:
-    """The same for 40 seeds on the commuter road. The truth comes from one run to 3%, on another seed."""
+    """The same on the commuter road. The truth comes from one run to 2%, on another seed."""
     road = example("commuter")
-    truth = reliability(road, tolerance=0.03, seed=_DAY_SEEDS, time_limit=math.inf)
-    results = [reliability(road, tolerance=0.1, seed=seed) for seed in range(_DAY_SEEDS)]
+    truth = reliability(road, tolerance=0.02, seed=_SEEDS, time_limit=math.inf)
+    results = [reliability(road, seed=seed) for seed in range(_SEEDS)]
     yield from _covering(results, {name: getattr(truth, name) for name in truth.intervals})
 
 

@@ -130,7 +130,7 @@ def reliability(
             it is the whole day. With constant demand every window gives the same law.
         trip: The first and the last cell, as "3..12" or a pair, by position or name. By default, the road.
         tolerance: Simulate until half the width of the interval is at most this share of the travel time
-            index, the planning time index, the misery index and LOTTR.
+            index, the planning time index and LOTTR.
         seed: Picks the random path of incidents.
         time_limit: Seconds after which the estimates so far are returned, as they are on Ctrl-C.
         progress: Called with a message now and then.

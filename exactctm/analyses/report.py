@@ -179,7 +179,7 @@ def _answer_all(
         waiting = waiting[1:]
         budget.say(f"{name}: starting")
         try:
-            parts[name] = _answer(name, model, options, round(seconds, 1), _labelled(name, budget))
+            parts[name] = _answer(name, model, options, seconds, _labelled(name, budget))
         except InputError as error:  # such as a road that is too large for its share of the time
             left_out[name] = str(error)
             continue

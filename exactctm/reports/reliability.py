@@ -23,9 +23,8 @@ def report(result: Reliability, exact: bool) -> Report:
         _minutes(result, index) for index in (result.travel_time_index, result.planning_time_index)
     )
     blocks: list[Block] = [trips(result), _indices(result), _about_run(result), *result.cautions]
-    return Report(
-        f"A trip takes an estimated {mean} minutes on average, and over {planning} once in 20", blocks
-    )
+    worst = "19 in 20 meet no delay" if planning == _minutes(result, 1) else f"over {planning} once in 20"
+    return Report(f"A trip takes an estimated {mean} minutes on average, and {worst}", blocks)
 
 
 def trips(result: Reliability) -> str:

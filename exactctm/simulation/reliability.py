@@ -32,7 +32,8 @@ _PLANNING_SHARE = 0.95
 _LEAST_HOURS = 64 * HOURS  # so that no batch is shorter than a day, and each holds many quarters
 _RESAMPLES = 800  # put the end of an interval within a twentieth of its half-width
 _RESOLUTION = 0.01  # of an index's excess over 1, for the spacing of the marks; the tests measure that
-_RATIOS = ("travel_time_index", "planning_time_index", "misery_index", "lottr")  # these set the run's length
+# These set the run's length. The misery index rests on the rarest trips, and would make it five times longer.
+_DECISIVE = ("travel_time_index", "planning_time_index", "lottr")
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ def _run(experiment: Experiment, series: Series, tolerance: float, budget: Budge
         if not _has_arrivals(series) or not _has_settled(series):
             continue
         indices, intervals = _estimates(series)
-        widest = max((intervals[name][1] - intervals[name][0]) / 2 / indices[name] for name in _RATIOS)
+        widest = max((intervals[name][1] - intervals[name][0]) / 2 / indices[name] for name in _DECISIVE)
         if widest <= tolerance:
             return None
         if widest <= 2 * (_RESOLUTION + BIN_WIDTH):
@@ -132,7 +133,7 @@ def _estimates(series: Series) -> tuple[dict[str, float], dict[str, Interval]]:
 
 def _allowances(indices: dict[str, float], borderline: float) -> dict[str, float]:
     """For the spacing of the marks and the width of a bin, which no length of run removes."""
-    allowances = {name: _RESOLUTION * (indices[name] - 1) for name in _RATIOS}
+    allowances = {name: _RESOLUTION * (indices[name] - 1) for name in (*_DECISIVE, "misery_index")}
     for name in ("planning_time_index", "lottr"):
         allowances[name] += min(indices[name] - 1, indices[name] * BIN_WIDTH / 2)
     allowances["buffer_index"] = allowances["planning_time_index"] / indices["travel_time_index"]

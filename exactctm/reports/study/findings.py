@@ -17,8 +17,9 @@ from exactctm.analyses.meter import Metering
 from exactctm.analyses.reliability import Reliability
 from exactctm.analyses.report import Study
 from exactctm.analyses.verdict import Verdict
-from exactctm.model.access import cell_label, template_of
+from exactctm.model.access import template_of
 from exactctm.model.shorthands import DEMAND_FACTOR
+from exactctm.progress import Stop
 from exactctm.reports import compare, critical, day, delay, limit, meter, reliability, verdict
 from exactctm.reports.blocks import Report
 from exactctm.reports.day import amount
@@ -33,7 +34,6 @@ TITLES = {
     "metering": "Ramp meters",
     "projects": "What would help",
 }
-_NEAR_THE_LIMIT = "That is no promise of short queues."
 _DIGITS = 4  # of a proved bound, which is rounded to its safe side
 
 
@@ -78,16 +78,23 @@ def shortfall(study: Study) -> list[str]:
 
 def _roughness(result: Any, basis: Basis) -> str:
     """A run that ended early may have intervals that are too narrow, which a reader of one line must know."""
-    reason = getattr(result, "estimate_reason", getattr(result, "reason", None))
-    return f" This is rough: {reason}." if reason and basis is Basis.ESTIMATED else ""
+    if basis is Basis.ESTIMATED and (cause := _cause(result)):
+        return f" This is rough: {cause}."
+    if isinstance(result, Limit | CriticalValue) and result.stop in (Stop.TIME_LIMIT, Stop.INTERRUPTED):
+        return f" The search ended early: {_cause(result)}."
+    return ""
+
+
+def _cause(result: Any) -> str | None:
+    """A part's own words quote its share of the time, which is no limit that the reader gave."""
+    if getattr(result, "stop", None) is Stop.TIME_LIMIT:
+        return "its share of the time ran out"
+    return result.estimate_reason if isinstance(result, Delay) else getattr(result, "reason", None)
 
 
 def _of_verdict(result: Verdict) -> Answers:
     if result.verdict == "stable":
-        yield (
-            Basis.PROVED,
-            "The road is stable: its queues can be long, but it always works them off.",
-        )
+        yield Basis.PROVED, "The road is stable: its queues can be long, but it always works them off."
     elif result.verdict == "unstable":
         yield Basis.PROVED, "The road is unstable: queues build faster than they clear, and grow without end."
     else:
@@ -103,35 +110,36 @@ def _of_limit(result: Limit) -> Answers:
     else:
         sides = [] if low is None else [f"stable up to {shown(low, False, 'down', _DIGITS)} veh/h"]
         sides += [] if high is None else [f"unstable from {shown(high, False, 'up', _DIGITS)} veh/h"]
-        today = shown(result.model.inflow[0])
-        yield Basis.PROVED, f"Upstream demand is {today} veh/h. The road is {', and '.join(sides)}."
+        today = f"Upstream demand is {shown(result.model.inflow[0])} veh/h."
+        yield Basis.PROVED, f"{today} If nothing else changes, the road is {', and '.join(sides)}."
 
 
 def _of_growth(result: CriticalValue) -> Answers:
     template = template_of(result.model)
     present, stable, unstable = template.value(result.name), result.stable_range, result.unstable_range
-    if not result.proved:
+    stable = stable if stable and stable[1] else None  # that no demand is stable tells nothing
+    if not (stable or unstable):
         yield Basis.UNDECIDED, "No bound on the demand that the road can carry was proved."
     elif not present or DEMAND_FACTOR in template.parameters:  # the name may then mean anything
         yield Basis.PROVED, f"{critical.report(result, False).headline}."
     else:
         sides = [f"stable up to {percent(stable[1] / present, 'down')}"] if stable else []
         sides += [f"unstable from {percent(unstable[0] / present, 'up')}"] if unstable else []
-        yield Basis.PROVED, f"The road is {', and '.join(sides)}, of today's demand. {_NEAR_THE_LIMIT}"
+        words = f"With today's demand as 100%, the road is {', and '.join(sides)}."
+        yield Basis.PROVED, f"{words} Stable does not mean that queues are short." if stable else words
 
 
 def _of_day(run: DayRun) -> Answers:
     if not run.delay:
         yield Basis.ESTIMATED, "With average demand and no incident, traffic flows freely all day."
         return
-    worst = cell_label(run.model, int(run.by_cell.argmax()))
-    lost = f"With average demand and no incident, {amount(run.delay)} vehicle-hours are lost in a day"
-    yield Basis.ESTIMATED, " ".join([f"{lost}. The greatest part is lost in {worst}.", *run.cautions])
+    lost = f"With average demand and no incident, {amount(run.delay)} vehicle-hours are lost in a day."
+    yield Basis.ESTIMATED, " ".join([lost, *run.cautions])
 
 
 def _of_delay(result: Delay) -> Answers:
     if result.estimate is None or result.daily_delay is None:
-        yield Basis.UNDECIDED, f"There is no estimate of delay: {result.estimate_reason or result.reason}."
+        yield Basis.UNDECIDED, f"There is no estimate of delay: {_cause(result) or result.reason}."
     elif result.model.day is None:
         lost = estimate(result.estimate, result.interval)
         yield Basis.ESTIMATED, f"Drivers lose {lost} vehicle-hours in an average hour."
@@ -148,7 +156,7 @@ def _of_delay(result: Delay) -> Answers:
 
 def _of_reliability(result: Reliability) -> Answers:
     if result.travel_time_index is None or result.planning_time_index is None:
-        yield Basis.UNDECIDED, f"There is no estimate of travel time: {result.reason}."
+        yield Basis.UNDECIDED, f"There is no estimate of travel time: {_cause(result)}."
         return
     indices = (1, result.travel_time_index, result.planning_time_index)
     free, mean, planning = (measured(index * result.free_flow_minutes, 3) for index in indices)
@@ -164,7 +172,7 @@ def _of_metering(result: Metering) -> Answers:
     if result.stable_below is not None:
         most = shown(result.stable_below, False, "down", _DIGITS)
         words = "Ideal meters, with room for any queue, keep the road stable "
-        words += f"up to an upstream demand of {most} veh/h."
+        words += f"up to an upstream demand of {most} veh/h, if the ramps' demand stays as it is."
         if result.gain is not None:
             gain = shown(result.gain, False, "down", _DIGITS)
             words += f" That is at least {gain} more than without meters."

@@ -59,9 +59,8 @@ class Trace:
         self.hidden = Hidden(graph)
         solutions, shortcut = ChainSolutions(graph, self._road.base.rates, self.hidden), self._shortcut()
         self._cuts = CutNodes(self._road, shortcut, solutions)
-        by_incidents = shortcut is not None or not model.listed
         self._varying = VaryingNodes(
-            template, graph, self._given, solutions, self.hidden, by_incidents, mean_weights
+            template, graph, self._given, solutions, self.hidden, shortcut or self._road, mean_weights
         )
         self._asked: set[str] = set()
 

@@ -21,7 +21,7 @@ from flint import fmpq
 from exactctm.errors import InputError
 from exactctm.model.algebra import EXACT, Algebra
 from exactctm.model.day import Schedule, demands, vehicle_distances
-from exactctm.model.incidents import IncidentRoad
+from exactctm.model.incidents import AnyRoad, IncidentRoad
 from exactctm.model.meters import Alinea
 from exactctm.model.schedules import schedule_from
 from exactctm.model.template import Template
@@ -46,7 +46,7 @@ _Parts = Callable[[Subject[Any]], Iterable[Any]]  # gives the parts whose sum is
 
 
 class VaryingNodes:
-    """`by_incidents` says that the model's incidents stand in for its modes.
+    """`road` is the one to follow. A listed model's incidents may stand in for its modes there.
 
     `mean_weights` are those of `certify`, if it takes them from the day's mean ratios. Beyond each of
     `unfollowed`, the quantity has another formula than the one that was traced.
@@ -59,12 +59,12 @@ class VaryingNodes:
         given: Mapping[str, Node],
         solutions: ChainSolutions,
         hidden: Hidden,
-        by_incidents: bool,
+        road: AnyRoad[Node],
         mean_weights: Sequence[Fraction] | None,
     ) -> None:
         self._template, self._graph, self._given = template, graph, given
         self._solutions, self._hidden = solutions, hidden
-        self._by_incidents, self._mean_weights = by_incidents, mean_weights
+        self._road, self._mean_weights = road, mean_weights
         self._moves_traffic = any(map(template.moves_traffic, given))
         self.unfollowed: list[Edge] = []
 
@@ -116,11 +116,8 @@ class VaryingNodes:
 
     def _sum(self, parts: _Parts, means: int) -> Node:
         """`means` counts the means over the incidents that the parts take."""
-        template = self._template
-        if self._by_incidents:
-            size = means * (template.cells + len(template.incidents))
-        else:
-            size = means * template.cells * template.modes
+        base = self._road.base
+        size = means * (base.cells * base.modes + len(self._road.incidents))
         if size > _MAX_SIZE:
             raise InputError(
                 f"this is too large to follow exactly: it has {size:,} spare capacities, and the limit is "
@@ -149,9 +146,11 @@ class VaryingNodes:
         template = self._template
         given = {name: leaf(node) for name, node in self._given.items()}
         values = template.values(algebra, given)
-        road = template.incident_road(algebra, given) if self._by_incidents else template.road(algebra, given)
+        road = (
+            template.incident_road(algebra, given) if self._road.incidents else template.road(algebra, given)
+        )
         assert road is not None
-        p = None if self._by_incidents else list(map(leaf, self._solutions.stationary))
+        p = None if road.incidents else list(map(leaf, self._solutions.stationary))
         whole = subject(road, p, self._schedule(algebra, values, road.base.length))
         peak = Demand(whole).peak_inflow
         meters = [one.placed(algebra, values, template.mode_names, peak) for one in template.named_meters]

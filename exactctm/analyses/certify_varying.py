@@ -7,7 +7,7 @@ from exactctm.analyses.verdict import Verdict
 from exactctm.analyses.workings import VaryingWorkings
 from exactctm.certificates import claim_of, issue
 from exactctm.checker import Rejected, VerdictClaim
-from exactctm.model.access import cell_label
+from exactctm.model.access import cell_label, meters_of, schedule_of
 from exactctm.model.corridor import Model
 from exactctm.model.meters import Alinea
 from exactctm.model.numbers import decimal_text
@@ -64,18 +64,16 @@ def _checked(workings: VaryingWorkings, verdict: str, proof: Proof) -> Verdict:
     model = workings.model
     certificate = issue(model, {"verdict": verdict}, proof)
     claim = claim_of(certificate, VerdictClaim)
-    if claim.cut_margin is None:
-        reason = _overload(model, proof)
-    else:
-        reason = _min_cut(workings.whole, claim.cut_margin)
+    reason = _overload(model, proof) if claim.cut_margin is None else _min_cut(model, claim.cut_margin)
     return Verdict(claim.verdict, claim.method, reason, None, model, workings, certificate)
 
 
-def _min_cut(whole: Subject[Fraction], margin: Fraction) -> str:
-    times = "normal times" if whole.schedule is None else "the day"
-    meters = " Every meter keeps up with its ramp." if whole.meters else ""
+def _min_cut(model: Model, margin: Fraction) -> str:
+    times = "normal times" if schedule_of(model) is None else "the day"
+    incidents = " and incidents" if model.modes > 1 else ""
+    meters = " Every meter keeps up with its ramp." if meters_of(model) else ""
     return (
-        f"Min-cut theorem: averaged over {times} and incidents, the tightest cell of the moment has "
+        f"Min-cut theorem: averaged over {times}{incidents}, the tightest cell of the moment has "
         f"{decimal_text(margin)} veh/h to spare. That is the cut margin, and it is positive.{meters}"
     )
 

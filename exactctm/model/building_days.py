@@ -6,9 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactctm.errors import InputError, errors_at
-from exactctm.model.arguments import (
-    expression,
-)
+from exactctm.model.arguments import expression
 from exactctm.model.building import group_at, require_free
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.clock import read_time
@@ -19,6 +17,7 @@ from exactctm.model.parts import Day
 from exactctm.model.template import Template
 
 _DAY_STEMS = (*VARYING_FIELDS, "off_ramp_ratio")
+_TRAFFIC_STEMS = ("off_ramp_demand", "off_ramp_flow", "on_ramp", "mainline_demand", "mainline_flow")
 
 
 def rows_of(day: Day, cell_names: Sequence[str], place: str = "day") -> WholeDay:
@@ -43,6 +42,8 @@ def _column_name(place: str, given: str, index: CellIndex) -> str:
     if given in FACTOR_COLUMNS:
         return given
     stem = next((stem for stem in _DAY_STEMS if given.startswith(f"{stem}_")), None)
+    if stem is None and given.startswith(_TRAFFIC_STEMS):
+        raise InputError(f'{place}: such flows are read only from a table; name one as table = "day.csv"')
     if stem is None:
         known = [*FACTOR_COLUMNS, *(f"{stem}_K" for stem in _DAY_STEMS)]
         others = ["time", "table", "factors", "incidents_follow_traffic"]

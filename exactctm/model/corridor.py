@@ -19,7 +19,7 @@ from exactctm.model.changes import redefined
 from exactctm.model.numbers import NumberLike, quoted
 from exactctm.model.parts import Day, Incident, Meter
 from exactctm.model.road import DISTANCE_UNITS
-from exactctm.model.settings import with_settings
+from exactctm.model.settings import takes_percentage, with_settings
 from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 from exactctm.model.view import ModelView
@@ -225,7 +225,10 @@ class Model(ModelView):
         given = {str(name_of(key)): value for key, value in (values or {}).items()}
         if twice := sorted(set(given) & set(more)):
             raise InputError(f"{twice[0]} is set twice")
-        trees = {name: arguments.expression(name, value) for name, value in (given | more).items()}
+        trees = {
+            name: arguments.expression(name, value, ratio=takes_percentage(name, self._template.parameters))
+            for name, value in (given | more).items()
+        }
         return self._from(with_settings(self._template, trees))
 
     def with_inflow(self, inflow: Iterable[NumberLike]) -> "Model":

@@ -164,6 +164,9 @@ class Definitions:
         names_a_mode = re.fullmatch(r"capacity_[0-9]+\[.*|rate\[.*,.*", name)
         if names_a_mode and not self.listed:
             return "; its modes are too many to list, or their rates vary, so set the values of its incidents"
+        first, _, stretch = name.partition("..")
+        if name.endswith(tuple("*/+-")) or (stretch and first in self.definitions):
+            return "; here it must be a single name, not a stretch or a relative change"
         if name in self.meter_keys:
             return f"; that storage is {UNLIMITED}"
         if name.startswith("meter_"):

@@ -21,7 +21,7 @@ _DIGITS = 5  # of a figure that only explains
 def balance_blocks(result: Verdict, balance: Balance, exact: bool) -> list[Block]:
     blocks: list[Block] = []
     if result.model.day is not None:
-        blocks.append(_over_the_day(balance))
+        blocks.append(_over_the_day(balance, incidents=result.model.modes > 1))
     if len(balance.mode_spare) > 1:
         blocks.append(_modes(balance, result.stationary or (), exact))
     blocks.append(_cells(result.model, balance, exact))
@@ -59,14 +59,15 @@ def daily_mean(balance: Balance, by_period: Sequence[Fraction]) -> Fraction:
     return sum(map(mul, period_hours(balance), by_period), Fraction(0)) / HOURS_PER_DAY
 
 
-def _over_the_day(balance: Balance) -> str:
+def _over_the_day(balance: Balance, incidents: bool) -> str:
     least = min(balance.spare)
     start = balance.starts[balance.spare.index(least)]
     short = sum(
         (hours for hours, spare in zip(period_hours(balance), balance.spare) if spare < 0), Fraction(0)
     )
+    opening = "With incidents, the" if incidents else "The"
     sentences = [
-        f"With incidents, the spare capacity is least from {clock(start)}, at {_figure(least)} veh/h.",
+        f"{opening} spare capacity is least from {clock(start)}, at {_figure(least)} veh/h.",
         f"It is negative for {shown(short, digits=3)} of the 24 hours." if short else "It is never negative.",
     ]
     if list(balance.mode_spare) == ["normal"] and balance.mode_spare["normal"] != balance.spare:

@@ -33,9 +33,9 @@ def report(result: Verdict, exact: bool) -> Report:
     else:
         blocks += _constant_blocks(result, exact)
     if result.verdict == "stable":
-        blocks.append(
-            "Bounded does not mean short: `exactctm delay` says how much delay the incidents cause."
-        )
+        no_incidents = result.model.modes == 1
+        delay = "delay there is" if no_incidents else "delay the incidents cause"
+        blocks.append(f"Bounded does not mean short: `exactctm delay` says how much {delay}.")
     name = f" ({result.model.name})" if result.model.name else ""
     return Report(f"{result.verdict.upper()}: {MEANINGS[result.verdict]}{name}", blocks)
 

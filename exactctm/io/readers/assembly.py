@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exactctm.errors import InputError
 from exactctm.io.readers.entries import Draft, Entry, cells_text
-from exactctm.io.readers.plausibility import doubts
+from exactctm.io.readers.plausibility import doubts, misread_day
 from exactctm.model.access import with_notes
 from exactctm.model.algebra import EXACT
 from exactctm.model.arguments import excess_of_row
@@ -41,8 +41,9 @@ def assemble(
     _require_zero_sums(draft, template)
     remarks = [*remarks_on_lanes(template), *remarks_on(template, changes), *doubts(model)]
     unread = [f"{place}: not read" for place, read in draft.sheets.items() if not read]
-    notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks), *draft.warnings)
-    return with_notes(model, dict.fromkeys(notes), dict.fromkeys(draft.warnings))
+    warnings = (*draft.warnings, *(f"{draft.path}: {warning}" for warning in misread_day(model)))
+    notes = (*draft.notes, *unread, *(f"{draft.path}: {remark}" for remark in remarks), *warnings)
+    return with_notes(model, dict.fromkeys(notes), dict.fromkeys(warnings))
 
 
 def _changes(

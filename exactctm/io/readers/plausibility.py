@@ -1,15 +1,18 @@
-"""Notes about numbers that are valid, and probably not what their author meant."""
+"""Notes and warnings about numbers that are valid, and probably not what their author meant."""
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from exactctm.io.readers.entries import cells_text
-from exactctm.model.access import numbers_of, template_of
+from exactctm.model.access import numbers_of, schedule_of, template_of
+from exactctm.model.algebra import EXACT
 from exactctm.model.corridor import Model
 from exactctm.model.durations import MAX_STAGES
+from exactctm.model.expressions import evaluate
 from exactctm.model.groups import MINUTES_PER_HOUR, Group
-from exactctm.model.numbers import listed, quoted
+from exactctm.model.numbers import listed, quoted, stated
 from exactctm.model.road import DISTANCE_UNITS, greatest_capacities
+from exactctm.model.shorthands import DEMAND_FACTOR
 from exactctm.model.template import Template
 
 _ONE_LANE = 2600  # veh/h: more than any lane carries
@@ -19,14 +22,71 @@ _LONG_MINUTES = 600  # few incidents last longer, and most last more than this m
 _FEW_VEHICLES = 100  # veh/h: an open lane carries far more, and a share or a percentage is no more
 # Hours active for each hour clear. The paper's examples have 1; a real cell has under 0.1.
 _HEAVY_LOAD = 2
+_LOW_RATIO = Fraction(3, 10)  # of traffic that stays: an ordinary share for an off-ramp
+_WHICH_RATIO = "it is the share that stays, and off_ramp_ratio the share that leaves"
+_FEWEST_SHARES = 12  # periods; fewer factors can add up to 1 by chance
+_LIGHT_PEAK = Fraction(1, 3)  # of capacity: a day that never reaches this is hardly worth a study
+_WILD_FACTOR, _WILD_PEAK = 5, 3  # no hour has five times the usual demand, nor three times the capacity
 
 
 def doubts(model: Model) -> Iterator[str]:
     """One sentence for each kind of doubt, naming its cells or its incidents."""
     yield from _cell_doubts(model)
     yield from _incident_doubts(template_of(model), model.length)
+    yield from _day_doubts(model)
     if not any(map(template_of(model).has_inflow, range(model.cells))):
         yield "every inflow is 0"
+
+
+def misread_day(model: Model) -> Iterator[str]:
+    """Warnings about a day's columns whose numbers suggest another meaning than the one they are given."""
+    template, schedule = template_of(model), schedule_of(model)
+    if template.day is None or schedule is None:
+        return
+    capacity = greatest_capacities(numbers_of(model).base)
+    factors = [evaluate(tree, template.value, EXACT) for tree in template.day.columns.get(DEMAND_FACTOR, ())]
+    peak = max(
+        (max(flows) / own for flows, own in zip(schedule.inflow, capacity) if own), default=Fraction(0)
+    )
+    if (
+        len(factors) >= _FEWEST_SHARES
+        and abs(sum(factors, Fraction(0)) - 1) <= Fraction(1, 10)
+        and 0 < peak < _LIGHT_PEAK
+    ):
+        yield (
+            f"the day's {DEMAND_FACTOR} adds up to about 1, like shares of the day's traffic; but it "
+            "multiplies the cells' inflows in veh/h, so that 1 means their usual demand"
+        )
+    if factors and max(factors) >= _WILD_FACTOR and peak > _WILD_PEAK:
+        yield (
+            f"the day's {DEMAND_FACTOR} reaches {stated(max(factors))}, which puts demand far above "
+            "capacity; if it is a percentage, write the sign, as in 150%"
+        )
+    if tiny := [
+        k for k, series in schedule.capacity.items() if any(_is_tiny(x, capacity[k]) for x in series)
+    ]:
+        yield (
+            f"the day's capacity is at most {_FEW_VEHICLES} veh/h in {cells_text(tiny)}; it may be a share "
+            "or a number of lanes, but is read as veh/h. A closure is 0"
+        )
+
+
+def _is_tiny(capacity: Fraction, own: Fraction) -> bool:
+    return 0 < capacity <= _FEW_VEHICLES and 10 * capacity < own
+
+
+def _day_doubts(model: Model) -> Iterator[str]:
+    if (schedule := schedule_of(model)) is None:
+        return
+    capacity = greatest_capacities(numbers_of(model).base)
+    if raised := [k for k, series in schedule.capacity.items() if max(series) > capacity[k]]:
+        yield (
+            f"the day's capacity is above the cell's own in {cells_text(raised)}, and a day can only lower "
+            "a capacity; raise the cell's, and restrict it in the other hours"
+        )
+    ratios = zip(schedule.mainline_ratio, model.mainline_ratio)
+    if low := [k for k, (series, own) in enumerate(ratios) if max(series) <= _LOW_RATIO < own]:
+        yield f"the day's mainline_ratio is always 0.3 or less in {cells_text(low)}; {_WHICH_RATIO}"
 
 
 def _cell_doubts(model: Model) -> Iterator[str]:
@@ -73,9 +133,9 @@ def _cell_doubts(model: Model) -> Iterator[str]:
         ),
         (lambda k: road.length[k] >= 50, f"length is 50 {unit} or more", "it may be in feet or metres"),
         (
-            lambda k: 10 * road.mainline_ratio[k] <= 3,
+            lambda k: road.mainline_ratio[k] <= _LOW_RATIO,
             "mainline_ratio is 0.3 or less",
-            "it is the share that stays, and off_ramp_ratio the share that leaves",
+            _WHICH_RATIO,
         ),
     ]
     for applies, finding, reason in checks:
@@ -101,7 +161,7 @@ def _incident_doubts(template: Template, lengths: Sequence[Fraction]) -> Iterato
     def capacity_is_tiny(group: Group) -> bool:
         capacity = given(group, "capacity") if given(group, "remaining") is None else None
         own = values[f"capacity_{group.cells[0] + 1}"]
-        return capacity is not None and 0 < capacity <= _FEW_VEHICLES and 10 * capacity < own
+        return capacity is not None and _is_tiny(capacity, own)
 
     def deviation_is_tiny(group: Group) -> bool:
         deviation = given(group, "duration_sd_minutes")

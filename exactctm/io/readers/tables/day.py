@@ -24,8 +24,8 @@ from exactctm.model.fields import NOT_NEGATIVE, SHARE
 from exactctm.model.numbers import listed, quoted
 
 _LONGEST_COUNT = Fraction(1, 4)  # hours; counts over longer periods cannot be told from light traffic
-_OVERLOAD = Fraction(13, 10)  # a day's peak demand is seldom more than this many times the capacity
-_PEAK_OVER_USUAL = 2  # nor more than this many times a cell's usual inflow
+_OVERLOAD = Fraction(13, 10)  # a day's mean demand is seldom more than this many times the capacity
+_OVER_USUAL = 2  # nor more than this many times a cell's usual inflow
 
 
 def read_day_table(draft: Draft, path: str, sheet: str | None) -> WholeDay:
@@ -113,11 +113,13 @@ def _warn_of_counts(table: Table, series: Series, starts: Sequence[Fraction]) ->
 
 
 def _look_like_counts(draft: Draft, series: Series, columns: Sequence[Column], spacing: Fraction) -> bool:
-    """Whether the peak would still be an ordinary one for this road, if it were a count."""
-    peaks = {
-        column.meaning.cell or 0: max(
-            (x for x in series[column] if isinstance(x, Fraction)), default=Fraction(0)
-        )
+    """Whether the mean would still be an ordinary one for this road, if it were a count.
+
+    The peak would not do, since a single spike of a detector could then hide all the other rows.
+    """
+    means = {
+        column.meaning.cell or 0: sum(x for x in series[column] if isinstance(x, Fraction))
+        / len(series[column])
         for column in columns
         if column.key != "off_ramp_demand"
     }
@@ -125,8 +127,6 @@ def _look_like_counts(draft: Draft, series: Series, columns: Sequence[Column], s
         values = draft.template().exact_values
     except InputError:  # it is reported once the caller's values have been applied, if it is still there
         return False
-    if 0 in peaks:
-        return 0 < peaks[0] / spacing <= _OVERLOAD * values["capacity_1"]
-    return (
-        0 < sum(peaks.values()) / spacing <= _PEAK_OVER_USUAL * sum(values[f"inflow_{k + 1}"] for k in peaks)
-    )
+    if 0 in means:
+        return 0 < means[0] / spacing <= _OVERLOAD * values["capacity_1"]
+    return 0 < sum(means.values()) / spacing <= _OVER_USUAL * sum(values[f"inflow_{k + 1}"] for k in means)

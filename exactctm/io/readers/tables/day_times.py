@@ -18,6 +18,9 @@ from exactctm.model.numbers import listed, quoted
 from exactctm.model.sizes import MAX_PERIODS
 
 _RANGE = re.compile(r"(.*\d:\d\d(?: ?[ap]\.?m\.?)?) ?(?:-|\u2013|to) ?(\d\d?:\d\d.*)", re.IGNORECASE)
+_SHARED_HALF = re.compile(
+    r"(?:[1-9]|1[0-2]):\d\d ?(?:-|\u2013|to).*[ap]\.?m\.?", re.IGNORECASE
+)  # 3:00-4:00 PM
 _LONGEST_SPACING = (
     SECONDS_PER_HOUR  # of a detector's counts; longer periods are chosen by hand, and have no gaps
 )
@@ -68,6 +71,8 @@ def _times(table: Table, entries: EntryReader) -> list[_Time]:
         start, end = moment(text), moment(own_end).second
         if (span := _RANGE.fullmatch(text)) and not readings(start.date):  # but not the -08:00 of a zone
             start, end = moment(span[1]), moment(span[2]).second
+            if start.second and end is not None and _SHARED_HALF.fullmatch(text):
+                start = start._replace(second=_last_before(end, start.second))
         if start.second is None and has_clocks and readings(text):  # a spreadsheet may leave 00:00 out
             start = start._replace(second=0)
         if start.second is None or (start.date and not readings(start.date)):
@@ -82,6 +87,12 @@ def _times(table: Table, entries: EntryReader) -> list[_Time]:
         day = start.date or moment(own_date).date or day  # a date may stand in its first row only
         times.append(_Time(row, day, start.second, end))
     return times
+
+
+def _last_before(end: int, second: int) -> int:
+    """When a clock of twelve hours last showed this time, before the end."""
+    half_day = SECONDS_PER_DAY // 2
+    return (end - ((end - second) % half_day or half_day)) % SECONDS_PER_DAY
 
 
 def _text(value: Parsed | str | None) -> str:

@@ -1,9 +1,12 @@
 """The report of `limit`, and the sentence that ends any search that fell short."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 from exactctm.analyses.limit import Limit, relative_width
+from exactctm.model.access import template_of
+from exactctm.model.corridor import Model
+from exactctm.model.numbers import listed
 from exactctm.reports.balance import beyond_proof
 from exactctm.reports.blocks import Block, Report, Table
 from exactctm.reports.numbers import bound_text, percent, shown, unstable_from
@@ -21,7 +24,7 @@ def report(result: Limit, exact: bool) -> Report:
     else:
         ends = f"{shown(low, exact, 'down')} and {shown(high, exact, 'up')}"
         headline = f"LIMIT: the largest stable inflow_1 is between {ends} veh/h"
-    blocks: list[Block] = [_brackets(result, exact), _headroom(result, exact)]
+    blocks: list[Block] = [_brackets(result, exact), _headroom(result, exact), *held_values(result.model)]
     blocks += shortfall(result.reached, result.tolerance, result.reason)
     return Report(headline, blocks + (beyond_proof(result.model) if not result.reached else []))
 
@@ -30,6 +33,17 @@ def statement(result: Limit, exact: bool, notation: Mapping[str, str] | None) ->
     from exactctm.reports.statements import of_limit  # loaded only here, to keep the command quick
 
     return of_limit(result, exact, notation)
+
+
+def held_values(model: Model, varied: Collection[str] = ("inflow_1",)) -> list[Block]:
+    """A search along inflows moves them alone, though the model may define other values from them."""
+    held = sorted(template_of(model).moved_by(varied).difference(varied))
+    if not held:
+        return []
+    return [
+        f"These follow {' or '.join(varied)} in the model, but keep their present values here: "
+        f"{listed(held)}. `exactctm limit --vary NAME=LOW..HIGH` lets them follow."
+    ]
 
 
 def shortfall(reached: bool, tolerance: Fraction, reason: str | None) -> list[Block]:

@@ -6,6 +6,7 @@ from exactctm.analyses.limit import relative_width
 from exactctm.analyses.meter import Metering
 from exactctm.model.numbers import rounded
 from exactctm.reports.blocks import Block, Bullets, Report, Table
+from exactctm.reports.limit import held_values
 from exactctm.reports.numbers import bound_text, count, percent, shown, unstable_from
 
 MEANINGS = {
@@ -19,6 +20,7 @@ _MOST_RAMPS, _MOST_MODES = 40, 6  # in the table of rates; --exact lists them al
 
 def report(result: Metering, exact: bool) -> Report:
     blocks: list[Block] = [_ramps(result), _brackets(result, exact), _gain(result, exact)]
+    blocks += held_values(result.model)
     if result.reason is not None:
         blocks.append(f"{'Not all was found' if result.reached else 'There is no verdict'}: {result.reason}.")
     blocks += _rates(result, exact)

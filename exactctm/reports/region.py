@@ -7,7 +7,7 @@ from exactctm.analyses.region import Region, shares
 from exactctm.io.safe_text import csv_text
 from exactctm.model.numbers import written
 from exactctm.reports.blocks import Report, Table
-from exactctm.reports.limit import shortfall
+from exactctm.reports.limit import held_values, shortfall
 from exactctm.reports.numbers import percent, shown
 
 Corners = Sequence[tuple[Fraction, ...]]
@@ -29,9 +29,10 @@ def report(result: Region, exact: bool) -> Report:
     rows.append(row("paper's theorems", result.paper_stable, result.paper_unstable))
     axes = [f"{name} in 0..{shown(end, exact)}" for name, end in zip((result.x, result.y), result.max)]
     table = Table([result.model.name, "stable", "unstable", "undecided"], rows)
+    held = held_values(result.model, (result.x, result.y))
     return Report(
         f"REGION: {percent(result.undecided_share)} undecided, for {' and '.join(axes)}",
-        [table, *shortfall(result.reached, result.tolerance, result.reason)],
+        [table, *held, *shortfall(result.reached, result.tolerance, result.reason)],
     )
 
 

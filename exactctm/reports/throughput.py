@@ -5,7 +5,7 @@ from fractions import Fraction
 from exactctm.analyses.throughput import Throughput
 from exactctm.model.road import DISTANCE_UNITS
 from exactctm.reports.blocks import Report, Table
-from exactctm.reports.limit import shortfall
+from exactctm.reports.limit import held_values, shortfall
 from exactctm.reports.numbers import bound_text, percent, shown
 
 
@@ -24,4 +24,5 @@ def report(result: Throughput, exact: bool) -> Report:
         for name, end in result.max.items()
     ]
     table = Table(["varied", "range (veh/h)", "best proved stable"], rows)
-    return Report(headline, [table, *shortfall(result.reached, result.tolerance, result.reason)])
+    held = held_values(result.model, result.max)
+    return Report(headline, [table, *held, *shortfall(result.reached, result.tolerance, result.reason)])

@@ -16,7 +16,7 @@ from exactctm.model.scaling import scaled_duration, scaled_rate
 from exactctm.model.shorthands import rate_name
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains, comparable_chains
-from exactctm.simulation.controls import Controls
+from exactctm.simulation.outlook import controls_of
 
 _HALF = Fraction(1, 2)
 _PERCENT = 10  # more capacity, or less demand
@@ -86,7 +86,7 @@ def _mode_remedies(model: Model, chains: Chains) -> Iterator[_Kind]:
 def _costliest(model: Model, road: FloatRoad, chains: Chains, kinds: Sequence[_Kind]) -> list[_Kind]:
     """By a rough measure of the delay that each causes and, where that ties, of the flow that it takes."""
     roads = [road] if road.daily else [road, FloatRoad(model, saturated=True)]
-    pictures = [Controls(one, chains).moments for one in roads]
+    pictures = [controls_of(one, chains).moments for one in roads]
 
     def costs(kind: _Kind) -> list[float]:
         return [sum(moments[name][0] for name in kind.states if name in moments) for moments in pictures]

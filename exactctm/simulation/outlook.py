@@ -17,7 +17,7 @@ import numpy as np
 
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains
-from exactctm.simulation.controls import Moments, by_name
+from exactctm.simulation.controls import Controls, Moments, by_name
 from exactctm.simulation.floats import Array, Indices
 from exactctm.simulation.kernel.sums import Tables
 from exactctm.simulation.timetable import HOURS
@@ -141,3 +141,7 @@ class DailyControls:
         reaching = np.append(0, np.log(road.ratio[:-1]).cumsum())
         amplification: Array = np.exp(np.minimum(reaching[tails] - reaching, math.log(_MOST_AMPLIFIED)))
         return amplification
+
+
+def controls_of(road: FloatRoad, chains: Chains) -> Controls | DailyControls:
+    return DailyControls(road, chains) if road.daily else Controls(road, chains)

@@ -13,7 +13,7 @@ from exactctm.simulation.chains import Chains, comparable_chains
 from exactctm.simulation.controls import Controls
 from exactctm.simulation.floats import Array
 from exactctm.simulation.kernel.layout import KnownSlots
-from exactctm.simulation.outlook import DailyControls
+from exactctm.simulation.outlook import DailyControls, controls_of
 from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import Calendar, Path
 from exactctm.simulation.repeating import RepeatingDay
@@ -45,7 +45,7 @@ class Scenario:
 
     @cached_property
     def controls(self) -> Controls | DailyControls:
-        return (DailyControls if self.road.daily else Controls)(self.road, self.chains)
+        return controls_of(self.road, self.chains)
 
     @property
     def brief_hours(self) -> float:

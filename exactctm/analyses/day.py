@@ -1,5 +1,6 @@
 """One day on the road, with no incident but those of a script."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -8,11 +9,12 @@ import numpy as np
 
 from exactctm.errors import InputError
 from exactctm.io.files import PathLike, write_atomically
+from exactctm.model.access import cell_label
 from exactctm.model.corridor import Model, require_model
 from exactctm.model.numbers import NumberLike, quoted, rational_at
 from exactctm.results import Plotted
 from exactctm.simulation.floats import Array
-from exactctm.simulation.scripts import Script, read_script, scripted_path
+from exactctm.simulation.scripts import Script, Scripted, read_script, scripted_path
 from exactctm.simulation.timetable import HOURS, Timetable
 
 if TYPE_CHECKING:
@@ -36,7 +38,7 @@ class DayRun(Plotted):
         incidents: The script, as (name, start in hours after midnight, minutes).
         factor: What multiplied the day's demand: the mean of its `factors`.
         delay: `vehicle_hours`, less the time that `vehicle_distance` takes in free flow.
-        recurring_delay: The same on that day without the incidents.
+        recurring_delay: The same on that day without the incidents. None if the road then never settles.
         ramp_delay: The part of `delay` that is spent in the queues at meters.
         vehicle_hours: The time spent on the road and in its queues.
         vehicle_distance: In vehicle-miles, or vehicle-kilometres in a metric model.
@@ -56,7 +58,7 @@ class DayRun(Plotted):
     incidents: tuple[tuple[str, float, float], ...]
     factor: float
     delay: float
-    recurring_delay: float
+    recurring_delay: float | None
     ramp_delay: float
     vehicle_hours: float
     vehicle_distance: float
@@ -124,7 +126,7 @@ def day(model: Model, incidents: Script = (), *, period_minutes: NumberLike | No
     >>> bad.recurring_delay == usual.delay < bad.delay
     True
     """
-    from exactctm.simulation.repeating import MOST_DAYS, RepeatingDay  # loads the compiled simulator
+    from exactctm.simulation.repeating import RepeatingDay  # loads the compiled simulator
 
     require_model(model, day=True, meters=True)
     script = read_script(model, incidents)
@@ -137,22 +139,14 @@ def day(model: Model, incidents: Script = (), *, period_minutes: NumberLike | No
     usual = repeating.at(marks)
     followed = repeating.along(model, path, marks) if script else usual
 
-    cautions = []
-    if not repeating.repeats:
-        cautions.append(
-            f"Without incidents the road has not settled after {MOST_DAYS} days, so its demand is probably "
-            "more than it can carry. This is its first day, which starts in free flow."
-        )
-    if (left := (followed.vehicles[-1] - usual.vehicles[-1]).sum()) >= _LEFT_OVER:
-        cautions.append(
-            f"At midnight the incidents still hold up {left:,.0f} vehicles, whose later delay is not counted."
-        )
+    cautions = [] if repeating.repeats else [_unsettled(model, usual)]
+    cautions += _past_midnight(script, (followed.vehicles[-1] - usual.vehicles[-1]).sum())
     detail = DayRun(
         model=model,
         incidents=tuple((name, float(start), float(minutes)) for name, start, minutes in script),
         factor=float(timetable.factors[0]),
         delay=float(_by_cell(followed).sum()),
-        recurring_delay=float(_by_cell(usual).sum()),
+        recurring_delay=float(_by_cell(usual).sum()) if repeating.repeats else None,
         ramp_delay=float(followed.ramp_total[-1].sum()),
         vehicle_hours=float(followed.vehicle_hours[-1].sum()),
         vehicle_distance=float(followed.discharged[-1] @ repeating.road.length),
@@ -163,6 +157,24 @@ def day(model: Model, incidents: Script = (), *, period_minutes: NumberLike | No
     if len(starts) == len(fine):
         return detail
     return replace(detail, detail=detail, **_tables(followed, marks, starts))
+
+
+def _unsettled(model: Model, usual: "Snapshots") -> str:
+    cause = "its demand is probably more than it can carry"
+    if (at_meters := usual.ramp_queue[-1]).max() > usual.vehicles[-1].sum() / 2:
+        cause = f"the meter of {cell_label(model, int(at_meters.argmax()))} then admits less than its demand"
+    return f"Without incidents the road has not settled, as {cause}. This is its first day, from free flow."
+
+
+def _past_midnight(script: Sequence[Scripted], held_up: float) -> list[str]:
+    cautions = []
+    if held_up >= _LEFT_OVER:
+        cautions.append(
+            f"At midnight the incidents still hold up {held_up:,.0f} vehicles, whose later delay is left out."
+        )
+    if cut := [name for name, start, minutes in script if start + minutes / 60 > HOURS]:
+        cautions.append(f"The day ends at midnight, and the rest of {', '.join(cut)} is not followed.")
+    return cautions
 
 
 def _period_starts(model: Model, timetable: Timetable, period_minutes: NumberLike | None) -> Array:

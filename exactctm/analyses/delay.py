@@ -71,7 +71,8 @@ class Delay(Plotted):
         bound_reason: Why a bound is missing, or far too high. None if neither is.
         estimate_reason: Why the estimate is missing, or misses its tolerance. None if it does not.
         reached: Whether both bounds were found, and any estimate met its tolerance.
-        stop: Why not, as a `Stop`; the first cause if there are two. None if `reached`.
+        stop: Why not, as a `Stop`. Of two causes it is the bounds', but the estimate's on Ctrl-C, with a day
+            or with meters. None if `reached`.
         reason: Why not, in words. None if `reached`.
     """
 
@@ -213,7 +214,7 @@ def delay(
         )
         return _with_estimate(result, run, seed)
     cause = "the run was interrupted" if budget.interrupted else budget.stopped
-    return replace(result, stop=result.stop or budget.stop, estimate_reason=cause)
+    return replace(result, stop=_stop(result, budget.stop), estimate_reason=cause)
 
 
 def read_share(value: NumberLike) -> Fraction:
@@ -257,9 +258,15 @@ def _hindered(result: Delay, obstacle: Obstacle | None) -> Delay:
     return result if obstacle is None else replace(result, stop=obstacle.stop, bound_reason=obstacle.reason)
 
 
+def _stop(result: Delay, of_estimate: Stop | None) -> Stop | None:
+    """A day or meters never have bounds, so that must not hide how their estimate ended."""
+    comes_first = of_estimate is Stop.INTERRUPTED or result.model.day is not None or result.model.meters
+    return of_estimate if of_estimate and comes_first else result.stop or of_estimate
+
+
 def _with_estimate(result: Delay, run: "DelayEstimate", seed: int) -> Delay:
     result = replace(result, hours=run.hours, seed=seed, cautions=run.cautions)
-    result = replace(result, stop=result.stop or run.stop, estimate_reason=run.reason)
+    result = replace(result, stop=_stop(result, run.stop), estimate_reason=run.reason)
     if run.stop is Stop.NO_PROGRESS:  # delay kept growing, so its average so far estimates nothing
         return result
     level, cautions = run.level, list(run.cautions)

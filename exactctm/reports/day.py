@@ -20,7 +20,7 @@ _WORST_CELLS = 5
 
 def report(run: DayRun, exact: bool) -> Report:
     rows = [["delay (vehicle-hours)", amount(run.delay)]]
-    if run.incidents:
+    if run.incidents and run.recurring_delay is not None:
         rows.append(["of that, recurring", amount(run.recurring_delay)])
         rows.append(["of that, due to the incidents", amount(run.delay - run.recurring_delay)])
     if run.model.meters:

@@ -56,6 +56,11 @@ def test_the_day_starts_with_the_queue_that_the_one_before_left():
 def test_what_the_day_leaves_out_is_said():
     assert "hold up 1,800 vehicles" in day(point_queue(closure("a")), ["a,23:30,600"]).cautions[0]
     assert "not settled" in day(paper_road(capacity=[3000], inflow=3100)).cautions[0]
+    assert "the rest of a is not followed" in day(point_queue(closure("a", 0.9)), ["a,23:30,31"]).cautions[0]
+    planned = example("example1").with_meters([Meter(cell=2, rate={"normal": 1500, "incident": 3750})])
+    run = day(planned, ["incident,07:00,60"])
+    assert run.recurring_delay is None and "recurring" not in run.text()
+    assert "the meter of cell 2" in run.cautions[0]
 
 
 @pytest.mark.parametrize(

@@ -169,6 +169,15 @@ def test_a_day_that_takes_long_to_simulate_keeps_to_the_time_limit():
     assert result.daily_delay is None and "time limit" in result.estimate_reason
 
 
+def test_the_lack_of_a_bound_hides_neither_ctrl_c_nor_the_time_limit():
+    def interrupt(message):
+        if message.startswith("simulated"):
+            raise KeyboardInterrupt
+
+    assert delay(example("commuter"), progress=interrupt).stop is Stop.INTERRUPTED
+    assert delay(example("commuter"), time_limit=0).stop is Stop.TIME_LIMIT
+
+
 def test_example_1_with_its_meter_has_the_known_delay():
     result = delay(example("example1").with_meters([PLAN]))
     assert result.verdict == "stable" and result.mean_bound is None and "meters" in result.bound_reason

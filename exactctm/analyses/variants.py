@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.io.files import PathLike
 from exactctm.io.readers.assembly import remarks_on_lanes
 from exactctm.io.readers.plausibility import doubts
@@ -86,7 +86,7 @@ def variant(road: Model, change: Change) -> Model:
     place = change.project.place if change.project else f"change {quoted(change.text)}"
     model, values = change.own_model or road, dict(change.values)
     parameters = template_of(model).parameters
-    try:
+    with errors_at(place):
         if METERS in values and METERS not in parameters:
             model = _with_meters(model, values.pop(METERS))
         trees = {
@@ -94,8 +94,6 @@ def variant(road: Model, change: Change) -> Model:
             for name, value in values.items()
         }
         return model.with_values(trees) if trees else model
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _with_meters(model: Model, choice: object) -> Model:

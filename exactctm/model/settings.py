@@ -14,7 +14,7 @@ import re
 from collections.abc import Container, Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from exactctm.errors import InputError
+from exactctm.errors import InputError, errors_at
 from exactctm.model.algebra import EXACT
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.changes import Changes, redefined
@@ -116,10 +116,8 @@ def _cells(template: Template, name: str, text: str) -> range:
     index = CellIndex(template.cell_names or [""] * template.cells)
     if len(ends) == 1 and text != "all" and not (index.at_position(text) or index.labelled(text)):
         return range(0)
-    try:
+    with errors_at(name):
         return index.group(name, "..".join(ends)).cells
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _relative(template: Template, name: str, operator: str, operand: Expression) -> Changes:
@@ -143,10 +141,8 @@ def _relative(template: Template, name: str, operator: str, operand: Expression)
 
 
 def _value(template: Template, name: str, tree: Expression) -> Fraction:
-    try:
+    with errors_at(name):
         return evaluate(tree, template.value, EXACT)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def remarks_on(template: Template, settings: Iterable[str]) -> list[str]:

@@ -58,6 +58,10 @@ class Reported:
     def __str__(self) -> str:
         return self.text()
 
+    def __repr__(self) -> str:
+        """For a result too bulky for a dataclass's own."""
+        return f"<{type(self).__name__}: {self._report().headline}>"
+
     def _repr_html_(self) -> str:
         return self._report().html()
 

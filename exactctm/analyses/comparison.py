@@ -140,9 +140,6 @@ class Comparison(Plotted):
         """Those of the projects' own models too."""
         return list(dict.fromkeys([*self.model.warnings, *self._project_warnings]))
 
-    def __repr__(self) -> str:
-        return f"<Comparison: {self._report().headline}>"
-
 
 def _listed(values: dict[str, Any]) -> dict[str, Any]:
     return {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}

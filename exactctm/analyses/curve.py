@@ -103,9 +103,6 @@ class Curve(PathPlots):
         path = [list(stay) for stay in self.path]
         return self._json({"estimate": True, "path": path, **arrays})
 
-    def __repr__(self) -> str:
-        return f"<Curve: {self._report().headline}>"
-
 
 def integral_curve(
     model: Model,

@@ -100,9 +100,6 @@ class DayRun(Plotted):
             }
         )
 
-    def __repr__(self) -> str:
-        return f"<DayRun: {self._report().headline}>"
-
 
 def day(model: Model, incidents: Script = (), *, period_minutes: NumberLike | None = None) -> DayRun:
     """Follow the day that repeats itself without incidents, and add only those given.

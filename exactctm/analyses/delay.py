@@ -14,7 +14,7 @@ from exactctm.model.access import normal_road_of
 from exactctm.model.algebra import Shortened
 from exactctm.model.clock import HOURS_PER_DAY
 from exactctm.model.corridor import Model, require_model
-from exactctm.model.numbers import NumberLike, decimal_text, rational_at, stated, to_json
+from exactctm.model.numbers import NumberLike, decimal_text, share_at, stated, to_json
 from exactctm.progress import DEFAULT_TIME_LIMIT, Budget, Obstacle, Progress, Stop
 from exactctm.results import Plotted
 from exactctm.search.theorems.costs import least_seconds
@@ -219,10 +219,7 @@ def delay(
 
 def read_share(value: NumberLike) -> Fraction:
     """A share of the time, or a percentage such as "0.1%"."""
-    if isinstance(value, str) and value.strip().endswith("%"):
-        share = rational_at("share", value.strip()[:-1]) / 100
-    else:
-        share = rational_at("share", value)
+    share = share_at("share", value)
     if not 0 < share < 1:
         raise InputError(f"share: {stated(share)} is not between 0 and 1; write 0.01 or 1% for one percent")
     if min(share, 1 - share) < _FINEST_SHARE:

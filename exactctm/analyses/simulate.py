@@ -132,9 +132,6 @@ class Simulation(PathPlots):
             }
         )
 
-    def __repr__(self) -> str:
-        return f"<Simulation: {self._report().headline}>"
-
 
 def simulate(
     model: Model,

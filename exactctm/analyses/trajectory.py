@@ -57,9 +57,6 @@ class Trajectory(PathPlots):
         values = {key: to_json(getattr(self, key)) for key in ("path", "times", "densities", "error_bound")}
         return self._json(values)
 
-    def __repr__(self) -> str:
-        return f"<Trajectory: {self._report().headline}>"
-
 
 def significant_digits(result: Trajectory) -> int:
     """Those of the greatest final density, before and after the point."""

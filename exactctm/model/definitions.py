@@ -26,8 +26,7 @@ from exactctm.model.groups import (
     Named,
 )
 from exactctm.model.meters import METER_DOMAINS, UNLIMITED, NamedMeter
-from exactctm.model.numbers import quoted
-from exactctm.model.numbers import suggestion as suggestion
+from exactctm.model.numbers import quoted, suggestion
 from exactctm.model.ordering import evaluation_order
 from exactctm.model.shorthands import DEMAND_FACTOR
 

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from exactctm.errors import InputError
-from exactctm.model.access import mode_of, normal_road_of, numbers_of
+from exactctm.errors import InputError, errors_at
+from exactctm.model.access import base_modes_of, mode_of, normal_road_of, numbers_of
 from exactctm.model.corridor import Model, Vector
-from exactctm.model.incidents import IncidentRoad
 from exactctm.model.numbers import NumberLike, quoted, rational_at
 from exactctm.model.road import Road, greatest_capacities
 from exactctm.theory.box import lower_densities
@@ -31,7 +30,7 @@ def outline(model: Model) -> Road[Fraction]:
     numbers = numbers_of(model)
     road = numbers.base
     least = [road.least_capacity(k) for k in range(road.cells)]
-    for incident in numbers.incidents if isinstance(numbers, IncidentRoad) else ():
+    for incident in numbers.incidents:
         if incident.rate:
             least[incident.cell] = min(least[incident.cell], incident.capacity)
     return replace(road, capacity=(tuple(greatest_capacities(road)), tuple(least)), rates=())
@@ -39,7 +38,8 @@ def outline(model: Model) -> Road[Fraction]:
 
 def normal_mode(model: Model) -> str:
     """The mode without incidents: the one named "normal", or else the first."""
-    return NORMAL if not model.listed or NORMAL in model.mode_names else model.mode_names[0]
+    names = base_modes_of(model)
+    return NORMAL if NORMAL in names else names[0]
 
 
 def read_start(model: Model, start: Iterable[NumberLike] | None) -> Vector:
@@ -67,10 +67,8 @@ def read_path(model: Model, path: ModePath) -> GivenPath:
         place = f"path, stay {number}"
         if not isinstance(stay, tuple | list) or len(stay) != 2:
             raise InputError(f"{place}: expected (mode, hours), not {quoted(stay)}")
-        try:
+        with errors_at(place):
             name, capacities = mode_of(model, stay[0])
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
         if name not in rows:
             rows[name] = len(capacity)
             capacity.append(capacities)

@@ -5,14 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from exactctm.errors import InputError
-from exactctm.model.access import incident_road_of, mode_of, normal_road_of
+from exactctm.errors import InputError, errors_at
+from exactctm.model.access import base_modes_of, incident_road_of, mode_of, normal_road_of
 from exactctm.model.cell_names import CellIndex
 from exactctm.model.clock import HOURS_PER_DAY, clock, read_time
 from exactctm.model.corridor import Model, Vector
-from exactctm.model.definitions import suggestion
 from exactctm.model.meters import without_stages
-from exactctm.model.numbers import NumberLike, quoted, rational
+from exactctm.model.numbers import NumberLike, quoted, rational, suggestion
 from exactctm.simulation.inputs import JOINT, GivenPath, normal_mode
 from exactctm.simulation.metering import has_rates_by_mode
 
@@ -25,10 +24,8 @@ def read_script(model: Model, script: Script) -> list[Scripted]:
         raise InputError(f"incidents: expected a list of (name, time, minutes), not {quoted(script)}")
     incidents = []
     for entry in script:
-        try:
+        with errors_at(f"incident {quoted(entry)}"):
             incidents.append(_read_entry(model, entry))
-        except InputError as error:
-            raise InputError(f"incident {quoted(entry)}: {error}") from None
     return incidents
 
 
@@ -63,7 +60,7 @@ def _known_name(model: Model, name: str) -> str:
 def _names(model: Model) -> list[str]:
     road = incident_road_of(model)
     incidents = [incident.name for incident in road.incidents] if road else []
-    modes = [name for name in model.mode_names if name != normal_mode(model)] if model.listed else []
+    modes = [name for name in base_modes_of(model) if name != normal_mode(model)]
     return list(dict.fromkeys([*incidents, *modes]))
 
 
@@ -84,7 +81,7 @@ def scripted_path(model: Model, incidents: Sequence[Scripted]) -> GivenPath:
 
 def _mode(model: Model, active: Sequence[str], time: Fraction) -> tuple[str, Vector]:
     """A script may hold what the model never draws: an overlap, or an incident that is switched off."""
-    for name in model.mode_names if model.listed else ():
+    for name in base_modes_of(model):
         if [name] == active or sorted(without_stages(name).split(JOINT)) == active:
             return mode_of(model, name)
     name = JOINT.join(active)

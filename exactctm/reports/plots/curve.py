@@ -9,6 +9,7 @@ import numpy as np
 
 from exactctm.analyses.curve import Curve
 from exactctm.errors import InputError
+from exactctm.model.access import base_modes_of
 from exactctm.model.corridor import Model
 from exactctm.model.numbers import quoted
 from exactctm.model.road import DISTANCE_UNITS
@@ -16,7 +17,7 @@ from exactctm.reports import escape
 from exactctm.reports.numbers import count
 from exactctm.reports.plots.figures import COLOURS, drawing, finished, new_figure
 from exactctm.simulation.floats import Array
-from exactctm.simulation.inputs import NORMAL, outline
+from exactctm.simulation.inputs import outline
 from exactctm.theory.box import lower_densities, upper_densities
 
 if TYPE_CHECKING:
@@ -148,13 +149,13 @@ def _mode_legend(model: Model, path: NamedStays) -> dict[str, tuple[str, str]]:
     If there are colours enough, each mode has the same one on every path, so that curves can share axes.
     If the path itself has too many modes, the briefest share the last colour.
     """
-    first, *others = model.mode_names if model.listed else (NORMAL,)
+    first, *others = base_modes_of(model)
     hours: dict[str, float] = defaultdict(float)
     for name, length in path:
         if name != first:
             hours[name] += length
     visited = sorted(hours, key=lambda name: -hours[name])
-    ranked = others if model.listed and len(others) <= len(_MODE_COLOURS) else visited
+    ranked = others if 0 < len(others) <= len(_MODE_COLOURS) else visited
     legend = {
         name: (escape.plot_label(name), colour)
         for name, colour in zip(ranked, _MODE_COLOURS)

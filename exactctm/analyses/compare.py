@@ -71,8 +71,8 @@ def compare(
         The effect of each change, with confidence intervals.
 
     Raises:
-        InputError: If a change or the file of projects is malformed or gives no valid model, or an argument
-            is out of range.
+        InputError: If a change or the file of projects is malformed or gives no valid model, an argument is
+            out of range, or the road is so slow to simulate that its first days outlast the time limit.
 
     >>> from exactctm import example
     >>> (effect,) = compare(example("example2"), ["drop=2700"]).changes

@@ -183,7 +183,7 @@ def _simulated(
     from exactctm.simulation.trips import TripPlan
 
     model = result.model
-    (scenario,) = paired([model], result.seed)
+    (scenario,) = paired([model], result.seed, budget=budget)
     plan = TripPlan(scenario, cells, window)
     if not (plan.weights.any() and scenario.road.timetable.factors.any()):
         when = "" if model.day is None else " between {} and {}".format(*result.window)

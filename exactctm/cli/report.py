@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from exactctm.analyses.report import report
 from exactctm.cli import common
 from exactctm.errors import InputError
 from exactctm.progress import DEFAULT_TIME_LIMIT
@@ -34,6 +33,8 @@ def command(
 
     Ctrl-C stops the work and writes the page with what is known so far.
     """
+    from exactctm.analyses.report import report  # loads the compiled simulator
+
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{out}: the page's name must end in .html")
     common.prepare_outputs(out, inputs=[model, *filter(None, [projects])])

@@ -10,8 +10,9 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from exactctm.errors import InputError
 from exactctm.model.corridor import Model
-from exactctm.progress import Budget, Obstacle, Stop
+from exactctm.progress import Budget, Obstacle, OutOfTime, Stop
 from exactctm.simulation.carry_over import cost_series
 from exactctm.simulation.controls import altered, cost_per_hour, hours_for_skewness
 from exactctm.simulation.experiments import TOO_FINE, UNSETTLED, Experiment, too_short
@@ -26,6 +27,10 @@ PROVED_UNSTABLE = "proved unstable"
 SEEMS_UNSTABLE = "seems unstable"
 NEAR_LIMIT = "too near its limit"
 _UNSETTLED_DELAY = Obstacle(Stop.NO_PROGRESS, "delay does not settle on a road that is very near its limit")
+_TOO_SLOW = (
+    "is too short to simulate the first days of this road; allow more, or join any very short cell to its "
+    "neighbour, since the shortest sets the time step"
+)
 _SKEWNESS = 0.2  # Cochran's rule for a 95% interval
 # A rough answer takes a quarter of the hours. Its intervals still cover over 90% of the time.
 # On a day that many hours always do, as its controls leave little of a long incident's luck.
@@ -88,8 +93,11 @@ def estimate_changes(
     the models in `with_limit` have their limit estimated.
     """
     with_delay = [number for number in range(len(models)) if number not in unstable]
-    limits = _Contrast(models, with_limit, aim, seed, saturated=True)
-    delays = _Contrast(models, with_delay, aim, seed, saturated=False)
+    try:
+        limits = _Contrast(models, with_limit, aim, seed, budget, saturated=True)
+        delays = _Contrast(models, with_delay, aim, seed, budget, saturated=False)
+    except OutOfTime:
+        raise InputError(f"time limit: {budget.time_limit:g} s {_TOO_SLOW}") from None
     without_delay, behind = dict(unstable), set[int]()
     total = len(with_limit) + len(with_delay)
     with budget.guard():
@@ -127,9 +135,15 @@ def estimate_changes(
 
 class _Contrast:
     def __init__(
-        self, models: Sequence[Model], numbers: Collection[int], aim: Aim, seed: int, saturated: bool
+        self,
+        models: Sequence[Model],
+        numbers: Collection[int],
+        aim: Aim,
+        seed: int,
+        budget: Budget,
+        saturated: bool,
     ) -> None:
-        scenarios = paired([models[number] for number in numbers], seed, saturated) if numbers else []
+        scenarios = paired([models[number] for number in numbers], seed, saturated, budget) if numbers else []
         self.running = dict(zip(numbers, map(cost_series, scenarios)))
         self.finished: dict[int, Outcome] = {}
         self.dropped: set[int] = set()

@@ -1,6 +1,6 @@
 """An estimate of the mean delay, run until its interval is narrow enough and can be trusted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from exactctm.model.corridor import Model
 from exactctm.progress import Budget, Obstacle, Stop
@@ -65,14 +65,10 @@ def estimate_delay(
     model: Model, *, share: float, tolerance: float, seed: int, budget: Budget
 ) -> DelayEstimate:
     """Simulate until the interval's half-width is at most `tolerance` times the mean, or the budget ends."""
-    (scenario,) = paired([model], read_seed(seed))
+    (scenario,) = paired([model], read_seed(seed), budget=budget)
     if not scenario.controls.can_queue:
         none = Breakdown.none(model.cells)
         return DelayEstimate(0.0, (0.0, 0.0), 0.0, (), (), 0.0, True, None, None, (), none, none)
-    # The first batches are run whatever the clock says, unless even one day of them takes long.
-    is_slow = (scenario.road.daily or scenario.road.metered) and scenario.brief_hours < HOURS
-    if is_slow:
-        scenario = replace(scenario, tick=budget.tick)
     usual = recurring(scenario)
     gauges = [DelayGauge(scenario, run) for run in scenario.runs()]
     series = CostSeries(scenario, gauges)
@@ -81,7 +77,7 @@ def estimate_delay(
     hours_for_level = min(_PASSAGES * hours_per_passage, _LONGEST_FOR_LEVEL * experiment.hours_needed)
     if scenario.road.daily:  # its answer is the day's total, and the level may stay rough
         hours_for_level = 0
-    experiment.begin(budget if is_slow else None)
+    experiment.begin()
 
     obstacle, finished = None, False
     with budget.guard():

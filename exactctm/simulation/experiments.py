@@ -111,7 +111,9 @@ class Experiment(Recording):
     def long_enough(self) -> bool:
         return self.hours >= self.hours_needed
 
-    def begin(self, budget: Budget | None = None) -> None:
+    def begin(self) -> None:
+        """Run the first batches. Only on a slow road can the time limit end them."""
+        budget = next((one.scenario.budget for one in self.series if one.scenario.is_slow), None)
         self.advance(max(_FIRST_BATCHES // self._replicas, 2), budget)
 
     def extend(self, budget: Budget) -> None:

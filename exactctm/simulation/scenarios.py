@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from exactctm.model.corridor import Model
+from exactctm.progress import Budget
 from exactctm.simulation.arrays import FloatRoad
 from exactctm.simulation.chains import Chains, comparable_chains
 from exactctm.simulation.controls import Controls
@@ -18,6 +19,7 @@ from exactctm.simulation.pairing import PairedPath, ceilings_of
 from exactctm.simulation.paths import Calendar, Path
 from exactctm.simulation.repeating import RepeatingDay
 from exactctm.simulation.runs import Run, Tick, brief_hours, longest_time_step, unhurried
+from exactctm.simulation.timetable import HOURS
 
 # Of a daily road, however many cores there are, so that the results are the same. More would use more cores,
 # but each spends its first batch on warm-up.
@@ -32,7 +34,7 @@ class Scenario:
 
     `normal` is its one mode without incidents. If it runs `in_days`, as it does when any of the paired
     models has a day, its batches are whole days and it has several replicas. The repeating days are found
-    on first use, to the `tick`.
+    on first use. That and the first batches are done whatever the `budget` says, unless the road `is_slow`.
     """
 
     road: FloatRoad
@@ -41,7 +43,7 @@ class Scenario:
     ceilings: Mapping[str, float]
     seed: int
     in_days: bool
-    tick: Tick = unhurried
+    budget: Budget | None = None
 
     @cached_property
     def controls(self) -> Controls | DailyControls:
@@ -53,6 +55,15 @@ class Scenario:
         switch_rate = self.chains.switch_rate + sum(self.ceilings.values())
         switching = _FIRST_SWITCHES / switch_rate if switch_rate else math.inf
         return min(brief_hours(self.road, self.chains), switching)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it must be followed through whole days, of which even one takes long."""
+        return (self.in_days or self.road.metered) and self.brief_hours < HOURS
+
+    @property
+    def tick(self) -> Tick:
+        return self.budget.tick if self.budget and self.is_slow else unhurried
 
     @cached_property
     def repeating_days(self) -> list[RepeatingDay]:
@@ -116,22 +127,28 @@ class Scenario:
         return KnownSlots(hours, starts, ends, peaks, tolerances[0])
 
 
-def paired(models: Sequence[Model], seed: int, saturated: bool = False) -> list[Scenario]:
+def paired(
+    models: Sequence[Model], seed: int, saturated: bool = False, budget: Budget | None = None
+) -> list[Scenario]:
     roads = [FloatRoad(model, saturated) for model in models]
-    return _scenarios(models, roads, comparable_chains(models), seed)
+    return _scenarios(models, roads, comparable_chains(models), seed, budget)
 
 
 def alone(model: Model, road: FloatRoad, seed: int) -> Scenario:
     """A model in its own chains, which start in its first mode."""
-    return _scenarios([model], [road], [Chains.of(model)], seed)[0]
+    return _scenarios([model], [road], [Chains.of(model)], seed, None)[0]
 
 
 def _scenarios(
-    models: Sequence[Model], roads: Sequence[FloatRoad], chains: Sequence[Chains], seed: int
+    models: Sequence[Model],
+    roads: Sequence[FloatRoad],
+    chains: Sequence[Chains],
+    seed: int,
+    budget: Budget | None,
 ) -> list[Scenario]:
     ceilings = ceilings_of(chains, [road.timetable for road in roads])
     in_days = any(road.daily for road in roads)
     return [
-        Scenario(road, own, Chains.of_normal(model), ceilings, seed, in_days)
+        Scenario(road, own, Chains.of_normal(model), ceilings, seed, in_days, budget)
         for model, road, own in zip(models, roads, chains)
     ]

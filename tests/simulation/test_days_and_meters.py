@@ -17,11 +17,13 @@ from exactctm import (
     InputError,
     Meter,
     Stop,
+    compare,
     day,
     delay,
     example,
     integral_curve,
     load,
+    reliability,
     simulate,
     strategies,
     trajectory,
@@ -165,8 +167,13 @@ def test_without_incidents_all_delay_is_recurring(peak, lost):
 
 
 def test_a_day_that_takes_long_to_simulate_keeps_to_the_time_limit():
-    result = delay(three_cells(day=RUSH, length=[1, "1/10000000", 1]), time_limit=0.3)
+    slow = three_cells(day=RUSH, length=[1, "1/10000000", 1])
+    result = delay(slow, time_limit=0.3)
     assert result.daily_delay is None and "time limit" in result.estimate_reason
+    trips = reliability(slow, time_limit=0.3)
+    assert trips.travel_time_index is None and trips.stop is Stop.TIME_LIMIT
+    with pytest.raises(InputError, match=r"time limit: 0\.3 s is too short to simulate the first days"):
+        compare(slow, ["capacity_3*=1.1"], time_limit=0.3)
 
 
 def test_the_lack_of_a_bound_hides_neither_ctrl_c_nor_the_time_limit():

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from pathlib import Path
 from random import Random
-from statistics import median
 from typing import Any
 
 from benchmarks.measure import against_sympy
@@ -19,7 +18,7 @@ Rows = Iterator[list[object]]
 _DAYS = Path(__file__).resolve().parents[2] / "shared" / "corridors" / "day"
 _TIMED_DAY = "i210w"  # of the real days; timing them all would take minutes
 _SIZES = ((34, 96), (34, 960), (340, 96))  # cells and periods: a first size, and ten times either
-_BATCHES = 3
+_BATCHES = 9  # the best counts: on a shared machine, single runs differ by half
 
 
 def day_proofs(_: dict[str, Model]) -> Rows:
@@ -46,7 +45,7 @@ def day_growth(_: dict[str, Model]) -> Rows:
     yield ["cells", "incidents", "periods", "s", "times the first"]
     # Interleaved, so that a change in the machine's speed hits all sizes alike.
     runs = [[_seconds_to_certify(*size) for size in _SIZES] for _ in range(_BATCHES)]
-    times = list(map(median, zip(*runs)))
+    times = list(map(min, zip(*runs)))
     for (cells, periods), seconds in zip(_SIZES, times):
         yield [cells, 3 * cells, periods, f"{seconds:.3g}", f"{seconds / times[0]:.1f}"]
 

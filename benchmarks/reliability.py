@@ -13,6 +13,7 @@ Rows = Iterator[list[object]]
 
 _DAYS = Path(__file__).resolve().parents[2] / "shared" / "corridors" / "day"
 _SEEDS = 100
+_ROUGH = 0.2  # a tolerance; at the default, each seed of the closing bottleneck takes most of a minute
 
 
 def reliability_speed(corridors: dict[str, Model]) -> Rows:
@@ -38,7 +39,7 @@ def _days_and_seconds(question: Callable[[], Delay | Reliability]) -> tuple[floa
 
 
 def reliability_coverage(_: object) -> Rows:
-    """Of 100 seeds, how many give a 95% interval that holds the closed form of a bottleneck that closes."""
+    """Of 100 seeds at a tolerance of 20%, how many cover the closed form of a bottleneck that closes."""
     closure = Incident(cell=1, remaining=0, rate="1/9", duration_minutes=60)
     road = Model(
         free_flow_speed=60, wave_speed=20, jam_density=400, capacity=6000, inflow=3000, incidents=[closure]
@@ -52,11 +53,11 @@ def reliability_coverage(_: object) -> Rows:
         "misery_index": planning + wait,
         "reliability_rating": 1 - waiting * math.exp(-0.33 / wait),
     }
-    yield from _covering([reliability(road, seed=seed) for seed in range(_SEEDS)], truths)
+    yield from _covering([reliability(road, tolerance=_ROUGH, seed=seed) for seed in range(_SEEDS)], truths)
 
 
 def reliability_day_coverage(_: object) -> Rows:
-    """The same on the commuter road. The truth comes from one run to 2%, on another seed."""
+    """The same at 5% on the commuter road. The truth comes from one run to 2%, on another seed."""
     road = example("commuter")
     truth = reliability(road, tolerance=0.02, seed=_SEEDS, time_limit=math.inf)
     results = [reliability(road, seed=seed) for seed in range(_SEEDS)]

@@ -113,7 +113,8 @@ class Experiment(Recording):
 
     def begin(self) -> None:
         """Run the first batches. Only on a slow road can the time limit end them."""
-        budget = next((one.scenario.budget for one in self.series if one.scenario.is_slow), None)
+        budgets = (one.scenario.opening_budget for one in self.series)
+        budget = next(filter(None, budgets), None)
         self.advance(max(_FIRST_BATCHES // self._replicas, 2), budget)
 
     def extend(self, budget: Budget) -> None:

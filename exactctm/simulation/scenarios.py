@@ -34,7 +34,7 @@ class Scenario:
 
     `normal` is its one mode without incidents. If it runs `in_days`, as it does when any of the paired
     models has a day, its batches are whole days and it has several replicas. The repeating days are found
-    on first use. That and the first batches are done whatever the `budget` says, unless the road `is_slow`.
+    on first use.
     """
 
     road: FloatRoad
@@ -57,13 +57,14 @@ class Scenario:
         return min(brief_hours(self.road, self.chains), switching)
 
     @property
-    def is_slow(self) -> bool:
-        """Whether it must be followed through whole days, of which even one takes long."""
-        return (self.in_days or self.road.metered) and self.brief_hours < HOURS
+    def opening_budget(self) -> Budget | None:
+        """For the repeating days and the first batches, which ignore the clock unless one day takes long."""
+        is_slow = (self.in_days or self.road.metered) and self.brief_hours < HOURS
+        return self.budget if is_slow else None
 
     @property
     def tick(self) -> Tick:
-        return self.budget.tick if self.budget and self.is_slow else unhurried
+        return self.opening_budget.tick if self.opening_budget else unhurried
 
     @cached_property
     def repeating_days(self) -> list[RepeatingDay]:
